@@ -21,6 +21,9 @@ type Options struct {
 	Vars map[string]string // the schema of an external variable, by name
 	Out  string            // the schema of the result; without one, only run-time errors count
 
+	// Strict makes the verdict Unknown where a proof would have to assume something.
+	Strict bool
+
 	// Overlay gives the text of queries and modules that are not saved, by path.
 	Overlay map[string]string
 	// Workspace shares compiled schemas between checks. If it is nil, a check has its own.

@@ -13,7 +13,7 @@ type Verdict string
 
 // The verdicts.
 const (
-	Valid   Verdict = "valid"   // proved for every input
+	Valid   Verdict = "valid"   // proved for every input, given what the Report Assumes
 	Invalid Verdict = "invalid" // at least one counter-example was run and seen to fail
 	Unknown Verdict = "unknown" // neither
 )
@@ -31,14 +31,26 @@ const (
 // A Report is the outcome of one check. It is plain data, and holds on to no query or schema.
 type Report struct {
 	Verdict  Verdict
-	Findings []Finding // confirmed, then unproven, then warnings; each in source order
-	Notes    []string  // what was assumed or left unchecked
-	Checks   int       // the operations that could fail
-	Proved   int       // those of them that were proved safe
-	Accepted int       // the findings that a comment in the query, or Accept, took out
+	Findings []Finding    // confirmed, then unproven, then warnings; each in source order
+	Notes    []string     // how the problem was put together
+	Assumes  []Assumption // what a proof rests on; with none, Valid holds for every input
+	Checks   int          // the operations that could fail
+	Proved   int          // those of them that were proved safe
+	Accepted int          // the findings that a comment in the query, or Accept, took out
 	Stats    []Stat
-	Files    []string  // every query, module, schema and settings file that was read
+	Files    []string  // every query, module, schema, catalog and settings file that was read
+	Absent   []string  // the paths at which a file was looked for, and there was none
 	Listings []Listing // one for each stage, if the Options ask
+}
+
+// An Assumption is something that a proof takes for granted.
+type Assumption struct {
+	// Kind is "feature" (inputs do not have it), "function" (it is known by its signature), "module" (a part of the
+	// query or of a schema was not read), "rule" or "key" (the output was not checked for it), or "assumption".
+	Kind    string
+	Name    string // of the feature, function, module or key
+	Message string // a clause that may follow the word "assuming"
+	Place   Place  // what calls for it, if that is one place
 }
 
 // A Listing is the text of a query, with the type of each expression and where its value comes from.
