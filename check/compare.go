@@ -39,6 +39,11 @@ func compare(ctx context.Context, p *problem.Problem) *Report {
 	for _, d := range doubts {
 		r.Findings = append(r.Findings, Finding{Status: Unproven, Code: "may-break", Message: d.Message, Place: PlaceOf(d.Span)})
 	}
+	if r.Verdict = Unknown; r.has(Confirmed) {
+		r.Verdict = Invalid
+	} else if len(breaks)+len(doubts) == 0 && ctx.Err() == nil {
+		r.Verdict = Valid
+	}
 	return r
 }
 

@@ -8,48 +8,73 @@ import (
 )
 
 // A query that is in doubt may be proved in another form: rewritten, cut into passes, or with its stages composed.
+// Each form is an attempt of its own. The query as it is written cites the first that is proved.
 
 // shortCut tries the other forms of a single query at its first doubt, and reports whether one of them was proved outright.
 // That is often far cheaper than the tighter formulas of the query as it stands.
 func (pr *prover) shortCut(s *stage) bool {
 	p := pr.problem
-	if s.analysis.Problem != p || s.doubted || len(pr.faults.Faults) > 0 || len(p.Assertions) > 0 {
+	if s.problem() != p || pr.triedShortCut || pr.sawFault() || len(p.Assertions) > 0 {
 		return false
 	}
-	s.doubted = true
-	s.superseded = pr.instead(func() bool { return pr.provePasses(p) }) || pr.instead(func() bool {
-		simple := simplify.Problem(p)
-		return simple != nil && pr.proveStage(-1, simple, false) != nil
-	})
-	return s.superseded
+	pr.triedShortCut = true
+	passes := pr.begin("cut into passes", false)
+	pr.provePasses(passes, p)
+	return pr.cite(passes) || pr.proveForm("rewritten", simplify.Problem(p), false)
 }
 
-// proveInstead tries another form of a problem that is still in doubt. Its models are run, and may show faults.
-func (pr *prover) proveInstead(form func(*problem.Problem) *problem.Problem, p *problem.Problem) {
-	// Another form keeps the errors of the query, but need not keep its pragmas and never-run sinks.
-	if p == nil || len(pr.open) == 0 || len(pr.faults.Faults) > 0 || slices.ContainsFunc(pr.open, func(g *goal) bool {
-		return g.Code == problem.SyntaxCode || g.Code == "unsupported" && len(p.Assertions) > 0
-	}) {
+func (pr *prover) proveRewritten() {
+	if len(pr.problem.Then) == 0 && pr.wantsOtherForm() {
+		pr.proveForm("rewritten", simplify.Problem(pr.problem), true)
+	}
+}
+
+func (pr *prover) proveComposed() {
+	if len(pr.problem.Then) > 0 && pr.wantsOtherForm() {
+		pr.proveForm("composed", composed(pr.problem), true)
+	}
+}
+
+func (pr *prover) proveComposedAndRewritten() {
+	if len(pr.problem.Then) == 0 || !pr.wantsOtherForm() {
 		return
 	}
-	pr.instead(func() bool {
-		other := form(p)
-		return other != nil && pr.proveStage(-1, other, true) != nil
+	if whole := composed(pr.problem); whole != nil {
+		pr.proveForm("composed and rewritten", simplify.Problem(whole), true)
+	}
+}
+
+// wantsOtherForm reports whether there are open goals, all of which another form would cover.
+// It keeps the errors of the query, but need not keep its pragmas and never-run sinks.
+func (pr *prover) wantsOtherForm() bool {
+	open := pr.written.open()
+	return len(open) > 0 && !pr.sawFault() && !slices.ContainsFunc(open, func(g *goal) bool {
+		return g.Code == problem.SyntaxCode || g.Code == "unsupported" && len(pr.problem.Assertions) > 0
 	})
 }
 
-// instead makes an attempt, and reports whether it was made and left no doubt. Then it takes the place of all that went before.
-func (pr *prover) instead(attempt func() (made bool)) bool {
-	open, checks, proved := pr.open, pr.report.Checks, pr.report.Proved
-	pr.open, pr.report.Checks, pr.report.Proved = nil, 0, 0
-	if !attempt() || len(pr.open) > 0 || len(pr.faults.Faults) > 0 || pr.ctx.Err() != nil {
-		pr.open, pr.report.Checks, pr.report.Proved = open, checks, proved
+// proveForm attempts a form that is one query, if there is one, and reports whether it is now cited.
+func (pr *prover) proveForm(form string, p *problem.Problem, runnable bool) bool {
+	if p == nil {
 		return false
 	}
-	for _, s := range pr.stages {
-		for _, o := range s.inference.Obligations {
-			s.proved[o] = true
-		}
+	a := pr.begin(form, runnable)
+	a.whole = pr.proveStage(a, otherForm, p) != nil
+	return pr.cite(a)
+}
+
+func (pr *prover) begin(form string, runnable bool) *attempt {
+	a := &attempt{form: form, runnable: runnable}
+	pr.others = append(pr.others, a)
+	return a
+}
+
+// cite makes an attempt the proof of the problem, if it is one.
+func (pr *prover) cite(a *attempt) bool {
+	if !a.proved() || pr.sawFault() || pr.ctx.Err() != nil {
+		return false
 	}
+	pr.written.cited = a
+	pr.report.Stats = append(pr.report.Stats, Stat{Name: "the query, " + a.form, Detail: "proved"})
 	return true
 }

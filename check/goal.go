@@ -13,9 +13,12 @@ import (
 type goal struct {
 	*infer.Obligation
 	stage      *stage
+	proof      proof
+	tried      bool
+	refuted    bool // a fault that breaks it has been seen
 	gap        *infer.Gap
 	overBudget bool
-	pumped     bool
+	repeated   bool // its model has been tried with an element repeated
 	hidden     bool // its models failed, but by other faults
 }
 
@@ -23,7 +26,7 @@ type goal struct {
 func (g *goal) brokenBy(f *witness.Fault) bool {
 	site := g.Expr.Span()
 	if f.Stage != g.stage.index {
-		return g.stage.index < 0
+		return g.stage.index == otherForm
 	}
 	if !g.Output {
 		nested := f.Span.Contains(g.Span) || site.Contains(f.Span) || slices.ContainsFunc(f.Callers, site.Contains)

@@ -14,9 +14,9 @@ import (
 // maxPasses is the most trees that are taken out of one query.
 const maxPasses = 6
 
-// provePasses settles a query that builds a tree and then reads it, as it would a pipeline. It reports
-// whether that stands for the query: the tree, which is new and has no parent, must pass for an input.
-func (pr *prover) provePasses(p *problem.Problem) bool {
+// provePasses settles a query that builds a tree and then reads it, as it would a pipeline. The attempt
+// is whole only if that stands for the query: the tree, which is new and has no parent, must pass for an input.
+func (pr *prover) provePasses(a *attempt, p *problem.Problem) {
 	given := len(p.Inputs)
 	for range maxPasses {
 		pass := simplify.FirstPass(p)
@@ -24,26 +24,24 @@ func (pr *prover) provePasses(p *problem.Problem) bool {
 			break
 		}
 		pass.First.Output = anyElement()
-		s := pr.proveStage(-1, pass.First, false)
-		if s == nil || len(pr.open) > 0 || !s.readsAsInputs(given) || !pr.isInhabited(s) {
-			return false
+		s := pr.proveStage(a, otherForm, pass.First)
+		if s == nil || len(a.open()) > 0 || !s.readsAsInputs(given) || !pr.isInhabited(s) {
+			return
 		}
 		t := s.analysis.Of(pass.First.Body)
 		elements, documents := t.OfKind(xmltree.Element), t.OfKind(xmltree.Document)
 		if len(elements.Nodes)+len(documents.Nodes) > 0 || elements.Max > 0 && documents.Max > 0 || !s.inference.BuildsAfresh() {
-			return false
+			return
 		}
-		tree, gap := pr.result(s)
-		if gap != nil || len(tree.Start) == 0 {
-			return false
+		if pr.inferResult(s) != nil || len(s.result.Start) == 0 {
+			return
 		}
-		p = pass.Rest(tree, documents.Max > 0)
+		p = pass.Rest(s.result, documents.Max > 0)
 	}
-	if len(p.Inputs) == given {
-		return false
+	if len(p.Inputs) > given {
+		s := pr.proveStage(a, otherForm, p)
+		a.whole = s != nil && s.readsAsInputs(given) && pr.isInhabited(s)
 	}
-	s := pr.proveStage(-1, p, false)
-	return s != nil && s.readsAsInputs(given) && pr.isInhabited(s)
 }
 
 // isInhabited reports whether the inputs of a stage have any value. If not, all that is proved of it says nothing.

@@ -7,46 +7,46 @@ import (
 	"github.com/xqtc/xqtc/internal/core"
 	"github.com/xqtc/xqtc/internal/grammar"
 	"github.com/xqtc/xqtc/internal/problem"
-	"github.com/xqtc/xqtc/internal/simplify"
 	"github.com/xqtc/xqtc/internal/xdm"
 	"github.com/xqtc/xqtc/internal/xmltree"
 	"github.com/xqtc/xqtc/logic"
-	"github.com/xqtc/xqtc/solver"
 )
 
-// provePipeline settles the obligations of each stage, against a grammar that is inferred for
-// the result of the stage before. Where that leaves a doubt, it tries the stages as one query.
-func (pr *prover) provePipeline() {
+// provePipeline settles the obligations of each stage, against a grammar that is inferred for the result of the stage before.
+func (pr *prover) provePipeline(a *attempt) {
 	var context *grammar.Grammar
-	for i := range pr.problem.Stages() {
-		s := pr.proveStage(i, stageOf(pr.problem, i, context), true)
+	for i, program := range pr.problem.Stages() {
+		s := pr.proveStage(a, i, stageOf(pr.problem, i, context))
 		if s == nil || i == len(pr.problem.Then) {
-			break
+			a.whole = s != nil
+			return
 		}
-		stop := pr.timed("result of " + pr.problem.Stages()[i].File.Path)
-		var gap *infer.Gap
-		context, gap = pr.result(s)
+		stop := pr.timed("result of " + program.File.Path)
+		gap := pr.inferResult(s)
 		if stop(); gap != nil {
-			pr.open = append(pr.open, &goal{Obligation: &infer.Obligation{
-				Span: gap.Span, Expr: pr.problem.Stages()[i].Body, Code: "unsupported", Message: "the later stages accept this result",
+			s.goals = append(s.goals, &goal{Obligation: &infer.Obligation{
+				Span: gap.Span, Expr: program.Body, Code: "unsupported", Message: "the later stages accept this result",
 			}, stage: s, gap: gap})
+			return
 		}
-		if gap != nil || len(context.Start) == 0 {
-			break
+		if context = s.result; len(context.Start) == 0 {
+			a.whole = true // this stage never gives an element, so no later one runs
+			return
 		}
 	}
-	pr.search()
-	pr.proveInstead(composed, pr.problem)
-	pr.proveInstead(simplify.Problem, composed(pr.problem))
 }
 
-// result describes the result of a stage, with what the solver can rule out.
-func (pr *prover) result(s *stage) (*grammar.Grammar, *infer.Gap) {
-	return s.inference.Result(func(f *logic.Formula) bool {
-		result := s.solver.Solve(pr.ctx, f, min(pr.quick(), briefSolve))
-		pr.solved += result.Steps
-		return result.Status != solver.Unsatisfiable
+// inferResult describes the result of a stage, with what the solver can rule out, or says why it cannot.
+func (pr *prover) inferResult(s *stage) *infer.Gap {
+	result, gap := s.inference.Result(func(f *logic.Formula) bool {
+		answer := pr.solve(s.solver, pr.ctx, f, min(pr.quick(), briefSolve))
+		pr.solved += answer.Steps
+		return !answer.NoModel()
 	})
+	if gap == nil {
+		s.result = result
+	}
+	return gap
 }
 
 // anyElement is the output of a stage that feeds another.

@@ -9,7 +9,6 @@ import (
 	"github.com/xqtc/xqtc/infer"
 	"github.com/xqtc/xqtc/internal/flow"
 	"github.com/xqtc/xqtc/internal/problem"
-	"github.com/xqtc/xqtc/internal/simplify"
 	"github.com/xqtc/xqtc/internal/source"
 	"github.com/xqtc/xqtc/logic"
 	"github.com/xqtc/xqtc/solver"
@@ -17,33 +16,37 @@ import (
 
 // Budgets of work. They count steps, so verdicts do not depend on the machine.
 const (
-	quickSolve      = solver.DefaultBudget / 5 // for each formula, at first
-	briefSolve      = quickSolve / 20          // for a further model, once the query is known to be invalid
-	longSolve       = 3 * solver.DefaultBudget // for one that a search could not settle
-	allLongSolves   = 6 * solver.DefaultBudget
-	allQuickSolves  = 10 * solver.DefaultBudget
-	manyObligations = 200
-	vainRetries     = 2
-	furtherModels   = 3
-	variationBudget = 200 // for each obligation
-	allVariations   = 3000
-	searchBudget    = 4000
-	briefSearch     = 300 // once the query is known to be invalid
+	quickSolve       = solver.DefaultBudget / 5 // for each formula, at first
+	briefSolve       = quickSolve / 20          // for a further model, once the query is known to be invalid
+	longSolve        = 3 * solver.DefaultBudget // for one that a search could not settle
+	allLongSolves    = 6 * solver.DefaultBudget
+	allQuickSolves   = 10 * solver.DefaultBudget
+	manyObligations  = 200
+	maxFailedRetries = 2
+	furtherModels    = 3
+	variationBudget  = 200 // for each obligation
+	allVariations    = 3000
+	searchBudget     = 4000
+	briefSearch      = 300 // once the query is known to be invalid
 )
 
-// prove decides a problem. Its report has a Confirmed or an Unproven
-// finding for everything that is not proved, since the verdict follows from them.
+// steps lists what the prover does, in order. Each after the first acts only on what is still open.
+var steps = []func(*prover){
+	(*prover).proveAsWritten,
+	(*prover).proveRewritten,
+	(*prover).searchInputs,
+	(*prover).proveComposed,
+	(*prover).proveComposedAndRewritten,
+	(*prover).solveLonger,
+}
+
+// prove decides a problem. Its report has a Confirmed or an Unproven finding for everything that is not proved.
 func prove(ctx context.Context, p *problem.Problem, opts Options) *Report {
-	pr := &prover{ctx: ctx, problem: p, runner: witness.New(p), report: &Report{}, origins: map[witness.ID]string{}}
-	if len(p.Then) > 0 {
-		pr.provePipeline()
-	} else {
-		pr.proveStage(0, p, true)
-		pr.proveInstead(simplify.Problem, p)
-		pr.search()
+	pr := newProver(ctx, p)
+	for _, step := range steps {
+		step(pr)
 	}
-	pr.persevere()
-	pr.finish()
+	pr.conclude()
 	pr.review(opts.Listings)
 	return pr.report
 }
@@ -54,27 +57,24 @@ type prover struct {
 	problem *problem.Problem
 	runner  *witness.Runner
 	report  *Report
+	solve   func(s *solver.Solver, ctx context.Context, f *logic.Formula, budget int) solver.Result
 
-	stages  []*stage
-	open    []*goal
+	written *attempt   // the problem as it is written
+	others  []*attempt // the other forms that were tried
 	faults  witness.Set
 	origins map[witness.ID]string
-	solved  int // the solver's steps so far
-	vain    int // the retries in a row that found nothing
-	varied  int // the work spent on variations
+
+	triedShortCut bool
+	solved        int // the solver's steps so far
+	failedRetries int // those in a row that found nothing
+	varied        int // the work spent on variations
 }
 
-// A stage is one query, with the formulas about its inputs.
-type stage struct {
-	index     int  // in a pipeline; negative for all the stages as one
-	runnable  bool // its models are run
-	inference *infer.Inference
-	builder   *logic.Builder
-	solver    *solver.Solver
-	analysis  *flow.Analysis
-	proved    map[*infer.Obligation]bool
-
-	doubted, superseded bool // other forms of it have been tried, and one was proved
+func newProver(ctx context.Context, p *problem.Problem) *prover {
+	return &prover{
+		ctx: ctx, problem: p, runner: witness.New(p), report: &Report{}, solve: (*solver.Solver).Solve,
+		written: &attempt{form: "as it is written", runnable: true}, origins: map[witness.ID]string{},
+	}
 }
 
 func (pr *prover) timed(name string) func() {
@@ -82,104 +82,145 @@ func (pr *prover) timed(name string) func() {
 	return func() { pr.report.Stats = append(pr.report.Stats, Stat{Name: name, Time: time.Since(start)}) }
 }
 
-// proveStage infers the obligations of one query and tries each with a small budget.
-func (pr *prover) proveStage(index int, p *problem.Problem, runnable bool) *stage {
-	stop := pr.timed("flow")
-	analysis, err := flow.Analyze(pr.ctx, p)
-	stop()
-	if err != nil {
+func (pr *prover) sawFault() bool { return len(pr.faults.Faults) > 0 }
+
+func (pr *prover) proveAsWritten() {
+	if len(pr.problem.Then) > 0 {
+		pr.provePipeline(pr.written)
+	} else {
+		pr.written.whole = pr.proveStage(pr.written, 0, pr.problem) != nil
+	}
+}
+
+// proveStage adds a query to an attempt, and tries each of its goals with a small budget. It is nil if the analysis failed.
+func (pr *prover) proveStage(a *attempt, index int, p *problem.Problem) *stage {
+	s := pr.addStage(a, index, p)
+	if s == nil {
 		return nil
 	}
-	stop = pr.timed("infer")
-	b := logic.NewBuilder()
-	s := &stage{
-		index: index, runnable: runnable, analysis: analysis, builder: b, proved: map[*infer.Obligation]bool{},
-		inference: infer.New(pr.ctx, analysis, b, infer.Options{}), solver: solver.New(b, analysis.Universe),
-	}
-	pr.stages = append(pr.stages, s)
-	stop()
-	pr.report.Checks += len(s.inference.Safe) + len(s.inference.Obligations)
-	pr.report.Proved += len(s.inference.Safe)
 	// A large query that is hard for the solver may be easy to break, so the first hard goal is put off for a search.
-	large := len(s.inference.Obligations) > manyObligations
-	wary := large
-	for _, o := range s.inference.Obligations {
-		g, budget := &goal{Obligation: o, stage: s}, pr.quick()
-		if wary || large && len(pr.faults.Faults) > 0 {
+	large := len(s.goals) > manyObligations
+	searchFirst := large
+	for _, g := range s.goals {
+		budget := pr.quick()
+		if searchFirst || large && pr.sawFault() {
 			budget = min(budget, briefSolve)
 		}
-		if s.superseded || pr.settle(g, budget) {
+		if a.cited != nil || pr.settle(g, budget) {
 			continue
 		}
-		if pr.open = append(pr.open, g); !runnable {
+		if !a.runnable {
 			break // this form is of use only if all of it is proved
 		}
-		if wary && g.overBudget {
-			wary = false
-			pr.search()
+		if searchFirst && g.overBudget {
+			searchFirst = false
+			pr.search(slices.DeleteFunc(a.open(), func(g *goal) bool { return !g.tried }))
 		}
 	}
 	return s
 }
 
+// addStage analyses a query, and enters its obligations in the ledger. The stages before it have given it their results.
+func (pr *prover) addStage(a *attempt, index int, p *problem.Problem) *stage {
+	stop := pr.timed("flow")
+	analysis, err := flow.Analyze(pr.ctx, p)
+	if stop(); err != nil {
+		return nil
+	}
+	defer pr.timed("infer")()
+	b := logic.NewBuilder()
+	s := &stage{
+		attempt: a, index: index, earlier: slices.Clip(a.stages), analysis: analysis, builder: b,
+		inference: infer.New(pr.ctx, analysis, b, infer.Options{}), solver: solver.New(b, analysis.Universe),
+	}
+	s.safe = slices.Repeat([]proof{{method: byFlow, assumes: s.earlier}}, len(s.inference.Safe))
+	for _, o := range s.inference.Obligations {
+		s.goals = append(s.goals, &goal{Obligation: o, stage: s})
+	}
+	a.stages = append(a.stages, s)
+	return s
+}
+
 // quick returns the budget of a first try, which shrinks once a query has had many.
 func (pr *prover) quick() int {
-	if pr.solved > allQuickSolves || pr.solved > 2*quickSolve && len(pr.faults.Faults) > 0 {
+	if pr.solved > allQuickSolves || pr.solved > 2*quickSolve && pr.sawFault() {
 		return quickSolve / 1000
 	}
-	if len(pr.faults.Faults) > 0 {
+	if pr.sawFault() {
 		return quickSolve / 4
 	}
 	return quickSolve
 }
 
-// search runs valid inputs, for the goals that the solver did not settle.
-func (pr *prover) search() {
-	if len(pr.open) == 0 {
+func (pr *prover) searchInputs() { pr.search(pr.written.open()) }
+
+// search runs valid inputs, for goals that the solver did not settle.
+func (pr *prover) search(open []*goal) {
+	if len(open) == 0 {
 		return
 	}
 	defer pr.timed("search")()
 	work := 0
 	for trial := range pr.runner.Search(pr.ctx, searchBudget) {
 		pr.record(nil, trial, bySearch)
-		pr.open = slices.DeleteFunc(pr.open, func(g *goal) bool {
-			return slices.ContainsFunc(trial.Faults, func(f *witness.Fault) bool { return f.Code == g.Code && g.brokenBy(f) || g.vague() && g.brokenBy(f) })
+		open = slices.DeleteFunc(open, func(g *goal) bool {
+			g.refuted = slices.ContainsFunc(trial.Faults, func(f *witness.Fault) bool {
+				return (f.Code == g.Code || g.vague()) && g.brokenBy(f)
+			})
+			return g.refuted
 		})
-		if work += trial.Work; len(pr.open) == 0 || len(pr.faults.Faults) > 0 && work > briefSearch {
+		if work += trial.Work; len(open) == 0 || pr.sawFault() && work > briefSearch {
 			break
 		}
 	}
 }
 
-// persevere gives the solver more steps for the goals that ran out of them, unless the query is invalid already.
-func (pr *prover) persevere() {
-	left := allLongSolves
-	pr.open = slices.DeleteFunc(pr.open, func(g *goal) bool {
-		if !g.overBudget || left <= 0 || len(pr.faults.Faults) > 0 {
-			return false
+// solveLonger gives the solver more steps for the goals that ran out of them, unless the query is invalid already.
+func (pr *prover) solveLonger() {
+	limit := pr.solved + allLongSolves
+	for _, g := range pr.written.open() {
+		if g.overBudget && pr.solved < limit && !pr.sawFault() && pr.written.cited == nil {
+			pr.settle(g, longSolve)
 		}
-		settled := pr.settle(g, longSolve)
-		left -= pr.report.Stats[len(pr.report.Stats)-1].Steps
-		return settled
-	})
+	}
 }
 
-// finish turns the faults and the open goals into findings.
-func (pr *prover) finish() {
+// conclude turns the faults and the open goals into findings, and the ledger into the verdict.
+func (pr *prover) conclude() {
 	defer pr.timed("shrink")()
 	r := pr.report
+	r.Proved, r.Checks = pr.written.count()
 	for _, f := range pr.faults.Faults {
 		r.Findings = append(r.Findings, confirmed(pr.ctx, pr.problem, pr.runner, f, pr.origins[f.ID]))
 	}
-	type place struct {
+	if pr.ctx.Err() == nil {
+		r.Findings = append(r.Findings, pr.unproven()...)
+	}
+	switch {
+	case pr.sawFault():
+		r.Verdict = Invalid
+	case pr.written.proved() && pr.ctx.Err() == nil: // a cancelled analysis may have left obligations out
+		r.Verdict = Valid
+	default:
+		r.Verdict = Unknown
+	}
+}
+
+// unproven returns a finding for each place and code that is open, and one if the stages do not cover the problem.
+func (pr *prover) unproven() (findings []Finding) {
+	type key struct {
 		span source.Span
 		code string
 	}
-	reported := map[place]bool{}
-	for _, g := range pr.open {
-		if at := (place{g.Span, g.Code}); !reported[at] && pr.ctx.Err() == nil && !slices.ContainsFunc(pr.faults.Faults, g.is) {
+	reported, open := map[key]bool{}, pr.written.open()
+	for _, g := range open {
+		if at := (key{g.Span, g.Code}); !reported[at] && !slices.ContainsFunc(pr.faults.Faults, g.is) {
 			reported[at] = true
-			r.Findings = append(r.Findings, g.unproven())
+			findings = append(findings, g.unproven())
 		}
 	}
+	if !pr.written.proved() && len(findings) == 0 && !pr.sawFault() {
+		findings = append(findings, unaccounted())
+	}
+	return findings
 }

@@ -23,8 +23,8 @@ const (
 // It comes last, so that its questions cannot change what the solver says to any other.
 func (pr *prover) review(listings bool) {
 	defer pr.timed("warnings")()
-	for _, s := range pr.stages {
-		if s.index < 0 || pr.ctx.Err() != nil {
+	for _, s := range pr.written.stages {
+		if pr.ctx.Err() != nil {
 			return
 		}
 		q := inspect.New(s.analysis)
@@ -42,9 +42,9 @@ func (pr *prover) review(listings bool) {
 // provedSpans returns the places of the operations whose every obligation was proved.
 func (s *stage) provedSpans() []source.Span {
 	spans, open := slices.Clone(s.inference.Safe), map[source.Span]bool{}
-	for _, o := range s.inference.Obligations {
-		if spans = append(spans, o.Expr.Span()); !s.proved[o] {
-			open[o.Expr.Span()] = true
+	for _, g := range s.goals {
+		if spans = append(spans, g.Expr.Span()); !g.proof.holds() && s.attempt.cited == nil {
+			open[g.Expr.Span()] = true
 		}
 	}
 	return slices.DeleteFunc(spans, func(span source.Span) bool { return open[span] })
@@ -71,7 +71,7 @@ func (o *oracle) never(event *infer.Obligation) bool {
 		return false
 	}
 	for formula := range event.Violations() {
-		return o.stage.solver.Solve(o.ctx, formula, warningSolve).Status == solver.Unsatisfiable
+		return o.stage.solver.Solve(o.ctx, formula, warningSolve).NoModel()
 	}
 	return false
 }

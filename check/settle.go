@@ -9,30 +9,30 @@ import (
 	"github.com/xqtc/xqtc/solver"
 )
 
-// settle tries to prove a goal or to see it fail, and reports whether it did.
-func (pr *prover) settle(g *goal, budget int) (settled bool) {
+// settle tries to prove a goal or to see it fail, and reports whether it did. It alone records a proof of a goal.
+func (pr *prover) settle(g *goal, budget int) bool {
 	start, steps, outcome := time.Now(), 0, "open"
 	defer func() {
+		g.tried = true
 		name := fmt.Sprintf("%s %s", g.Span, g.Code)
 		pr.report.Stats = append(pr.report.Stats, Stat{Name: name, Time: time.Since(start), Steps: steps, Detail: outcome})
 	}()
 	var last *witness.Trial
 	for formula := range g.Violations() {
-		result := g.stage.solver.Solve(pr.ctx, formula, budget)
+		result := pr.solve(g.stage.solver, pr.ctx, formula, budget)
 		steps, pr.solved = steps+result.Steps, pr.solved+result.Steps
 		g.gap, g.overBudget, last = g.stage.inference.Gap(), result.Status == solver.OutOfBudget, nil
-		if result.Status == solver.Unsatisfiable {
-			pr.report.Proved++
-			g.stage.proved[g.Obligation], outcome = true, "proved"
+		if result.NoModel() {
+			g.proof, outcome = proof{byFormula, formula, g.stage.earlier}, "proved"
 			return true
 		}
-		if result.Status == solver.Satisfiable && g.stage.runnable {
+		if result.Status == solver.Satisfiable && g.stage.attempt.runnable {
 			if last = pr.try(g.stage, result.Inputs); pr.record(g, last, bySolver) {
-				outcome = "refuted by the solver"
+				g.refuted, outcome = true, "refuted by the solver"
 				return true
 			}
-			if pr.pump(g, last) {
-				outcome = "refuted by repeating an element of a model"
+			if pr.repeat(g, last) {
+				g.refuted, outcome = true, "refuted by repeating an element of a model"
 				return true
 			}
 		}
@@ -42,7 +42,7 @@ func (pr *prover) settle(g *goal, budget int) (settled bool) {
 		}
 	}
 	if last != nil && pr.retry(g, last) {
-		outcome = "refuted after the first model passed"
+		g.refuted, outcome = true, "refuted after the first model passed"
 		return true
 	}
 	return false
@@ -59,13 +59,13 @@ func (pr *prover) try(s *stage, model witness.Inputs) *witness.Trial {
 	return pr.runner.Try(pr.ctx, inputs)
 }
 
-// pump tries a model at the size that it takes to break a large bound. That is done once for a goal.
-func (pr *prover) pump(g *goal, model *witness.Trial) bool {
-	if g.Count <= 0 || g.pumped {
+// repeat tries a model at the size that it takes to break a large bound. That is done once for a goal.
+func (pr *prover) repeat(g *goal, model *witness.Trial) bool {
+	if g.Count <= 0 || g.repeated {
 		return false
 	}
-	g.pumped = true
-	for trial := range pr.runner.Pump(pr.ctx, model, g.Count) {
+	g.repeated = true
+	for trial := range pr.runner.Repeat(pr.ctx, model, g.Count) {
 		if pr.record(g, trial, byVariation) {
 			return true
 		}
@@ -74,17 +74,17 @@ func (pr *prover) pump(g *goal, model *witness.Trial) bool {
 }
 
 // retry looks for a failing input near a model that did not fail: further models, then variations.
-// Once the query is known to be invalid, it stops trying after a few goals for which that was in vain.
+// Once the query is known to be invalid, it stops trying after a few goals for which that found nothing.
 func (pr *prover) retry(g *goal, model *witness.Trial) (refuted bool) {
 	budget := quickSolve
-	if len(pr.faults.Faults) > 0 {
-		if budget = briefSolve; pr.vain >= vainRetries {
+	if pr.sawFault() {
+		if budget = briefSolve; pr.failedRetries >= maxFailedRetries {
 			return false
 		}
 	}
 	defer func() {
-		if pr.vain++; refuted {
-			pr.vain = 0
+		if pr.failedRetries++; refuted {
+			pr.failedRetries = 0
 		}
 	}()
 	for range furtherModels {

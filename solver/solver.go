@@ -57,7 +57,12 @@ type Result struct {
 	// IDs, keys and namespace declarations are left to btt's Repair.
 	Inputs []*xmltree.Node
 	Steps  int
+
+	answered bool // it comes from a Solver
 }
+
+// NoModel reports whether a Solver has proved that the formula has no model. Unlike a test of Status, it is false of the zero Result.
+func (r Result) NoModel() bool { return r.answered && r.Status == Unsatisfiable }
 
 // A Solver answers questions about the trees of one Universe, and remembers what it learns
 // from each for the next. It belongs to one goroutine.
@@ -106,7 +111,7 @@ func (s *Solver) Another(ctx context.Context, budget int) Result {
 }
 
 func (s *Solver) result(m *model, status Status) Result {
-	r := Result{Status: status, Steps: s.loose.work.steps}
+	r := Result{Status: status, Steps: s.loose.work.steps, answered: true}
 	if status == Satisfiable {
 		r.Inputs = m.root.Children
 		for _, input := range r.Inputs {

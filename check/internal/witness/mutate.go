@@ -166,8 +166,8 @@ func (x *explorer) chain(in Inputs) {
 	}
 }
 
-// swell repeats a deep element and each of its ancestors as often as they may be, to get past a bound in the hundreds.
-func (x *explorer) swell(in Inputs) {
+// makeHuge repeats a deep element and each of its ancestors as often as they may be, to get past a bound in the hundreds.
+func (x *explorer) makeHuge(in Inputs) {
 	const often, choices = 128, 16
 	repeated := x.some(in.nodes(func(n *xmltree.Node) bool { return isInnerElement(n) && hasTwin(n) }), choices)
 	if len(repeated) == 0 {

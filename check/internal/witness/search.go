@@ -18,8 +18,8 @@ const (
 	fullestSize = 3000
 )
 
-// swellWork is about what one swollen input costs. Only a search with a larger budget ends with one.
-const swellWork = 1000
+// hugeInputWork is about what one huge input costs. Only a search with a larger budget ends with one.
+const hugeInputWork = 1000
 
 // sample returns a valid tree for the i-th input, or nil if there is none.
 func (r *Runner) sample(i int, opts btt.SampleOptions) *xmltree.Node {
@@ -157,8 +157,8 @@ func (r *Runner) Search(ctx context.Context, budget int) iter.Seq[*Trial] {
 				swept += before - x.budget
 			}
 		}
-		if x.budget = budget - swellWork; x.going() {
-			x.offer(full, x.swell)
+		if x.budget = budget - hugeInputWork; x.going() {
+			x.offer(full, x.makeHuge)
 		}
 	})
 }

@@ -56,7 +56,7 @@ func (e *execution) parse(ctx context.Context, stage int, a problem.Assertion, v
 	e.Work += len(text) / parsedPerWork
 	mismatch, err := a.Grammar.Parse(ctx, text)
 	if errors.Is(err, cfg.ErrTooHard) {
-		e.Work += swellWork
+		e.Work += hugeInputWork
 	}
 	if mismatch == nil {
 		return
