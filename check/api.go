@@ -35,6 +35,8 @@ type Options struct {
 	Fixes bool
 	// Listings asks for the Listings of the Report.
 	Listings bool
+	// Audit runs generated inputs against the proof and the analyses beneath it. See Report.Audit.
+	Audit bool
 	// Verify names an engine that gives a second opinion on each counter-example: "libxml2", in a build with that tag.
 	Verify string
 }

@@ -41,6 +41,7 @@ type Report struct {
 	Files    []string  // every query, module, schema, catalog and settings file that was read
 	Absent   []string  // the paths at which a file was looked for, and there was none
 	Listings []Listing // one for each stage, if the Options ask
+	Audit    *Audit    // nil unless the Options ask
 }
 
 // An Assumption is something that a proof takes for granted.

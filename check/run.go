@@ -65,10 +65,13 @@ func decide(ctx context.Context, opts Options, loadProblem func() (*load.Loaded,
 	}
 	gaps := loaded.Gaps
 	if wide := loaded.Widened(); wide != nil && !r.has(Confirmed) {
-		if all := prove(ctx, wide, opts); !all.has(Confirmed) && !all.has(Unproven) && ctx.Err() == nil {
+		if all := prove(ctx, wide, opts); all.Verdict == Valid {
 			r, gaps = all, nil
+		} else if all.Audit.Failed() {
+			r = all
 		}
 	}
+	proved := r.Verdict == Valid
 	r.Stats = slices.Insert(r.Stats, 0, loading)
 	r.Notes, r.Files = slices.Concat(loaded.Notes, r.Notes), loaded.Files
 	r.addGaps(gaps)
@@ -82,7 +85,9 @@ func decide(ctx context.Context, opts Options, loadProblem func() (*load.Loaded,
 	if ctx.Err() != nil {
 		r.Findings = append(r.Findings, stopped(ctx).Findings...)
 	}
-	r.judge()
+	if r.judge(); r.Verdict == Valid && !proved && r.Accepted == 0 {
+		r.Verdict, r.Findings = Unknown, slices.Insert(r.Findings, 0, unaccounted())
+	}
 	if opts.Fixes {
 		start = time.Now()
 		r.addFixes(ctx, loaded.Problem, opts)

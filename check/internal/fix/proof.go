@@ -70,7 +70,7 @@ func (f *fixer) isOpen(s *survey, o *infer.Obligation) bool {
 	open = true
 	for formula := range o.Violations() {
 		result := s.solver.Solve(f.ctx, formula, formulaSteps)
-		if f.steps += result.Steps; result.Status == solver.Unsatisfiable {
+		if f.steps += result.Steps; result.NoModel() {
 			open = false
 			break
 		}
