@@ -2,9 +2,11 @@ package infer
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/core"
+	"github.com/xqtc/xqtc/internal/index"
 	"github.com/xqtc/xqtc/logic"
 )
 
@@ -65,7 +67,7 @@ func (c *checker) sign(e core.Expr, in *env) (*signer, bool) {
 }
 
 func (c *checker) signer() *signer {
-	return &signer{c: c, locals: map[*core.Var]int{}, open: map[*core.Function]bool{}}
+	return &signer{c: c, locals: map[*core.Var]int{}}
 }
 
 // name returns what was written, and reports whether it is determined and has one value throughout the violation.
@@ -85,7 +87,7 @@ type signer struct {
 	text    strings.Builder
 	pebbles []*pebble
 	locals  map[*core.Var]int
-	open    map[*core.Function]bool
+	bound   int // how many locals have been written
 }
 
 // maxSignature bounds the text of a signer.
@@ -99,78 +101,41 @@ func (s *signer) write(parts ...any) bool {
 // expr reports whether the value of e is determined by what it wrote. If outer is set, its focus is that of the env.
 func (s *signer) expr(e core.Expr, in *env, outer bool) bool {
 	focus := func() bool { return !outer && s.write(".") || outer && s.variable(dot, in) }
-	children := core.Children(e)
 	switch e := e.(type) {
-	case *core.Literal:
-		return s.write(e.Value.Type(), fmt.Sprintf("%q", e.Value))
 	case *core.VarRef:
 		return s.variable(e.Var, in)
 	case *core.Context:
 		return focus()
 	case *core.Step: // as if it were ./step
-		return s.write("path") && focus() && s.step(e, in)
+		return s.write("path") && focus() && s.operation(e, in, outer)
 	case *core.Path:
 		if step, ok := e.Right.(*core.Step); ok {
-			return s.write("path") && s.expr(e.Left, in, outer) && s.step(step, in)
+			return s.write("path") && s.expr(e.Left, in, outer) && s.operation(step, in, false)
 		}
-		return s.write("slash") && s.expr(e.Left, in, outer) && s.expr(e.Right, in, false)
-	case *core.Map, *core.Filter:
-		return s.write(fmt.Sprintf("%T", e)) && s.expr(children[0], in, outer) && s.expr(children[1], in, false)
 	case *core.Root:
 		if t := s.c.flow.Of(e); t.OnlyInput() && len(t.Nodes) == 1 {
 			return s.write("document", t.Nodes[0].Input)
 		}
 		return s.write("root") && focus()
-	case *core.Call:
-		if e.Func.Focus && outer || !e.Func.Focus && !e.Func.Deterministic && e.Func.ID != "fn:doc" {
-			return false
-		}
-		s.write(e.Func.ID, e.Span().File.Path)
-	case *core.Apply:
-		if !s.function(e.Func) {
-			return false
-		}
-	case *core.Cast:
-		s.write("cast", e.Type, e.Optional, e.Test)
-	case *core.Logical:
-		s.write("logical", e.And)
-	case *core.Sequence, *core.If:
-		s.write(fmt.Sprintf("%T", e))
-	case *core.Construct, *core.Invoke, *core.Closure:
-		return false
 	default:
-		s.write(fmt.Sprintf("%p", e))
-	}
-	for _, v := range core.Binds(e) {
-		s.locals[v] = len(s.locals)
-	}
-	s.write(len(children))
-	for _, child := range children {
-		if !s.expr(child, in, outer) {
+		if outer && index.UsesFocus(e) { // an item does not tell its position
 			return false
 		}
 	}
-	return true
+	return s.operation(e, in, outer)
 }
 
-func (s *signer) step(e *core.Step, in *env) bool {
-	ok := s.write(e.Axis, e.Test, len(e.Predicates))
-	for _, predicate := range e.Predicates {
-		ok = ok && s.expr(predicate, in, false)
+// operation writes what e does, and its operands.
+func (s *signer) operation(e core.Expr, in *env, outer bool) bool {
+	op, pure := s.c.flow.Index.Operation(e)
+	children := core.Children(e)
+	for _, v := range core.Binds(e) {
+		s.bound++
+		s.locals[v] = s.bound
 	}
-	return ok
-}
-
-// function reports whether a function always gives the same result for the same arguments.
-func (s *signer) function(f *core.Function) bool {
-	if s.write(fmt.Sprintf("%p", f)); s.open[f] || f.Body == nil {
-		return f.Body != nil
-	}
-	s.open[f] = true
-	for _, v := range f.Params {
-		s.locals[v] = len(s.locals)
-	}
-	return s.expr(f.Body, nil, false)
+	return pure && s.write("op", op, len(children)) && !slices.ContainsFunc(children, func(child core.Expr) bool {
+		return !s.expr(child, in, outer && !index.Refocuses(e, child))
+	})
 }
 
 func (s *signer) variable(v *core.Var, in *env) bool {

@@ -173,7 +173,7 @@ func newJudgements() judgements {
 
 func newChecker(ctx context.Context, a *flow.Analysis, b *logic.Builder, opts Options) *checker {
 	c := &checker{
-		ctx: ctx, flow: a, program: index(a), b: b, schemaless: opts.Schemaless, trace: opts.Trace,
+		ctx: ctx, flow: a, program: newProgram(a), b: b, schemaless: opts.Schemaless, trace: opts.Trace,
 		globals: map[*core.Var]binding{}, isGlobal: map[*core.Var]bool{}, raisers: map[core.Expr][]*Obligation{},
 		parents: map[target][]target{}, inside: map[target][]target{},
 		progress: progress{unfoldable: fewUnfoldings, judging: map[invalidKey]bool{}},

@@ -1,6 +1,7 @@
 package infer
 
 import (
+	"cmp"
 	"iter"
 	"slices"
 	"strings"
@@ -22,16 +23,11 @@ var selectsItems = []string{
 func (c *checker) drawnFrom(e core.Expr) core.Expr {
 	switch e := e.(type) {
 	case *core.VarRef:
-		for at := core.Expr(e); at != nil; at = c.program.parents[at] {
-			if loop, ok := at.(*core.For); ok && loop.Var == e.Var {
-				return loop.In
-			} else if loop, ok := at.(*core.Quantified); ok && loop.Var == e.Var {
-				return loop.In
-			}
-		}
-		return c.program.values[e.Var]
+		return cmp.Or(c.flow.Index.RangeOf(e.Var), c.flow.Index.LetValue(e.Var))
 	case *core.Context:
-		return c.focusSource(e)
+		if source := c.flow.Index.FocusOf(e); source != nil && c.flow.Index.Parent(c.flow.Index.Focused(e)) != source {
+			return source
+		}
 	case *core.Filter:
 		return e.Base
 	case *core.Sort:
@@ -48,21 +44,7 @@ func (c *checker) drawnFrom(e core.Expr) core.Expr {
 		if slices.Contains(selectsItems, e.Func.ID) {
 			return e.Args[0]
 		}
-	}
-	return nil
-}
-
-// focusSource returns the expression whose items are the context item at e, or nil.
-func (c *checker) focusSource(e core.Expr) core.Expr {
-	for parent := c.program.parents[e]; parent != nil; e, parent = parent, c.program.parents[parent] {
-		switch parent.(type) {
-		case *core.Step, *core.Closure:
-			return nil
-		case *core.Path, *core.Map, *core.Filter:
-			if parts := core.Children(parent); e == parts[1] {
-				return parts[0]
-			}
-		}
+	default:
 	}
 	return nil
 }
@@ -80,10 +62,11 @@ func (c *checker) guards(e core.Expr) iter.Seq2[*core.Call, bool] {
 					return known(cond.Args[0], !truth)
 				}
 				return yield(cond, truth)
+			default:
+				return true
 			}
-			return true
 		}
-		for parent := c.program.parents[e]; parent != nil; e, parent = parent, c.program.parents[parent] {
+		for parent := c.flow.Index.Parent(e); parent != nil; e, parent = parent, c.flow.Index.Parent(parent) {
 			if p, ok := parent.(*core.If); ok && e != p.Cond && !known(p.Cond, e == p.Then) {
 				return
 			}
@@ -94,26 +77,9 @@ func (c *checker) guards(e core.Expr) iter.Seq2[*core.Call, bool] {
 	}
 }
 
-// sameValue reports whether two expressions in one scope have the same value.
-func (c *checker) sameValue(a, b core.Expr) bool {
-	switch a := a.(type) {
-	case *core.Context:
-		_, ok := b.(*core.Context)
-		return ok && c.focusSource(a) != nil && c.focusSource(a) == c.focusSource(b)
-	case *core.Call:
-		b, ok := b.(*core.Call)
-		return ok && a.Func == b.Func && a.Func.Deterministic && !a.Func.Focus && slices.EqualFunc(a.Args, b.Args, c.sameValue)
-	case *core.Literal:
-		b, ok := b.(*core.Literal)
-		return ok && a.Value.Type() == b.Value.Type() && a.Value.String() == b.Value.String()
-	}
-	return sameSequence(a, b)
-}
-
-// asks reports whether e is a call of a function on the variable that another expression reads.
-func asks(e core.Expr, id string, of core.Expr) bool {
-	_, isVariable := of.(*core.VarRef)
-	return isVariable && flow.IsCall(e, id) && sameSequence(of, e.(*core.Call).Args[0])
+// asks reports whether e is a call of a function on the value of another expression.
+func (c *checker) asks(e core.Expr, id string, of core.Expr) bool {
+	return flow.IsCall(e, id) && c.flow.Index.Same(of, e.(*core.Call).Args[0])
 }
 
 // surelyHolds reports whether e reads a map at a key that came from map:keys, or that map:contains has found.
@@ -123,12 +89,12 @@ func (c *checker) surelyHolds(e core.Expr) bool {
 		return false
 	}
 	for source := key; source != nil; source = c.drawnFrom(source) {
-		if asks(source, "map:keys", from) {
+		if c.asks(source, "map:keys", from) {
 			return true
 		}
 	}
 	for guard, truth := range c.guards(e) {
-		if truth && asks(guard, "map:contains", from) && c.sameValue(guard.Args[1], key) {
+		if truth && c.asks(guard, "map:contains", from) && c.flow.Index.Same(guard.Args[1], key) {
 			return true
 		}
 	}
@@ -150,7 +116,7 @@ func (c *checker) excess(e, array core.Expr, guarded bool) int {
 		}
 	}
 	switch operands := core.Children(e); {
-	case asks(e, "array:size", array):
+	case c.asks(e, "array:size", array):
 		return 0
 	case flow.IsCall(e, "op:to"):
 		lower(operands[1], 0)
@@ -171,7 +137,7 @@ func (c *checker) excess(e, array core.Expr, guarded bool) int {
 		return bound
 	}
 	for guard, truth := range c.guards(e) {
-		if small, large, by, ok := c.ordered(guard, truth); ok && c.sameValue(small, e) {
+		if small, large, by, ok := c.ordered(guard, truth); ok && c.flow.Index.Same(small, e) {
 			lower(large, by)
 		}
 	}

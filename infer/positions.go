@@ -134,27 +134,9 @@ func (c *checker) backFromEnd(e core.Expr, v *core.Var) (int, bool) {
 		n, constant := c.flow.Integer(call.Args[1])
 		return before + n, counts && constant && n >= 0 && before+n < maxFromEnd
 	case call.Func.ID == "fn:count" && v != dot:
-		return 0, sameSequence(call.Args[0], c.program.loops[v].In)
+		return 0, c.flow.Index.Same(call.Args[0], c.program.loops[v].In)
 	}
 	return 0, call.Func.ID == "fn:last" && v == dot
-}
-
-// sameSequence reports whether two expressions are the same plain path from the same variable.
-func sameSequence(a, b core.Expr) bool {
-	switch a := a.(type) {
-	case *core.VarRef:
-		b, ok := b.(*core.VarRef)
-		return ok && a.Var == b.Var
-	case *core.Path:
-		b, ok := b.(*core.Path)
-		if !ok || !sameSequence(a.Left, b.Left) {
-			return false
-		}
-		s, isStep := a.Right.(*core.Step)
-		t, alsoStep := b.Right.(*core.Step)
-		return isStep && alsoStep && s.Axis == t.Axis && s.Test == t.Test && len(s.Predicates)+len(t.Predicates) == 0
-	}
-	return false
 }
 
 // placeOf returns the place of the item whose position e is.

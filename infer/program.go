@@ -20,7 +20,7 @@ type program struct {
 	open       cycles                        // of the calls that are not inside a constructor
 }
 
-func index(a *flow.Analysis) *program {
+func newProgram(a *flow.Analysis) *program {
 	p := &program{
 		parents: map[core.Expr]core.Expr{}, owners: map[core.Expr]*core.Function{}, bodies: map[core.Expr]*core.Function{},
 		callers: map[*core.Function][]*core.Apply{}, values: map[*core.Var]core.Expr{},

@@ -17,13 +17,12 @@ func (c *checker) syntaxObligations() {
 	if len(c.flow.Problem.Assertions) == 0 || c.insists {
 		return
 	}
-	program := strexpr.Index(c.flow)
 	for _, e := range c.program.exprs {
 		a, asserted := c.flow.Problem.Assertions[e]
 		if !asserted {
 			continue
 		}
-		verdict := strexpr.Prove(c.ctx, c.flow, program, e, a.Grammar)
+		verdict := strexpr.Prove(c.ctx, c.flow, e, a.Grammar)
 		at := site{expr: a.Site}
 		if a.Code != problem.SyntaxCode {
 			at.raises = a.Code

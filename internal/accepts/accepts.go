@@ -15,6 +15,7 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/internal/core"
+	"github.com/xqtc/xqtc/internal/index"
 	"github.com/xqtc/xqtc/internal/source"
 	"github.com/xqtc/xqtc/internal/strlang"
 	"github.com/xqtc/xqtc/internal/values"
@@ -39,8 +40,9 @@ type Result struct {
 // Its only error is that of the context.
 func Infer(ctx context.Context, program *core.Program, f *core.Function, param int) (Result, error) {
 	accepted, failing, result := strlang.Any(), strlang.Any(), Result{}
+	calls := index.New(program, program.Body).Graph()
 	for _, plan := range strategies() {
-		r := &runner{ctx: ctx, program: program, strategy: plan, solved: map[string][]outcome{}, callees: map[*core.Function]map[*core.Function]bool{}}
+		r := &runner{ctx: ctx, program: program, strategy: plan, solved: map[string][]outcome{}, calls: calls}
 		good, bad := split(r.start(f, param))
 		accepted, failing = strlang.Intersect(accepted, good), strlang.Intersect(failing, bad)
 		if result.Exact = strlang.Disjoint(accepted, failing); result.Doubt.File == nil {
@@ -62,7 +64,7 @@ type runner struct {
 
 	steps, bases int
 	solved       map[string][]outcome // by the key of an instance
-	callees      map[*core.Function]map[*core.Function]bool
+	calls        *index.Graph
 	sawIndex     bool // a recursive function was given an integer
 	doubt        source.Span
 }

@@ -54,29 +54,12 @@ type demand struct {
 	result *result
 }
 
-// leadsTo reports whether a call of f may lead to a further call of g.
-func (r *runner) leadsTo(f, g *core.Function) bool {
-	if r.callees[f] == nil {
-		seen := map[*core.Function]bool{}
-		for todo := []*core.Function{f}; len(todo) > 0; todo = todo[1:] {
-			core.Walk(todo[0].Body, func(e core.Expr) bool {
-				if call, ok := e.(*core.Apply); ok && call.Func.Body != nil && !seen[call.Func] {
-					seen[call.Func], todo = true, append(todo, call.Func)
-				}
-				return true
-			})
-		}
-		r.callees[f] = seen
-	}
-	return r.callees[f][g]
-}
-
 // call returns the outcomes of a function whose arguments are converted.
 func (r *runner) call(f *core.Function, args []value, c frame, g guard) []outcome {
 	if f.Body == nil {
 		return unsure(declared(f.Result), g)
 	}
-	if !r.leadsTo(f, f) {
+	if !r.calls.Recursive(f) {
 		return r.enter(f, args, c, g)
 	}
 	flags := func(i int, g guard) []outcome { return cases(args[i], 2, g) }
@@ -155,7 +138,7 @@ func (r *runner) cutFor(args []value) (cut, bool) {
 // recur hands what is left of the string to an instance. Strings that are too short for the cut are run as they are.
 func (r *runner) recur(f *core.Function, args []value, c frame, g guard) []outcome {
 	k, ok := r.cutFor(args)
-	inside := c.system != nil && r.leadsTo(f, c.system.root)
+	inside := c.system != nil && r.calls.Reached(f)[c.system.root]
 	if !ok || inside && k.text.prefix == nil {
 		return r.enter(f, args, c, g)
 	}

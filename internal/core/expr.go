@@ -11,7 +11,13 @@ import (
 )
 
 // An Expr is an expression: a pointer to one of the structs that embed At.
-type Expr interface{ Span() source.Span }
+// A switch over expressions names every kind, or says in a default what holds of the others; a linter sees to that.
+//
+//sumtype:decl
+type Expr interface {
+	Span() source.Span
+	isExpr()
+}
 
 // At is the source text that an expression came from.
 type At struct{ Source source.Span }
@@ -287,3 +293,38 @@ type Windows struct {
 	First, Last      *Var
 	Size, Start, End Expr
 }
+
+func (*Literal) isExpr()    {}
+func (*Sequence) isExpr()   {}
+func (*VarRef) isExpr()     {}
+func (*Let) isExpr()        {}
+func (*For) isExpr()        {}
+func (*If) isExpr()         {}
+func (*Logical) isExpr()    {}
+func (*Quantified) isExpr() {}
+func (*Call) isExpr()       {}
+func (*Apply) isExpr()      {}
+func (*Try) isExpr()        {}
+func (*Context) isExpr()    {}
+func (*Root) isExpr()       {}
+func (*Step) isExpr()       {}
+func (*Path) isExpr()       {}
+func (*Map) isExpr()        {}
+func (*Filter) isExpr()     {}
+func (*Combine) isExpr()    {}
+func (*InstanceOf) isExpr() {}
+func (*Treat) isExpr()      {}
+func (*Cast) isExpr()       {}
+func (*Construct) isExpr()  {}
+func (*Sort) isExpr()       {}
+func (*Keyed) isExpr()      {}
+func (*Group) isExpr()      {}
+func (*Tuple) isExpr()      {}
+func (*Pragma) isExpr()     {}
+func (*Validate) isExpr()   {}
+func (*MakeMap) isExpr()    {}
+func (*MakeArray) isExpr()  {}
+func (*Lookup) isExpr()     {}
+func (*Closure) isExpr()    {}
+func (*Invoke) isExpr()     {}
+func (*Windows) isExpr()    {}

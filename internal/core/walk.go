@@ -73,6 +73,7 @@ func Children(e Expr) []Expr {
 		return present(append([]Expr{e.Func}, e.Args...)...)
 	case *Windows:
 		return present(e.Size, e.Start, e.End)
+	case *Literal, *VarRef, *Context, *Root:
 	}
 	return nil
 }
@@ -98,6 +99,8 @@ func Binds(e Expr) []*Var {
 		return e.Func.Params
 	case *Windows:
 		return []*Var{e.First, e.Last}
+	case *Literal, *Sequence, *VarRef, *If, *Logical, *Call, *Apply, *Context, *Root, *Step, *Path, *Map, *Filter, *Combine,
+		*InstanceOf, *Treat, *Cast, *Construct, *Sort, *Keyed, *Tuple, *Pragma, *Validate, *MakeMap, *MakeArray, *Lookup, *Invoke:
 	}
 	return nil
 }

@@ -16,6 +16,7 @@ import (
 
 	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/internal/core"
+	"github.com/xqtc/xqtc/internal/index"
 	"github.com/xqtc/xqtc/internal/problem"
 	"github.com/xqtc/xqtc/internal/strlang"
 	"github.com/xqtc/xqtc/internal/values"
@@ -25,6 +26,7 @@ import (
 // An Analysis holds the types of one query. It belongs to one goroutine.
 type Analysis struct {
 	Problem  *problem.Problem
+	Index    *index.Index
 	Universe *btt.Universe
 	Circular []*core.Global // the variables whose values may depend on themselves
 
@@ -84,7 +86,7 @@ type content struct {
 // Analyze runs the analysis. Its only error is that of the context.
 func Analyze(ctx context.Context, p *problem.Problem) (*Analysis, error) {
 	a := &Analysis{
-		Problem: p, Universe: universe(p), ctx: ctx, dot: &core.Var{}, position: &core.Var{},
+		Problem: p, Index: index.New(p.Program, p.Body), Universe: universe(p), ctx: ctx, dot: &core.Var{}, position: &core.Var{},
 		types: map[core.Expr]Type{}, focus: map[core.Expr]Type{}, vars: map[*core.Var]Type{},
 		aliases: map[*core.Var]*core.Var{}, definitions: map[*core.Var]definition{}, globals: map[*core.Var]*global{},
 		functions: map[*core.Function]*summary{}, contents: map[*core.Construct]*content{},
@@ -137,6 +139,11 @@ func (a *Analysis) Of(e core.Expr) Type { return a.types[e] }
 func (a *Analysis) Reached(e core.Expr) bool {
 	_, ok := a.types[e]
 	return ok
+}
+
+// Callers returns the calls of a declared function that may be evaluated.
+func (a *Analysis) Callers(f *core.Function) []*core.Apply {
+	return slices.DeleteFunc(slices.Clone(a.Index.Calls(f)), func(call *core.Apply) bool { return !a.Reached(call) })
 }
 
 // Expressions yields those that may be evaluated, in no order.

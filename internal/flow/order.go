@@ -75,16 +75,7 @@ func (a *Analysis) aggregatesLess(x, y term) bool {
 		return a.same(least[0], most[0])
 	}
 	some, all := a.arguments(x, "fn:count"), a.arguments(y, "fn:count")
-	for some != nil && all != nil {
-		t := a.defined(some[0])
-		if some[0].Expr, some[0].in = unfiltered(t.Expr), t.in; some[0].Expr == nil {
-			break
-		}
-		if a.same(some[0], all[0]) {
-			return true
-		}
-	}
-	return false
+	return some != nil && all != nil && a.Index.Filters(some[0].Expr, all[0].Expr)
 }
 
 // measuresLess recognises the length of what is left of a string, and that of all of it.
@@ -95,25 +86,6 @@ func (a *Analysis) measuresLess(x, y term) bool {
 			args := a.arguments(part[0], id)
 			return args != nil && a.same(args[0], all[0])
 		})
-}
-
-// unfiltered returns an expression without its last predicate, or nil.
-func unfiltered(e core.Expr) core.Expr {
-	switch e := e.(type) {
-	case *core.Filter:
-		return e.Base
-	case *core.Step:
-		if last := len(e.Predicates) - 1; last >= 0 {
-			wider := *e
-			wider.Predicates = e.Predicates[:last]
-			return &wider
-		}
-	case *core.Path:
-		if right := unfiltered(e.Right); right != nil {
-			return &core.Path{At: e.At, Left: e.Left, Right: right}
-		}
-	}
-	return nil
 }
 
 func (a *Analysis) isNatural(t term) bool {

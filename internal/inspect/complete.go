@@ -52,7 +52,7 @@ func Complete(ctx context.Context, query, file string, offset int, opts load.Opt
 }
 
 func (q *Query) fillHole() []Completion {
-	for _, e := range q.exprs {
+	for _, e := range q.Index.All() {
 		switch e := e.(type) {
 		case *core.Step:
 			if e.Test.Name.Local == hole {
@@ -73,7 +73,7 @@ func (q *Query) fillHole() []Completion {
 func (q *Query) stepNames(step *core.Step) []Completion {
 	from := q.Focus(step)
 	if !from.HasNodes() || from.Unknown {
-		from = q.guess(q.FocusOf(step))
+		from = q.guess(q.Index.FocusOf(step))
 	}
 	all := q.selectable(from, step, step.Axis, "")
 	if TestSpan(step).Text() == hole {
@@ -125,7 +125,7 @@ func Names(t flow.Type) (names []xmltree.Name) {
 // It goes by the declared types of parameters and the names in steps.
 func (q *Query) guess(e core.Expr) flow.Type {
 	if step := lastStep(e); step != nil {
-		if t := q.Step(q.guess(q.FocusOf(step)), step.Axis, step.Test); t.HasNodes() || !flow.TestsName(step.Test) {
+		if t := q.Step(q.guess(q.Index.FocusOf(step)), step.Axis, step.Test); t.HasNodes() || !flow.TestsName(step.Test) {
 			return t
 		}
 		return q.anywhere(step.Test)
@@ -136,16 +136,16 @@ func (q *Query) guess(e core.Expr) flow.Type {
 	case *core.Treat:
 		return q.guess(e.Operand)
 	case *core.Context:
-		return q.guess(q.FocusOf(e))
+		return q.guess(q.Index.FocusOf(e))
 	case *core.VarRef:
-		b := q.binders[e.Var]
-		if b.function != nil && b.function.Types[b.index].Item.Node != nil {
-			return q.anywhere(*b.function.Types[b.index].Item.Node)
+		b := q.Index.Binder(e.Var)
+		if b.Function != nil && b.Function.Types[b.Param].Item.Node != nil {
+			return q.anywhere(*b.Function.Types[b.Param].Item.Node)
 		}
 		if i := q.InputFor(e.Var); i >= 0 {
 			return q.Input(i)
 		}
-		if values := q.ValuesOf(e.Var); b.expr != nil && len(values) == 1 {
+		if values := q.ValuesOf(e.Var); b.Expr != nil && len(values) == 1 {
 			return q.guess(values[0])
 		}
 	}
@@ -176,7 +176,7 @@ func (q *Query) elementNames(c *core.Construct) (all []Completion) {
 
 // expectedAt returns the declarations that may follow the constructors written before one in its parent.
 func (q *Query) expectedAt(c *core.Construct) []*grammar.Element {
-	parent, ok := q.parents[c].(*core.Construct)
+	parent, ok := q.Index.Parent(c).(*core.Construct)
 	if !ok {
 		return nil
 	}
@@ -200,7 +200,7 @@ func (q *Query) expectedAt(c *core.Construct) []*grammar.Element {
 // attributeNames lists the attributes that the output allows, less those that the start tag has.
 func (q *Query) attributeNames(c *core.Construct) (all []Completion) {
 	taken := map[xmltree.Name]bool{}
-	if parent, ok := q.parents[c].(*core.Construct); ok {
+	if parent, ok := q.Index.Parent(c).(*core.Construct); ok {
 		for _, part := range parent.Content {
 			if sibling, ok := part.(*core.Construct); ok && sibling.Kind == xmltree.Attribute {
 				taken[sibling.Name] = true

@@ -115,7 +115,7 @@ func (q *Query) holders(e core.Expr) (holders []*core.Construct, result bool) {
 	seen := map[core.Expr]bool{e: true}
 	for queue := []core.Expr{e}; len(queue) > 0; queue = queue[1:] {
 		result = result || queue[0] == q.Program.Body
-		if c, ok := q.parents[queue[0]].(*core.Construct); ok && c.Kind == xmltree.Element {
+		if c, ok := q.Index.Parent(queue[0]).(*core.Construct); ok && c.Kind == xmltree.Element {
 			holders = append(holders, c)
 			continue
 		}
@@ -131,9 +131,9 @@ func (q *Query) holders(e core.Expr) (holders []*core.Construct, result bool) {
 // consumers returns the expressions that the value of e goes to next.
 func (q *Query) consumers(e core.Expr) (next []core.Expr) {
 	var bound *core.Var
-	switch outer := q.parents[e].(type) {
+	switch outer := q.Index.Parent(e).(type) {
 	case nil:
-		for _, call := range q.calls[q.bodyOf[e]] {
+		for _, call := range q.Index.Calls(q.Index.BodyOf(e)) {
 			next = append(next, call)
 		}
 		if i := slices.IndexFunc(q.Program.Globals, func(g *core.Global) bool { return g.Value == e }); i >= 0 {
@@ -148,7 +148,7 @@ func (q *Query) consumers(e core.Expr) (next []core.Expr) {
 	default:
 		next = []core.Expr{outer}
 	}
-	for _, use := range q.uses[bound] {
+	for _, use := range q.Index.Uses(bound) {
 		next = append(next, use)
 	}
 	return next

@@ -9,7 +9,7 @@ import (
 
 // scopeAt returns the namespaces in scope at an expression. Later entries win.
 func (q *Query) scopeAt(e core.Expr) []xmltree.Binding {
-	for at := e; at != nil; at = q.parents[at] {
+	for at := e; at != nil; at = q.Index.Parent(at) {
 		if c, ok := at.(*core.Construct); ok {
 			return c.Scope
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/core"
 	"github.com/xqtc/xqtc/internal/flow"
+	"github.com/xqtc/xqtc/internal/index"
 	"github.com/xqtc/xqtc/internal/source"
 	"github.com/xqtc/xqtc/internal/xmltree"
 )
@@ -86,7 +87,7 @@ func isQNameChar(r rune) bool { return r == ':' || xmltree.IsNameChar(r) }
 
 // SiteOf returns the site that stands for an expression.
 func (q *Query) SiteOf(e core.Expr) Site {
-	if path, ok := q.parents[e].(*core.Path); ok && core.Expr(lastStep(path)) == e {
+	if path, ok := q.Index.Parent(e).(*core.Path); ok && core.Expr(lastStep(path)) == e {
 		return Site{Expr: path}
 	}
 	return Site{Expr: e}
@@ -104,7 +105,7 @@ func (q *Query) written(e core.Expr) bool {
 	case *core.Context:
 		return e.Source.Text() == "."
 	}
-	switch outer := q.parents[e].(type) {
+	switch outer := q.Index.Parent(e).(type) {
 	case nil, *core.Treat, *core.Sort, *core.Group:
 	default:
 		if outer.Span() == e.Span() {
@@ -117,12 +118,12 @@ func (q *Query) written(e core.Expr) bool {
 // Sites returns every site, in the order of the text and each before those inside it.
 func (q *Query) Sites() []Site {
 	var sites []Site
-	for _, e := range q.exprs {
+	for _, e := range q.Index.All() {
 		if q.written(e) && q.SiteOf(e).Expr == e {
 			sites = append(sites, Site{Expr: e})
 		}
 	}
-	for v, b := range q.binders {
+	for v, b := range q.Index.Binders() {
 		if strings.HasPrefix(v.Span.Text(), "$") && v.Name.Local != "" && !q.isCopy(v, b) {
 			sites = append(sites, Site{Var: v})
 		}
@@ -137,14 +138,14 @@ func (q *Query) Sites() []Site {
 }
 
 // isCopy reports whether a variable was made from another, whose place in the text it shares.
-func (q *Query) isCopy(v *core.Var, b binder) bool {
-	if b.global != nil {
+func (q *Query) isCopy(v *core.Var, b index.Binder) bool {
+	if b.Global != nil {
 		return q.Main() != nil && slices.ContainsFunc(q.Main().Params, func(param *core.Var) bool { return param.Span == v.Span })
 	}
-	if group, ok := b.expr.(*core.Group); ok {
+	if group, ok := b.Expr.(*core.Group); ok {
 		return slices.Contains(group.Vars, v)
 	}
-	return b.expr != nil && !b.expr.Span().Contains(v.Span)
+	return b.Expr != nil && !b.Expr.Span().Contains(v.Span)
 }
 
 // At returns the site whose anchor is at an offset of a file, or else the innermost around that.
@@ -186,7 +187,7 @@ func (q *Query) TypeOf(s Site) flow.Type {
 // Outline returns the sites that sum a file up: its variables, whole paths and calls of declared functions.
 func (q *Query) Outline(file *source.File) []Site {
 	return slices.DeleteFunc(q.Sites(), func(s Site) bool {
-		_, inPath := q.parents[s.Expr].(*core.Path)
+		_, inPath := q.Index.Parent(s.Expr).(*core.Path)
 		switch s.Expr.(type) {
 		case nil, *core.Apply, *core.Path, *core.Step:
 			return inPath || s.Span().File != file

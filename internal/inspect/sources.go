@@ -25,7 +25,7 @@ func (q *Query) operands(s Site) []core.Expr {
 	case nil:
 		return q.ValuesOf(s.Var)
 	case *core.Step, *core.Context, *core.Root:
-		one = q.FocusOf(e)
+		one = q.Index.FocusOf(e)
 	case *core.Path:
 		if one = e.Right; lastStep(e) != nil {
 			one = e.Left

@@ -179,14 +179,14 @@ func (q *Query) Role(s Site) string {
 }
 
 func (q *Query) binding(v *core.Var) string {
-	b := q.binders[v]
-	loop, loops := b.expr.(*core.For)
-	_, quantifies := b.expr.(*core.Quantified)
+	b := q.Index.Binder(v)
+	loop, loops := b.Expr.(*core.For)
+	_, quantifies := b.Expr.(*core.Quantified)
 	switch {
 	case q.InputFor(v) >= 0:
 		return "is an input"
-	case b.function != nil:
-		return fmt.Sprintf("is parameter %d of %s()", b.index+1, strings.TrimPrefix(b.function.Prefix+":"+b.function.Name.Local, ":"))
+	case b.Function != nil:
+		return fmt.Sprintf("is parameter %d of %s()", b.Param+1, strings.TrimPrefix(b.Function.Prefix+":"+b.Function.Name.Local, ":"))
 	case loops && loop.Pos == v:
 		return "is the position"
 	case loops || quantifies:

@@ -117,7 +117,7 @@ func (l *linter) testsArgument(e core.Expr) (tests bool) {
 	core.Walk(e, func(e core.Expr) bool {
 		switch e := e.(type) {
 		case *core.VarRef, *core.Context:
-			path, ok := l.Parent(e).(*core.Path)
+			path, ok := l.Index.Parent(e).(*core.Path)
 			tests = tests || !ok || path.Left != e
 		case *core.Step:
 			tests = tests || e.Axis == xdm.Self || !flow.TestsName(e.Test) || len(l.Focus(e).Nodes) == 0

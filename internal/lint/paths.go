@@ -61,10 +61,10 @@ func (l *linter) related(e *core.Step, g *guard) bool {
 // testsPresence reports whether a step is evaluated only to see if it selects anything.
 func (l *linter) testsPresence(step *core.Step) bool {
 	var e core.Expr = step
-	if path, ok := l.Parent(e).(*core.Path); ok && path.Right == e {
+	if path, ok := l.Index.Parent(e).(*core.Path); ok && path.Right == e {
 		e = path
 	}
-	switch outer := l.Parent(e).(type) {
+	switch outer := l.Index.Parent(e).(type) {
 	case *core.If, *core.Logical:
 		return true
 	default:
@@ -87,7 +87,7 @@ func (l *linter) emptyStep(e *core.Step) {
 	span := inspect.TestSpan(e)
 	w := Warning{Code: EmptyPath, Span: span}
 	from, axis := l.Focus(e), e.Axis
-	if before := l.FocusOf(e); inspect.IsSlashes(before) && l.Parent(e) == l.Parent(before) {
+	if before := l.Index.FocusOf(e); inspect.IsSlashes(before) && l.Index.Parent(e) == l.Index.Parent(before) {
 		from, axis = l.Focus(before.(*core.Path).Right), xdm.Descendant
 	}
 	w.Message = fmt.Sprintf("`%s` selects nothing in any valid input: %s", span.Excerpt(), absence(from, axis, e))

@@ -5,6 +5,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/core"
 	"github.com/xqtc/xqtc/internal/flow"
+	"github.com/xqtc/xqtc/internal/index"
 	"github.com/xqtc/xqtc/internal/stdlib"
 	"github.com/xqtc/xqtc/internal/xdm"
 	"github.com/xqtc/xqtc/internal/xmltree"
@@ -90,14 +91,7 @@ func isInteger(e core.Expr, want int) bool {
 
 // readsFocus reports whether e reads the focus around it.
 func readsFocus(e core.Expr) (reads bool) {
-	flow.SameFocus(e, func(e core.Expr) {
-		switch e := e.(type) {
-		case *core.Context, *core.Root, *core.Step:
-			reads = true
-		case *core.Call:
-			reads = reads || e.Func.Focus
-		}
-	})
+	flow.SameFocus(e, func(e core.Expr) { reads = reads || index.UsesFocus(e) })
 	return reads
 }
 

@@ -53,7 +53,7 @@ func (r *rewriter) apply(e *core.Apply, s *scope) core.Expr {
 	if i := r.accumulator(f); i >= 0 {
 		return r.withoutAccumulator(e, i, s)
 	}
-	if f.Body != nil && r.mayInline(f) && !readsFocus(f.Body) && !callsItself(f) &&
+	if f.Body != nil && r.mayInline(f) && !readsFocus(f.Body) && !r.index.Graph().Recursive(f) &&
 		(slices.ContainsFunc(e.Args, func(arg core.Expr) bool { return r.isFunction(arg, s) }) || r.takesSetting(e, s)) {
 		return r.allNamed(e.Args, s, func(args []*value) core.Expr { return r.inline(e.At, &closure{Function: f}, args) })
 	}

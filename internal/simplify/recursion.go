@@ -16,22 +16,13 @@ func (r *rewriter) accumulator(f *core.Function) int {
 	if !known {
 		i = -1
 		for j := range f.Params {
-			if f.Body != nil && callsItself(f) && accumulates(f, j) {
+			if f.Body != nil && r.index.Graph().Recursive(f) && accumulates(f, j) {
 				i = j
 			}
 		}
 		r.accumulators[f] = i
 	}
 	return i
-}
-
-func callsItself(f *core.Function) (calls bool) {
-	core.Walk(f.Body, func(e core.Expr) bool {
-		call, ok := e.(*core.Apply)
-		calls = calls || ok && call.Func == f
-		return !calls
-	})
-	return calls
 }
 
 // accumulates reports whether f(..., $a, ...) is ($a, f(..., (), ...)), where $a is the i-th argument.

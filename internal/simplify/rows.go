@@ -93,19 +93,19 @@ func (r *rewriter) namedRow(at core.At, x *row, k continuation) core.Expr {
 }
 
 // consumes reports whether a recursive function takes the tail of its i-th parameter, which holds nodes.
-func consumes(f *core.Function, i int) (takes bool) {
+func (r *rewriter) consumes(f *core.Function, i int) (takes bool) {
 	core.Walk(f.Body, func(e core.Expr) bool {
 		whole, _ := tailOf(e)
 		takes = takes || variableOf(whole) == f.Params[i]
 		return !takes
 	})
-	return takes && f.Types[i].Item.Atomic == nil && callsItself(f)
+	return takes && f.Types[i].Item.Atomic == nil && r.index.Graph().Recursive(f)
 }
 
 // alongRow rewrites a call that hands children or siblings to a function that consumes them, or returns nil.
 func (r *rewriter) alongRow(e *core.Apply, s *scope) core.Expr {
 	for i, arg := range e.Args {
-		if e.Func.Body == nil || r.copied >= maxCopied || !consumes(e.Func, i) {
+		if e.Func.Body == nil || r.copied >= maxCopied || !r.consumes(e.Func, i) {
 			continue
 		}
 		call := func(v *value) core.Expr { return r.callOnRow(e, i, v, s) }

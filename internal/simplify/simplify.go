@@ -10,6 +10,7 @@ import (
 	"cmp"
 
 	"github.com/xqtc/xqtc/internal/core"
+	"github.com/xqtc/xqtc/internal/index"
 	"github.com/xqtc/xqtc/internal/problem"
 	"github.com/xqtc/xqtc/internal/xdm"
 )
@@ -21,6 +22,7 @@ const maxCopied = 50_000
 func Problem(p *problem.Problem) *problem.Problem {
 	program, simple := *p.Program, *p
 	r := &rewriter{
+		index: index.New(p.Program, p.Body), cuts: map[cut]*xdm.Builtin{},
 		program: &program, globals: map[*core.Var]*core.Global{}, versions: map[version]*core.Function{},
 		read: map[*core.Var]bool{}, inlining: map[*core.Function]bool{}, accumulators: map[*core.Function]int{},
 	}
@@ -48,7 +50,9 @@ func Problem(p *problem.Problem) *problem.Problem {
 
 // A rewriter copies a program. Every copy of an expression binds new variables.
 type rewriter struct {
+	index        *index.Index  // of the old program
 	program      *core.Program // the new one
+	cuts         map[cut]*xdm.Builtin
 	globals      map[*core.Var]*core.Global
 	versions     map[version]*core.Function
 	accumulators map[*core.Function]int

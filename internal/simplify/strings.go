@@ -174,7 +174,7 @@ func (r *rewriter) fromTheEnd(e *core.Call, s *scope) core.Expr {
 	if width, ok := r.padWidth(e, s); ok {
 		r.changed = true
 		// The length is still asked for, since that may fail.
-		return &core.If{At: e.At, Cond: r.expr(e.Args[1], s), Then: calling(e.At, values.KeepLast(width), r.expr(e.Args[0], s)), Else: sequence(e.At)}
+		return &core.If{At: e.At, Cond: r.expr(e.Args[1], s), Then: calling(e.At, r.cutting(cut{keep: true, length: width}), r.expr(e.Args[0], s)), Else: sequence(e.At)}
 	}
 	length, n := e.Args[len(e.Args)-1], 0
 	if terms, ok := callOf(length, "op:subtract"); ok {
@@ -183,18 +183,36 @@ func (r *rewriter) fromTheEnd(e *core.Call, s *scope) core.Expr {
 		}
 	}
 	measured, ok := callOf(length, "fn:string-length")
-	if !ok || len(measured) != 1 || !samePath(measured[0], e.Args[0]) {
+	if !ok || len(measured) != 1 || !r.index.Same(measured[0], e.Args[0]) {
 		return nil
 	}
-	cut := values.KeepLast(n + 1)
+	how := cut{keep: true, length: n + 1}
 	if len(e.Args) == 3 {
 		if !isInteger(e.Args[1], 1) {
 			return nil
 		}
-		cut = values.DropLast(n)
+		how = cut{length: n}
 	}
 	r.changed = true
-	return calling(e.At, cut, r.expr(e.Args[0], s))
+	return calling(e.At, r.cutting(how), r.expr(e.Args[0], s))
+}
+
+// A cut keeps, or else drops, the last characters of a string.
+type cut struct {
+	keep   bool
+	length int
+}
+
+// cutting returns the function that makes a cut. There is one for each, so that equal calls are seen to be equal.
+func (r *rewriter) cutting(c cut) *xdm.Builtin {
+	switch {
+	case r.cuts[c] != nil:
+	case c.keep:
+		r.cuts[c] = values.KeepLast(c.length)
+	default:
+		r.cuts[c] = values.DropLast(c.length)
+	}
+	return r.cuts[c]
 }
 
 // padWidth recognises substring(concat("000", $s), string-length($s) + 1), which keeps as many characters as the constant has.
@@ -206,7 +224,7 @@ func (r *rewriter) padWidth(e *core.Call, s *scope) (width int, ok bool) {
 	}
 	measured, _ := callOf(terms[0], "fn:string-length")
 	pad, ok := r.resolved(parts[0], s).(*core.Literal)
-	if !ok || len(measured) != 1 || !samePath(measured[0], parts[1]) {
+	if !ok || len(measured) != 1 || !r.index.Same(measured[0], parts[1]) {
 		return 0, false
 	}
 	width = utf8.RuneCountInString(pad.Value.String())
@@ -250,25 +268,4 @@ func (r *rewriter) byCodepoint(e *core.Call, s *scope) core.Expr {
 			return calling(at, values.CodepointAt(), r.ref(at, text), r.ref(at, i))
 		})
 	})
-}
-
-// samePath reports whether two expressions are the same variable, or the same path with no predicates.
-func samePath(a, b core.Expr) bool {
-	switch a := a.(type) {
-	case *core.VarRef:
-		return a.Var == variableOf(b)
-	case *core.Context:
-		_, ok := b.(*core.Context)
-		return ok
-	case *core.Root:
-		_, ok := b.(*core.Root)
-		return ok
-	case *core.Step:
-		b, ok := b.(*core.Step)
-		return ok && a.Axis == b.Axis && a.Test == b.Test && len(a.Predicates)+len(b.Predicates) == 0
-	case *core.Path:
-		b, ok := b.(*core.Path)
-		return ok && samePath(a.Left, b.Left) && samePath(a.Right, b.Right)
-	}
-	return false
 }

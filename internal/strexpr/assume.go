@@ -130,7 +130,7 @@ func (b *builder) assumeByRule(cond core.Expr, at place, truth bool) place {
 			return b.assumeCompared(op, e, at, truth)
 		}
 	case *core.Apply:
-		if e.Func.Body != nil && !b.isRecursive(e.Func) && (e.Func.Result.Item.Atomic == nil || isBoolean(b.flow.Of(e.Func.Body))) {
+		if e.Func.Body != nil && !b.index.Graph().Recursive(e.Func) && (e.Func.Result.Item.Atomic == nil || isBoolean(b.flow.Of(e.Func.Body))) {
 			return b.assume(e.Func.Body, b.bindParameters(e, at), truth).in(at.scope)
 		}
 	}

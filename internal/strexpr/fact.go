@@ -7,6 +7,7 @@ import (
 	"github.com/xqtc/xqtc/internal/cfg"
 	"github.com/xqtc/xqtc/internal/core"
 	"github.com/xqtc/xqtc/internal/flow"
+	"github.com/xqtc/xqtc/internal/index"
 	"github.com/xqtc/xqtc/internal/strlang"
 	"github.com/xqtc/xqtc/internal/xdm"
 )
@@ -127,57 +128,44 @@ func (b *builder) newKey(e core.Expr, s *scope) *key {
 	if v := b.bindingOf(e, s); v != nil {
 		return b.keyOfBinding(v)
 	}
+	op, pure := b.index.Operation(e)
 	switch e := e.(type) {
-	case *core.Literal:
-		return b.intern(fmt.Sprint(e.Value.Type(), " ", e.Value), 0)
 	case *core.Root:
-		return b.intern("/", 0, b.keyOfBinding(b.lookup(focus, s)))
+		return b.operation(op, b.keyOfBinding(b.lookup(focus, s)))
 	case *core.Step:
 		return b.keyOfStep(b.keyOfBinding(b.lookup(focus, s)), e, s)
 	case *core.Path:
 		if step, ok := e.Right.(*core.Step); ok {
 			return b.keyOfStep(b.keyOf(e.Left, s), step, s)
 		}
-		return b.intern("path", 0, b.keyOf(e.Left, s), b.keyOf(e.Right, b.anonymous(s)))
+		return b.operation(op, b.keyOf(e.Left, s), b.keyOf(e.Right, b.anonymous(s)))
 	case *core.Filter:
-		return b.intern("filter", 0, b.keyOf(e.Base, s), b.keyOf(e.Predicate, b.anonymous(s)))
-	case *core.Sequence, *core.If:
-		return b.intern(fmt.Sprintf("%T", e), 0, b.keysOf(core.Children(e), s)...)
-	case *core.Logical:
-		return b.intern(fmt.Sprint("and ", e.And), 0, b.keysOf(core.Children(e), s)...)
-	case *core.InstanceOf:
-		return b.intern("instance of "+e.Type.String()+exactly(e.Type.Item.Node), 0, b.keyOf(e.Operand, s))
-	case *core.Cast:
-		if e.Type != xdm.QName {
-			return b.intern(fmt.Sprintf("cast %p %v %v", e.Type, e.Test, e.Optional), 0, b.keyOf(e.Operand, s))
-		}
+		return b.operation(op, b.keyOf(e.Base, s), b.keyOf(e.Predicate, b.anonymous(s)))
 	case *core.Call:
-		if !isImpure(e) && !e.Func.Focus {
-			return b.keyOfCall(e, s)
+		if pure && !e.Func.Focus {
+			return b.keyOfCall(op, e, s)
 		}
-	case *core.Apply:
-		if e.Func.Body != nil && b.isPure(e.Func) {
-			return b.intern(fmt.Sprintf("%p", e.Func), 0, b.keysOf(e.Args, s)...)
+	case *core.Literal, *core.Sequence, *core.If, *core.Logical, *core.InstanceOf, *core.Cast, *core.Apply:
+		if pure {
+			return b.operation(op, b.keysOf(core.Children(e), s)...)
 		}
+	default: // it is the same only as itself
 	}
 	return b.intern(fmt.Sprintf("%p in %d", e, s.serial), s.serial)
 }
 
-// exactly spells out a node test, so that no two share a spelling.
-func exactly(test *xdm.NodeTest) string {
-	if test == nil {
-		return ""
-	}
-	return fmt.Sprintf("%#v", *test)
+func (b *builder) operation(op index.Operation, operands ...*key) *key {
+	return b.intern(fmt.Sprint(op), 0, operands...)
 }
 
 func (b *builder) keyOfStep(from *key, e *core.Step, s *scope) *key {
-	return b.intern(fmt.Sprint(int(e.Axis), exactly(&e.Test)), 0, append([]*key{from}, b.keysOf(e.Predicates, b.anonymous(s))...)...)
+	op, _ := b.index.Operation(e)
+	return b.operation(op, append([]*key{from}, b.keysOf(e.Predicates, b.anonymous(s))...)...)
 }
 
-func (b *builder) keyOfCall(e *core.Call, s *scope) *key {
+func (b *builder) keyOfCall(op index.Operation, e *core.Call, s *scope) *key {
 	args := b.keysOf(e.Args, s)
-	k := b.intern(fmt.Sprintf("%s in %p", e.Func.ID, e.Span().File), 0, args...)
+	k := b.operation(op, args...)
 	if (e.Func.ID == "fn:string" || e.Func.ID == "fn:data") && !b.flow.Of(e.Args[0]).Funcs {
 		if k.spelt = args[0].spelt; e.Func.ID == "fn:data" {
 			k.counted = args[0].counted

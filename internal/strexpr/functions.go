@@ -47,7 +47,7 @@ func (b *builder) bindParameters(call *core.Apply, at place) place {
 
 func (b *builder) apply(call *core.Apply, at place, separator *strlang.Lang) sequence {
 	f := call.Func
-	if !b.isRecursive(f) {
+	if !b.index.Graph().Recursive(f) {
 		return b.items(f.Body, b.bindParameters(call, at), separator)
 	}
 	signature := b.signature(call, at)
@@ -101,7 +101,7 @@ func (b *builder) newInstance(f *core.Function, signature []fact) *instance {
 	in := &instance{place: b.bind(place{}, focus, &binding{}), signature: signature, results: map[*strlang.Lang]*sequence{}}
 	for i, v := range f.Params {
 		param := &binding{}
-		if !slices.ContainsFunc(b.callers[f], func(call *core.Apply) bool {
+		if !slices.ContainsFunc(b.flow.Callers(f), func(call *core.Apply) bool {
 			return !b.keepsStrings(call.Args[i], f.Types[i].Item.Atomic) || consumes(call.Args[i], v)
 		}) {
 			param.pool = &pool{}

@@ -97,7 +97,7 @@ func (b *builder) readsGlobals(value core.Expr, globals []*core.Global) bool {
 	core.Walk(value, func(e core.Expr) bool {
 		if call, ok := e.(*core.Apply); ok && call.Func.Body != nil {
 			reads = reads || core.Reads(call.Func.Body, later...)
-			for f := range b.called(call.Func) {
+			for f := range b.index.Graph().Reached(call.Func) {
 				reads = reads || f.Body != nil && core.Reads(f.Body, later...)
 			}
 		}
@@ -197,14 +197,14 @@ const maxPlaces = 24
 
 // places returns a place for each way in which an expression may be reached.
 func (b *builder) places(e core.Expr) []place {
-	if parent := b.parents[e]; parent != nil {
+	if parent := b.index.Parent(e); parent != nil {
 		all := slices.Clone(b.places(parent))
 		for i, at := range all {
 			all[i] = b.enter(parent, e, at)
 		}
 		return all
 	}
-	f := b.bodies[e]
+	f := b.index.BodyOf(e)
 	if f == nil {
 		return []place{{scope: b.top}}
 	}
@@ -218,9 +218,9 @@ func (b *builder) enterFromCallers(f *core.Function) {
 	shared := b.newInstance(f, nil)
 	b.entries[f] = []place{shared.place}
 	var apart []place
-	for _, call := range b.callers[f] {
+	for _, call := range b.flow.Callers(f) {
 		for _, at := range b.places(call) {
-			if !b.isRecursive(f) && len(apart) <= maxPlaces {
+			if !b.index.Graph().Recursive(f) && len(apart) <= maxPlaces {
 				apart = append(apart, b.bindParameters(call, at))
 			}
 			b.addArguments(shared, call, at)

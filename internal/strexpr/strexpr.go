@@ -17,6 +17,7 @@ import (
 	"github.com/xqtc/xqtc/internal/cfg"
 	"github.com/xqtc/xqtc/internal/core"
 	"github.com/xqtc/xqtc/internal/flow"
+	"github.com/xqtc/xqtc/internal/index"
 )
 
 // Past carefulWork a builder splits no more and reads each variable once. Past maxWork it keeps to flow types.
@@ -26,16 +27,16 @@ const (
 )
 
 // Prove tries to show that each item of e, as a string, fits a grammar. The origin of each suspect is a core.Expr.
-func Prove(ctx context.Context, a *flow.Analysis, p *Program, e core.Expr, g *cfg.Grammar) cfg.Verdict {
+func Prove(ctx context.Context, a *flow.Analysis, e core.Expr, g *cfg.Grammar) cfg.Verdict {
 	if (g == cfg.Builtin("xml") || g == cfg.Builtin("xml-fragment") || g == cfg.Builtin("xml-any")) && writesElement(a, e) {
 		return cfg.Verdict{Fits: true}
 	}
-	t, couldSplit := build(a, p, e, 0)
+	t, couldSplit := build(a, e, 0)
 	verdict := g.Prove(ctx, t)
 	if verdict.Fits && len(verdict.Suspects) == 0 || !couldSplit || ctx.Err() != nil {
 		return verdict
 	}
-	t, _ = build(a, p, e, maxSplits)
+	t, _ = build(a, e, maxSplits)
 	if second := g.Prove(ctx, t); second.Fits || !verdict.Fits {
 		return second
 	}
@@ -44,9 +45,9 @@ func Prove(ctx context.Context, a *flow.Analysis, p *Program, e core.Expr, g *cf
 
 // build returns the Term of an expression, and whether more splits might have made it smaller.
 // It takes each recursive function to give some item, and starts again if one turns out not to.
-func build(a *flow.Analysis, p *Program, e core.Expr, splits int) (t *cfg.Term, couldSplit bool) {
+func build(a *flow.Analysis, e core.Expr, splits int) (t *cfg.Term, couldSplit bool) {
 	for hollow := map[*core.Function]bool{}; ; {
-		b, before := newBuilder(a, p), len(hollow)
+		b, before := newBuilder(a), len(hollow)
 		b.splits, b.hollow = splits, hollow
 		for _, at := range b.places(e) {
 			t = cfg.Alt(t, b.items(e, at, nil).some)
@@ -60,8 +61,8 @@ func build(a *flow.Analysis, p *Program, e core.Expr, splits int) (t *cfg.Term, 
 
 // A builder makes the Term of one expression.
 type builder struct {
-	flow *flow.Analysis
-	*Program
+	flow  *flow.Analysis
+	index *index.Index
 
 	work, serial int
 	top          *scope
@@ -77,9 +78,9 @@ type builder struct {
 	couldSplit bool
 }
 
-func newBuilder(a *flow.Analysis, p *Program) *builder {
+func newBuilder(a *flow.Analysis) *builder {
 	b := &builder{
-		flow: a, Program: p, globals: map[*core.Var]*binding{}, keys: map[string]*key{}, keyed: map[occurrence]*key{},
+		flow: a, index: a.Index, globals: map[*core.Var]*binding{}, keys: map[string]*key{}, keyed: map[occurrence]*key{},
 		instances: map[*core.Function][]*instance{}, entries: map[*core.Function][]place{},
 	}
 	b.top = b.bind(place{}, focus, &binding{}).scope
@@ -90,83 +91,4 @@ func newBuilder(a *flow.Analysis, p *Program) *builder {
 func (b *builder) spent(limit int) bool {
 	b.work++
 	return b.work > limit
-}
-
-// A Program indexes the expressions of a query that may be evaluated.
-type Program struct {
-	parents map[core.Expr]core.Expr
-	bodies  map[core.Expr]*core.Function
-	callers map[*core.Function][]*core.Apply
-	callees map[*core.Function][]*core.Function
-	reach   map[*core.Function]map[*core.Function]bool
-	impure  map[*core.Function]bool // its own body makes nodes, or reads more than its arguments
-}
-
-// Index indexes an analysed query.
-func Index(a *flow.Analysis) *Program {
-	p := &Program{
-		parents: map[core.Expr]core.Expr{}, bodies: map[core.Expr]*core.Function{}, callers: map[*core.Function][]*core.Apply{},
-		callees: map[*core.Function][]*core.Function{}, reach: map[*core.Function]map[*core.Function]bool{}, impure: map[*core.Function]bool{},
-	}
-	for _, f := range a.Problem.Program.Functions {
-		p.bodies[f.Body] = f
-	}
-	roots := a.Problem.Program.Expressions()
-	if a.Problem.Body != a.Problem.Program.Body {
-		roots = append(roots, a.Problem.Body)
-	}
-	for _, root := range roots {
-		owner := p.bodies[root]
-		core.Walk(root, func(e core.Expr) bool {
-			for _, child := range core.Children(e) {
-				p.parents[child] = e
-			}
-			if call, ok := e.(*core.Apply); ok && a.Reached(e) {
-				p.callers[call.Func], p.callees[owner] = append(p.callers[call.Func], call), append(p.callees[owner], call.Func)
-			}
-			p.impure[owner] = p.impure[owner] || isImpure(e)
-			return true
-		})
-	}
-	return p
-}
-
-// isImpure reports whether an operation may give different results for the same operands and focus.
-func isImpure(e core.Expr) bool {
-	switch e := e.(type) {
-	case *core.Call:
-		return !e.Func.Deterministic && !e.Func.Focus && e.Func.ID != "fn:doc" && e.Func.ID != "fn:error"
-	case *core.Apply:
-		return e.Func.Body == nil
-	case *core.Construct, *core.Validate, *core.Invoke:
-		return true
-	}
-	return false
-}
-
-// called returns the functions that a call of f may lead to.
-func (p *Program) called(f *core.Function) map[*core.Function]bool {
-	if p.reach[f] == nil {
-		seen := map[*core.Function]bool{}
-		for todo := []*core.Function{f}; len(todo) > 0; todo = todo[1:] {
-			for _, g := range p.callees[todo[0]] {
-				if !seen[g] {
-					seen[g], todo = true, append(todo, g)
-				}
-			}
-		}
-		p.reach[f] = seen
-	}
-	return p.reach[f]
-}
-
-func (p *Program) isRecursive(f *core.Function) bool { return p.called(f)[f] }
-
-func (p *Program) isPure(f *core.Function) bool {
-	for g := range p.called(f) {
-		if p.impure[g] {
-			return false
-		}
-	}
-	return !p.impure[f]
 }

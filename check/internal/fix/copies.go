@@ -50,11 +50,11 @@ func (r *repair) mendCopy(e core.Expr, holder *core.Construct, decl *grammar.Ele
 		return
 	}
 	r.lossy, r.copied[e] = r.lossy || b.lossy, b.given
-	_, inList := r.Parent(e).(*core.Sequence)
+	_, inList := r.Index.Parent(e).(*core.Sequence)
 	switch {
 	case len(items) == 0:
 		r.do(title, object.Span().Excerpt(), r.remove(e))
-	case len(items) == 1 || inList || asElement(r.Parent(e)) != nil:
+	case len(items) == 1 || inList || asElement(r.Index.Parent(e)) != nil:
 		r.do(title, object.Span().Excerpt(), replace(e.Span(), text))
 	default:
 		r.do(title, object.Span().Excerpt(), replace(e.Span(), "("+text+")"))

@@ -13,7 +13,7 @@ func (q *query) forError(f fault) (all []proposal) {
 	if f.expr == nil {
 		return nil
 	}
-	operation, operand := q.Parent(f.expr), f.expr
+	operation, operand := q.Index.Parent(f.expr), f.expr
 	if cast, ok := f.expr.(*core.Cast); ok && f.Code != "XPTY0004" {
 		operation, operand = cast, cast.Operand
 	}
@@ -115,10 +115,10 @@ func (q *query) onlyIf(operation, operand core.Expr, t test, lossless bool) (all
 	lossless = lossless && alone(operation, operand)
 	inPlace := proposal{"evaluate " + operation.Span().Excerpt() + " only if " + t.meaning, []edit{q.guard(operation, t.condition)}, lossless, operation.Span()}
 	e := operation
-	for ; isOperation(q.Parent(e)); e = q.Parent(e) {
-		lossless = lossless && alone(q.Parent(e), e)
+	for ; isOperation(q.Index.Parent(e)); e = q.Index.Parent(e) {
+		lossless = lossless && alone(q.Index.Parent(e), e)
 	}
-	if c := asElement(q.Parent(e)); c != nil && q.usageOf(c).optional {
+	if c := asElement(q.Index.Parent(e)); c != nil && q.usageOf(c).optional {
 		all = append(all, proposal{"write " + tagOf(c) + " only if " + t.meaning, []edit{q.guard(c, t.condition)}, lossless && len(c.Content) == 1, c.Span()})
 	}
 	return append(all, inPlace)
@@ -126,7 +126,7 @@ func (q *query) onlyIf(operation, operand core.Expr, t test, lossless bool) (all
 
 // forNumbers mends a comparison or a sum whose operands are text that need not be a number.
 func (q *query) forNumbers(e core.Expr) []proposal {
-	for _, at := range []core.Expr{e, q.Parent(e)} {
+	for _, at := range []core.Expr{e, q.Index.Parent(e)} {
 		call, ok := at.(*core.Call)
 		if !ok || !strings.HasPrefix(call.Func.ID, "op:") {
 			continue

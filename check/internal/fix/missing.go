@@ -191,7 +191,7 @@ func (q *query) forText(c *core.Construct) []proposal {
 			span.End = span.Start + length + len(":)")
 			r.do("put %s in braces, where it is a comment and not text", span.Excerpt(), replace(span, "{ ", span, " () }"))
 			done = span.End
-		case isLiteral && !inBraces && q.Parent(e) == core.Expr(c):
+		case isLiteral && !inBraces && q.Index.Parent(e) == core.Expr(c):
 			span.End = span.Start + len(strings.TrimRight(words, blanks))
 			r.do("leave out the text %s", span.Excerpt(), q.cut(span))
 		case t.Max > 0 && t.OfKind(xmltree.Element).Max == 0 && t.OfKind(xmltree.Attribute).Max == 0:

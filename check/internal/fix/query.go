@@ -119,7 +119,7 @@ func asElement(e core.Expr) *core.Construct {
 // enclosing returns the nearest element constructor at or around an expression, or nil.
 func (q *query) enclosing(e core.Expr) *core.Construct {
 	for e != nil && asElement(e) == nil {
-		e = q.Parent(e)
+		e = q.Index.Parent(e)
 	}
 	return asElement(e)
 }

@@ -114,7 +114,7 @@ func (q *query) separator(at int) string {
 
 // bare returns the text of a part of an element's content as it stands there, with any braces, if that is all the part.
 func (q *query) bare(e core.Expr) (source.Span, bool) {
-	holder := asElement(q.Parent(e))
+	holder := asElement(q.Index.Parent(e))
 	if holder == nil || !q.isDirect(holder) {
 		return e.Span(), false
 	}
@@ -131,7 +131,7 @@ func (q *query) bare(e core.Expr) (source.Span, bool) {
 // substitute replaces an expression by an if, a for or the like, with the brackets that its position needs.
 func (q *query) substitute(e core.Expr, parts ...any) edit {
 	open, end := "(", ")"
-	switch parent := q.Parent(e).(type) {
+	switch parent := q.Index.Parent(e).(type) {
 	case *core.Construct, *core.Sequence, *core.Let:
 		open, end = "", ""
 	case *core.For:
@@ -158,7 +158,7 @@ func (q *query) remove(e core.Expr) edit {
 	if ok {
 		return q.cut(span)
 	}
-	if list, ok := q.Parent(e).(*core.Sequence); ok {
+	if list, ok := q.Index.Parent(e).(*core.Sequence); ok {
 		if next := slices.Index(list.Items, e) + 1; next < len(list.Items) {
 			if gap := q.span(span.End, max(span.End, list.Items[next].Span().Start)); strings.Trim(gap.Text(), blanks) == "," {
 				return replace(q.span(span.Start, gap.End))

@@ -55,6 +55,9 @@ func gather(stages []*core.Program) *hints {
 			if _, builds := e.(*core.Construct); builds {
 				return true
 			}
+			if cast, ok := e.(*core.Cast); ok && cast.Type == xdm.QName {
+				add(&h.constants, "value ", namespaceOf(cast)...)
+			}
 			for i, child := range core.Children(e) {
 				if literal, ok := child.(*core.Literal); ok {
 					add(&h.constants, "value ", literal.Value.String())
@@ -69,6 +72,17 @@ func gather(stages []*core.Program) *hints {
 	}
 	add(&h.constants, "value ", near...)
 	return h
+}
+
+// namespaceOf returns the namespace of a constant such as xs:QName("p:a"), if the cast is of one.
+func namespaceOf(cast *core.Cast) []string {
+	if literal, ok := cast.Operand.(*core.Literal); ok {
+		prefix, _, _ := strings.Cut(literal.Value.String(), ":")
+		if uri, bound := xdm.ResolvePrefix(cast.Scope, prefix); bound {
+			return []string{uri}
+		}
+	}
+	return nil
 }
 
 // nodeTest returns the test of a step or of a type, or nil.

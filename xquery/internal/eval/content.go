@@ -102,7 +102,7 @@ func (b *builder) addNode(n *xmltree.Node, from core.Expr) error {
 		return b.addText(n.Value, from.Span(), n)
 	case xmltree.Document:
 		for _, child := range n.Children {
-			if err := b.addNode(child, &core.At{Source: from.Span()}); err != nil {
+			if err := b.addNode(child, &core.Sequence{At: core.At{Source: from.Span()}}); err != nil {
 				return err
 			}
 		}

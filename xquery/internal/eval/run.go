@@ -59,7 +59,7 @@ func Run(ctx context.Context, program *core.Program, inputs Inputs) (xdm.Sequenc
 
 func (m *machine) run() (xdm.Sequence, error) {
 	if m.program.Body == nil {
-		nowhere := &core.At{Source: source.Span{File: m.program.File}}
+		nowhere := &core.Sequence{At: core.At{Source: source.Span{File: m.program.File}}}
 		return nil, fail(nowhere, "XPST0003", "this module has no query body to run")
 	}
 	rankInput(m.Context)
@@ -106,7 +106,7 @@ func (m *machine) setContext() error {
 			}
 		}
 		if !xdm.Matches(value, want) {
-			return mismatch(&core.At{Source: g.Span}, "XPTY0004", value, want)
+			return mismatch(&core.Sequence{At: core.At{Source: g.Span}}, "XPTY0004", value, want)
 		}
 		item = value[0]
 	}
