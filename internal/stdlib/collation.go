@@ -40,14 +40,21 @@ func Collation(uri, base string) (xdm.Collation, error) {
 
 // collation returns the collation that argument i names, or the default one.
 func (c call) collation(i int) (xdm.Collation, error) {
-	static := c.Static()
 	if c.empty(i) {
-		return Collation(static.Collation, static.BaseURI)
+		return c.collationAt(c.Static().Collation)
 	}
 	if c.text(i) == "" {
 		return nil, xdm.Errorf("FOCH0002", "the URI of the collation is empty")
 	}
-	return Collation(c.text(i), static.BaseURI)
+	return c.collationAt(c.text(i))
+}
+
+func (c call) collationAt(uri string) (xdm.Collation, error) {
+	collation, err := Collation(uri, c.Static().BaseURI)
+	if collation != nil || err != nil {
+		c.noteCollation(uri, err)
+	}
+	return collation, err
 }
 
 func asciiLower(s string) string {

@@ -20,8 +20,8 @@ func contextFunctions() []entry {
 		{"fn:position() integer", focused, ofFocus(func(position, _ int) int { return position })},
 		{"fn:last() integer", focused, ofFocus(func(_, size int) int { return size })},
 		{"fn:default-collation() string", total, func(c call) (xdm.Sequence, error) { return text(cmp.Or(c.Static().Collation, codepointCollation)) }},
-		{"fn:default-language() language", total, func(call) (xdm.Sequence, error) { return optional(xdm.Language, "en") }},
-		{"fn:static-base-uri() anyURI?", total, func(c call) (xdm.Sequence, error) { return optional(xdm.AnyURI, c.Static().BaseURI) }},
+		{"fn:default-language() language", total, improvised(func(call) (xdm.Sequence, error) { return optional(xdm.Language, "en") })},
+		{"fn:static-base-uri() anyURI?", total, staticBaseURI},
 		{"fn:resolve-uri(string?; string) anyURI?", lifted, resolveURI},
 		{"fn:doc(string?) document?", volatile | lifted, doc},
 		{"fn:doc-available(string?) boolean", total | volatile, available(doc)},
@@ -37,6 +37,16 @@ func contextFunctions() []entry {
 		{"fn:load-xquery-module(string; map) map", partial, nil},
 		{"fn:transform(map) map", partial, nil},
 	}
+}
+
+func staticBaseURI(c call) (xdm.Sequence, error) {
+	return c.location(c.Static().BaseURI)
+}
+
+// location gives the URI of a query or a document. Unless it is absolute, the real one depends on where the query runs.
+func (c call) location(uri string) (xdm.Sequence, error) {
+	improviseIf(c, splitReference(uri).scheme == "")
+	return optional(xdm.AnyURI, uri)
 }
 
 func ofFocus(pick func(position, size int) int) implementation {

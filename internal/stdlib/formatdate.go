@@ -14,9 +14,11 @@ import (
 )
 
 // formatDate writes English names and the Gregorian calendar, and says so when others are asked for. It ignores the place.
+// Another processor may know them, and may move the date to the timezone that a place names.
 func formatDate(c call) (xdm.Sequence, error) {
-	out := &output{call: c}
-	if language, _, _ := strings.Cut(c.text(2), "-"); language != "" && !strings.EqualFold(language, "en") {
+	out := &output{call: c, open: len(c.text(4)) > len("us")}
+	if !isEnglish(c.text(2)) {
+		out.open = true
 		out.put("[Language: en]")
 	}
 	if calendar := c.text(3); calendar != "" {
@@ -26,6 +28,7 @@ func formatDate(c call) (xdm.Sequence, error) {
 			return nil, xdm.Errorf("FOFD1340", "%s is not a calendar", xdm.Quote(calendar))
 		}
 		if name != (xmltree.Name{Local: "AD"}) && name != (xmltree.Name{Local: "ISO"}) {
+			out.open = true
 			out.put("[Calendar: AD]")
 		}
 	}
@@ -40,7 +43,7 @@ func formatDate(c call) (xdm.Sequence, error) {
 		case end <= i:
 			out.stop(badDatePicture(c.text(1)))
 		default:
-			written, err := formatMarker(c.date(0), rest[i+1:end])
+			written, err := formatMarker(c, c.date(0), rest[i+1:end])
 			out.stop(err)
 			out.put(rest[:i], written)
 			rest = rest[end+1:]
@@ -95,18 +98,21 @@ func readWidth(s string) (int, bool) {
 	return min(n, maxWidth), err == nil && n > 0 && s[0] != '+'
 }
 
-func formatMarker(v xdm.DateTimeValue, text string) (written string, err error) {
+func formatMarker(p xdm.Processor, v xdm.DateTimeValue, text string) (written string, err error) {
 	m, ok := readMarker(text)
 	switch {
 	case !ok:
+	case strings.Contains(m.presentation, "#") && !strings.ContainsFunc(m.presentation, unicode.IsDigit) && asSaxon(p):
+		ok = false
 	case v.Of == xdm.Time && strings.IndexByte("YMDdFWwE", m.component) >= 0, v.Of == xdm.Date && strings.IndexByte("HhPmsf", m.component) >= 0:
 		return "", xdm.Errorf("FOFD1350", "%s has no component [%c]", v.Of, m.component)
 	case m.component == 'Z' || m.component == 'z':
+		improviseIf(p, m.hasWidth || m.presentation != "" && m.presentation != "Z" && !strings.ContainsFunc(m.presentation, unicode.IsDigit))
 		written, ok = m.zone(v)
 	case m.component == 'f':
 		written, ok = m.fraction(v.Local.Nanosecond())
 	default:
-		written, ok = m.part(v.Local)
+		written, ok = m.part(p, v.Local)
 	}
 	if !ok {
 		return "", badDatePicture("[" + text + "]")
@@ -155,18 +161,16 @@ func componentOf(t time.Time, component byte) (number int, name string) {
 	return -1, "AD"
 }
 
-func (m marker) part(t time.Time) (string, bool) {
+func (m marker) part(p xdm.Processor, t time.Time) (string, bool) {
 	number, name := componentOf(t, m.component)
 	named := m.presentation == "N" || m.presentation == "n" || m.presentation == "Nn"
+	improviseIf(p, named && name == "")
 	if m.presentation == "" || named && name == "" || !named && number < 0 {
 		m.presentation = cmp.Or(map[byte]string{'F': "Nn", 'P': "n", 'C': "N", 'E': "N", 'm': "01", 's': "01"}[m.component], "1")
 		named = name != "" && m.component != 'M'
 	}
 	if named {
-		if m.max > 0 && m.max < len(name) {
-			name = name[:min(m.max, max(m.min, 3))]
-		}
-		return padRight(inCase(strings.ToLower(name), m.presentation), m.min, " "), true
+		return m.named(p, name), true
 	}
 	style, ok := readNumbering(m.presentation)
 	style.ordinal = m.modifier == 'o'
@@ -178,10 +182,34 @@ func (m marker) part(t time.Time) (string, bool) {
 		digits = cmp.Or(strings.TrimLeft(digits[len(digits)-kept:], "0"), "0")
 	}
 	if style.token != "" {
-		return padRight(style.format(digits), m.min, " "), ok
+		return padRight(style.spell(p, digits), m.min, " "), ok
 	}
 	style.mandatory = max(style.mandatory, m.min)
-	return style.format(digits), ok
+	return style.spell(p, digits), ok
+}
+
+// named writes a name. Processors agree on the full English names of months and days, and on their first three letters.
+func (m marker) named(p xdm.Processor, name string) string {
+	switch m.component {
+	case 'M', 'F':
+		improviseIf(p, m.max > 0 && m.max != 3 && m.max < len("September"))
+	case 'C':
+		p.Improvise()
+	case 'E':
+		if improviseIf(p, m.hasWidth); m.presentation != "N" && asSaxon(p) {
+			return name
+		}
+	case 'P':
+		if (m.max == 0 || m.max > 3) && asSaxon(p) {
+			return inCase(name[:1]+".m.", m.presentation[:1])
+		} else if m.min > len(name) && asSaxon(p) {
+			m.min = 0
+		}
+	}
+	if m.max > 0 && m.max < len(name) {
+		name = name[:min(m.max, max(m.min, 3))]
+	}
+	return padRight(inCase(strings.ToLower(name), m.presentation), m.min, " ")
 }
 
 func reversed(s string) string {

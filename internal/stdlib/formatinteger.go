@@ -22,7 +22,8 @@ func formatInteger(c call) (xdm.Sequence, error) {
 	if c.empty(0) {
 		return text("")
 	}
-	return text(style.format(c.text(0)))
+	improviseIf(c, !isEnglish(c.text(2)) && (style.token != "" || style.ordinal))
+	return text(style.spell(c, c.text(0)))
 }
 
 // isModifier checks the syntax ([co](\(.+\))?)?[at]?.
@@ -40,6 +41,7 @@ type numbering struct {
 	mandatory, optional int // digits
 	grouping            grouping
 	ordinal             bool
+	foreign             bool // the token is not supported here, but may be elsewhere
 }
 
 // zeroOf returns the zero of a digit's family.
@@ -58,6 +60,7 @@ func readNumbering(token string) (n numbering, ok bool) {
 		if slices.Contains([]string{"A", "a", "I", "i", "W", "w", "Ww"}, token) {
 			n.token = token
 		}
+		n.foreign = n.token == ""
 		return n, token != ""
 	}
 	n = numbering{grouping: grouping{at: map[int]rune{}}}
@@ -77,6 +80,19 @@ func readNumbering(token string) (n numbering, ok bool) {
 	n.grouping.regular(n.mandatory + n.optional)
 	return n, n.grouping.at[n.mandatory+n.optional] == 0
 }
+
+// spell is format, with the processor's choices: other numberings, the range of Roman numerals, and hyphens in words.
+func (n numbering) spell(p xdm.Processor, digits string) string {
+	written := n.format(digits)
+	value, err := strconv.ParseUint(strings.TrimPrefix(digits, "-"), 10, 31)
+	improviseIf(p, n.foreign || n.token != "" && (err != nil || n.ordinal && !n.inWords()) || strings.EqualFold(n.token, "i") && value >= 4000)
+	if n.inWords() && !n.ordinal && strings.Contains(written[1:], "-") && asSaxon(p) {
+		return written[:1] + strings.ReplaceAll(written[1:], "-", " ")
+	}
+	return written
+}
+
+func (n numbering) inWords() bool { return strings.HasPrefix(strings.ToLower(n.token), "w") }
 
 // format writes an integer that is given in ASCII digits.
 func (n numbering) format(digits string) string {

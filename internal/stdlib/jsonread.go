@@ -40,7 +40,7 @@ type jsonReader struct {
 
 func (c call) readJSON(s string, duplicates ...string) (jsonValue, *jsonReader) {
 	o := c.options(1)
-	o.flag("liberal") // checked, though nothing more is accepted
+	liberal := o.flag("liberal")
 	r := &jsonReader{call: c, rest: strings.TrimPrefix(s, "\ufeff"), escape: o.flag("escape"), duplicates: o.choice("duplicates", duplicates...)}
 	if f, ok := o.get("fallback", typeReader{}.read("fn(string) string")); ok {
 		if r.fallback = f[0]; r.escape {
@@ -52,6 +52,9 @@ func (c call) readJSON(s string, duplicates ...string) (jsonValue, *jsonReader) 
 	if r.skip(); r.rest != "" {
 		r.expected("the end of the text")
 	}
+	// A liberal processor may accept anything. This one accepts nothing more.
+	e, failed := xdm.Catchable(r.err)
+	improviseIf(c, liberal && failed && e.Code == "FOJS0001")
 	return v, r
 }
 

@@ -80,7 +80,7 @@ func mapMerge(c call) (xdm.Sequence, error) {
 		for _, e := range item.(*xdm.Map).Entries() {
 			err := c.allot(entryItems)
 			switch old, taken := merged.Get(e.Key); {
-			case err != nil || !taken || duplicates == "use-last":
+			case err != nil || !taken || duplicates == "use-last" || duplicates == "use-any" && c.Choose(2) == 1:
 			case duplicates == "reject":
 				err = xdm.Errorf("FOJS0003", "the key %s is in more than one map", xdm.Quote(e.Key.String()))
 			case duplicates == "combine":
@@ -99,7 +99,7 @@ func mapMerge(c call) (xdm.Sequence, error) {
 
 func mapKeys(c call) (xdm.Sequence, error) {
 	var keys xdm.Sequence
-	for _, e := range arg[*xdm.Map](c, 0).Entries() {
+	for _, e := range c.entries(arg[*xdm.Map](c, 0)) {
 		keys = append(keys, e.Key)
 	}
 	return keys, c.allot(len(keys))
@@ -122,7 +122,7 @@ func mapFind(c call) (xdm.Sequence, error) {
 			if value, ok := v.Get(c.atom(1)); ok {
 				found = append(found, value)
 			}
-			for _, e := range v.Entries() {
+			for _, e := range c.entries(v) {
 				inner = append(inner, e.Value)
 			}
 		}
@@ -153,7 +153,7 @@ func mapRemove(c call) (xdm.Sequence, error) {
 
 func mapForEach(c call) (xdm.Sequence, error) {
 	var results []xdm.Sequence
-	for _, e := range arg[*xdm.Map](c, 0).Entries() {
+	for _, e := range c.entries(arg[*xdm.Map](c, 0)) {
 		result, err := c.apply(1, xdm.Sequence{e.Key}, e.Value)
 		if err != nil {
 			return nil, err

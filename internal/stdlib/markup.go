@@ -37,7 +37,10 @@ func (s *serializer) markup(document *xmltree.Node, method string) string {
 	case "xml", "xhtml", "html":
 		prolog := s.prolog(document, method)
 		s.rewrite(document, method, 0, s.flag("indent"))
-		return prolog + withVerbatim(xmltree.Serialize(document))
+		written := xmltree.Serialize(document)
+		// Processors spell these references, and lay out a DOCTYPE, in their own ways.
+		s.open = s.open || strings.Contains(written, "&#") || strings.Contains(written, "&quot;") || strings.Contains(prolog, "<!DOCTYPE")
+		return prolog + withVerbatim(written)
 	}
 	s.stop(xdm.Errorf("SEPM0016", "%s is not an output method", xdm.Quote(method)))
 	return ""

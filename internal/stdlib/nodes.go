@@ -15,7 +15,7 @@ func nodeFunctions() []entry {
 		{"fn:name(node?) string", total | onItem, ofNode(xdm.NewString, (*xmltree.Node).QName)},
 		{"fn:local-name(node?) string", total | onItem, ofNode(xdm.NewString, func(n *xmltree.Node) string { return n.Name.Local })},
 		{"fn:namespace-uri(node?) anyURI", total | onItem, ofNode(xdm.NewAnyURI, func(n *xmltree.Node) string { return n.Name.Space })},
-		{"fn:generate-id(node?) string", total | volatile | onItem, ofNode(xdm.NewString, func(n *xmltree.Node) string { return fmt.Sprint("n", n.Order) })},
+		{"fn:generate-id(node?) string", total | volatile | onItem, generateID},
 		{"fn:nilled(node?) boolean?", total | lifted | onItem, nilled},
 		{"fn:root(node?) node?", total | lifted | onItem, func(c call) (xdm.Sequence, error) { return one(rootOf(c.node(0))) }},
 		{"fn:has-children(node?) boolean", total | onItem, func(c call) (xdm.Sequence, error) { return boolean(!c.empty(0) && len(c.node(0).Children) > 0) }},
@@ -59,6 +59,14 @@ func ofNode(wrap func(string) xdm.Atomic, property func(*xmltree.Node) string) i
 	}
 }
 
+// generateID spells an identifier as this processor does, as Saxon does, or at length.
+func generateID(c call) (xdm.Sequence, error) {
+	if c.empty(0) {
+		return text("")
+	}
+	return text(fmt.Sprint([...]string{"n", "d1e", "ID0123456789abcdefN"}[c.Choose(3)], c.node(0).Order))
+}
+
 func nodeName(c call) (xdm.Sequence, error) {
 	if n := c.node(0); n.Name.Local != "" {
 		return one(xdm.NewQName(n.Name, n.Prefix))
@@ -88,7 +96,7 @@ func baseURI(c call) (xdm.Sequence, error) {
 	if c.node(0).Kind == xmltree.Namespace {
 		return nil, nil
 	}
-	return optional(xdm.AnyURI, c.baseOf(c.node(0)))
+	return c.location(c.baseOf(c.node(0)))
 }
 
 func (c call) baseOf(n *xmltree.Node) (base string) {
@@ -111,7 +119,7 @@ func documentURI(c call) (xdm.Sequence, error) {
 		return nil, nil
 	}
 	_, uri := c.Origin(c.node(0))
-	return optional(xdm.AnyURI, uri)
+	return c.location(uri)
 }
 
 func path(c call) (xdm.Sequence, error) {
@@ -303,7 +311,7 @@ func namespaceForPrefix(c call) (xdm.Sequence, error) {
 
 func inScopePrefixes(c call) (xdm.Sequence, error) {
 	var prefixes xdm.Sequence
-	for _, b := range scopeOf(c.node(0)) {
+	for _, b := range xdm.InSomeOrder(c, scopeOf(c.node(0))) {
 		prefixes = append(prefixes, xdm.NewString(b.Prefix))
 	}
 	return prefixes, c.allot(len(prefixes))

@@ -22,13 +22,13 @@ func numberFunctions() []entry {
 		{"fn:avg(atomic*) atomic?", lifted, average},
 		{"fn:min(atomic*; collation) atomic?", lifted, extreme(-1)},
 		{"fn:max(atomic*; collation) atomic?", lifted, extreme(+1)},
-		{"fn:random-number-generator(; atomic?) map(string, item)", total | volatile, randomNumberGenerator},
+		{"fn:random-number-generator(; atomic?) map(string, item)", total | volatile, improvised(randomNumberGenerator)},
 		{"math:pi() double", total, func(call) (xdm.Sequence, error) { return one(xdm.NewDouble(math.Pi)) }},
 		{"math:exp(double?) double?", total | lifted, mapDouble(math.Exp)},
 		{"math:exp10(double?) double?", total | lifted, mapDouble(func(x float64) float64 { return math.Pow(10, x) })},
 		{"math:log(double?) double?", total | lifted, mapDouble(math.Log)},
 		{"math:log10(double?) double?", total | lifted, mapDouble(log10)},
-		{"math:sqrt(double?) double?", total | lifted, mapDouble(math.Sqrt)},
+		{"math:sqrt(double?) double?", total | lifted, squareRoot},
 		{"math:sin(double?) double?", total | lifted, mapDouble(math.Sin)},
 		{"math:cos(double?) double?", total | lifted, mapDouble(math.Cos)},
 		{"math:tan(double?) double?", total | lifted, mapDouble(math.Tan)},
@@ -41,12 +41,15 @@ func numberFunctions() []entry {
 }
 
 func mapDouble(f func(float64) float64) implementation {
-	return func(c call) (xdm.Sequence, error) { return one(xdm.NewDouble(f(c.double(0)))) }
+	return func(c call) (xdm.Sequence, error) { return c.approximate(f(c.double(0))) }
 }
 
 func mapDoubles(f func(x, y float64) float64) implementation {
-	return func(c call) (xdm.Sequence, error) { return one(xdm.NewDouble(f(c.double(0), c.double(1)))) }
+	return func(c call) (xdm.Sequence, error) { return c.approximate(f(c.double(0), c.double(1))) }
 }
+
+// squareRoot is correctly rounded in every processor.
+func squareRoot(c call) (xdm.Sequence, error) { return one(xdm.NewDouble(math.Sqrt(c.double(0)))) }
 
 // log10 is exact on powers of ten, which math.Log10 is not.
 func log10(x float64) float64 {
@@ -130,7 +133,7 @@ func average(c call) (xdm.Sequence, error) {
 	if err != nil {
 		return nil, err
 	}
-	return value(xdm.Arithmetic(xdm.Divide, sum, xdm.NewInteger(len(c.args[0]))))
+	return c.quotient(sum, xdm.NewInteger(len(c.args[0])))
 }
 
 // extreme finds the least item, or the greatest, and promotes it to the type that all the items share.

@@ -12,7 +12,7 @@ func operators() []entry {
 		{"op:add(atomic?, atomic?) atomic?", partial, arithmetic(xdm.Add)},
 		{"op:subtract(atomic?, atomic?) atomic?", partial, arithmetic(xdm.Subtract)},
 		{"op:multiply(atomic?, atomic?) atomic?", partial, arithmetic(xdm.Multiply)},
-		{"op:divide(atomic?, atomic?) atomic?", partial, arithmetic(xdm.Divide)},
+		{"op:divide(atomic?, atomic?) atomic?", partial, divide},
 		{"op:integer-divide(atomic?, atomic?) integer?", partial, arithmetic(xdm.IntegerDivide)},
 		{"op:mod(atomic?, atomic?) numeric?", partial, arithmetic(xdm.Mod)},
 		{"op:negate(atomic?) numeric?", lifted, func(c call) (xdm.Sequence, error) { return value(xdm.Negate(c.atom(0))) }},
@@ -38,6 +38,13 @@ func arithmetic(op xdm.Operator) implementation {
 		}
 		return value(xdm.Arithmetic(op, c.atom(0), c.atom(1)))
 	}
+}
+
+func divide(c call) (xdm.Sequence, error) {
+	if c.empty(0) || c.empty(1) {
+		return nil, nil
+	}
+	return c.quotient(c.atom(0), c.atom(1))
 }
 
 func valueComparison(op xdm.Comparison) implementation {

@@ -13,6 +13,7 @@ type output struct {
 	buffer   strings.Builder
 	err      error
 	indented bool // whether lists take a line for each thing
+	open     bool // whether the text is up to the processor, though an error is not
 	level    int
 }
 
@@ -26,7 +27,10 @@ func (o *output) put(parts ...string) {
 
 func (o *output) stop(err error) { o.err = cmp.Or(o.err, err) }
 
-func (o *output) result() (xdm.Sequence, error) { return textOr(o.buffer.String(), o.err) }
+func (o *output) result() (xdm.Sequence, error) {
+	improviseIf(o, o.err == nil && (o.open || o.indented))
+	return textOr(o.buffer.String(), o.err)
+}
 
 // list writes n things between two brackets, with commas between them.
 func (o *output) list(open string, n int, write func(i int), closer string) {

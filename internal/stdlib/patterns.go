@@ -40,6 +40,7 @@ func (c call) regexp(expr, flags string) (re *regex.Regexp, err error) {
 			if _, catchable := xdm.Catchable(err); !catchable {
 				_ = c.Spend(maxCompiled, 0) // the run ends here, but a search should know what it cost
 			}
+			improviseIf(c, strings.ContainsAny(flags, ";!")) // Saxon's and BaseX's own flags
 			return nil, err
 		}
 		if compiled.size += re.Size(); compiled.size > maxCompiled || compiled.byText == nil {

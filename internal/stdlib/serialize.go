@@ -24,7 +24,9 @@ func serialize(c call) (xdm.Sequence, error) {
 		return nil, err
 	}
 	s := &serializer{output: output{call: c}, serialization: params}
-	switch method := s.value("method", "xml"); method {
+	method := s.value("method", "xml")
+	s.open = s.flag("indent") || method != "xml" && method != "json" && method != "text"
+	switch method {
 	case "json":
 		s.indented = s.flag("indent")
 		s.json(c.args[0])
@@ -115,14 +117,16 @@ func (s *serializer) json(items xdm.Sequence) {
 	}
 	switch v := items[0].(type) {
 	case *xdm.Map:
-		s.nest(func() { s.jsonObject(v.Entries()) })
+		s.nest(func() { s.jsonObject(s.entries(v)) })
 	case *xdm.Array:
 		s.nest(func() { s.list("[", len(v.Members), func(i int) { s.json(v.Members[i]) }, "]") })
 	case *xmltree.Node:
 		plain := &serializer{output: output{call: s.call}, serialization: &serialization{}}
 		s.jsonString(plain.markup(plain.document(items), s.value("json-node-output-method", "xml")))
 		s.stop(plain.err)
+		s.open = s.open || plain.open
 	case xdm.Number:
+		s.open = s.open || strings.Contains(v.String(), "E")
 		if s.put(v.String()); v.Rat() == nil {
 			s.stop(xdm.Errorf("SERE0020", "%s is not a JSON number", v))
 		}
@@ -180,6 +184,7 @@ func (s *serializer) expand(text string, plain, mapped func(string) string, lack
 		if replacement, ok := s.characters[r]; ok {
 			out.put(plain(text[done:i]), mapped(replacement))
 		} else if r > last {
+			s.open = true
 			out.put(plain(text[done:i]), lacking(r))
 		} else {
 			continue
@@ -195,7 +200,7 @@ func (s *serializer) expand(text string, plain, mapped func(string) string, lack
 func (s *serializer) adaptive(item xdm.Item) {
 	switch v := item.(type) {
 	case *xdm.Map:
-		entries := v.Entries()
+		entries := s.entries(v)
 		s.list("map{", len(entries), func(i int) {
 			s.adaptive(entries[i].Key)
 			s.put(":")

@@ -166,7 +166,9 @@ func offsetOf(s string, n int) int {
 }
 
 func normalizeUnicode(c call) (xdm.Sequence, error) {
-	return textOr(normalized(c.text(0), strings.ToUpper(strings.TrimFunc(c.text(1), xdm.IsSpace))))
+	form := strings.ToUpper(strings.TrimFunc(c.text(1), xdm.IsSpace))
+	improviseIf(c, form == "FULLY-NORMALIZED")
+	return textOr(normalized(c.text(0), form))
 }
 
 func normalized(s, form string) (string, error) {

@@ -67,6 +67,8 @@ func (c *closedContext) refuse() error {
 func (c *closedContext) Static() *xdm.Static                      { return &xdm.Static{} }
 func (c *closedContext) Focus() (xdm.Item, int, int)              { c.read = true; return nil, 0, 0 }
 func (c *closedContext) Now() time.Time                           { c.read = true; return time.Unix(0, 0) }
+func (c *closedContext) Choose(int) int                           { return 0 }
+func (c *closedContext) Improvise()                               {}
 func (c *closedContext) Origin(*xmltree.Node) (string, string)    { c.read = true; return "", "" }
 func (c *closedContext) Function(xmltree.Name, int) *xdm.Function { c.read = true; return nil }
 func (c *closedContext) Document(string) (*xmltree.Node, error)   { return nil, c.refuse() }

@@ -97,8 +97,10 @@ func resolveURI(c call) (xdm.Sequence, error) {
 		return nil, xdm.Errorf("FORG0002", "%s is not a URI", xdm.Quote(uri))
 	case splitReference(uri).scheme != "":
 	case base == "" && !c.given(1):
+		c.Improvise()
 		return nil, xdm.Errorf("FONS0005", "there is no base URI to resolve %s against", xdm.Quote(uri))
 	case !isURI(base) || b.scheme == "" || b.fragment != "" || b.authority == "" && !strings.HasPrefix(b.path, "/"):
+		improviseIf(c, !c.given(1))
 		return nil, xdm.Errorf("FORG0002", "%s cannot be a base URI", xdm.Quote(base))
 	}
 	return one(xdm.NewAnyURI(absolute(uri, base)))

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/xqtc/xqtc/internal/stdlib"
 	"github.com/xqtc/xqtc/internal/strlang"
 	"github.com/xqtc/xqtc/internal/xdm"
 )
@@ -127,6 +128,22 @@ func (w dateWriter) column(shows field) column {
 			text := w.at(time.Date(parts[0], time.Month(parts[1]), parts[2], parts[3], parts[4], parts[5], 0, time.UTC))
 			c.readings = append(c.readings, reading{written: strlang.Literal(text), value: v})
 		}
+	}
+	return c
+}
+
+// everyWay joins what each processor writes for a marker: [PN] gives "AM" or "A.M.".
+func everyWay(read func(*processor) column) column {
+	var p processor
+	c := read(&p)
+	for p.way = 1; p.chose && p.way < stdlib.Spellings; p.way++ {
+		for i, other := range read(&p).readings {
+			r := &c.readings[i]
+			r.written, r.verbatim = strlang.Union(r.written, other.written), r.verbatim && other.verbatim
+		}
+	}
+	if p.improvised {
+		return column{nothingShown, []reading{{source: strlang.Any(), written: strlang.Any()}}}
 	}
 	return c
 }
@@ -299,18 +316,19 @@ func (c call) formatDateRule(subject int, split func(picture string) []marker) r
 	t := c.Params[subject].Item.Atomic
 	var layouts memo[string, dateLayout]
 	return c.probed(subject, sample(t), func(settings []xdm.Atomic) (rule, bool) {
-		writer := func(picture string) dateWriter {
+		writer := func(p *processor, picture string) dateWriter {
 			alone := slices.Clone(settings)
 			alone[1-subject] = xdm.NewString(picture)
-			return dateWriter{t, c.probe(alone, subject)}
+			return dateWriter{t, c.probeOn(p, alone, subject)}
 		}
-		// A language or calendar that is not supported shows as a note before the date.
-		if settings[1-subject] == nil || writer("").in(0) != "" {
+		// The language, the calendar or the place may leave everything to the processor.
+		var p processor
+		if settings[1-subject] == nil || writer(&p, "").in(0) != "" || p.improvised {
 			return rule{}, false
 		}
 		l := layouts.get(keyOf(constants(settings)), func() (l dateLayout) {
 			for _, m := range split(textOf(settings[1-subject])) {
-				l.columns = append(l.columns, writer(m.picture).column(m.shows))
+				l.columns = append(l.columns, everyWay(func(p *processor) column { return writer(p, m.picture).column(m.shows) }))
 			}
 			return l
 		})

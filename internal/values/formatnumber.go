@@ -3,6 +3,7 @@ package values
 import (
 	"cmp"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/stdlib"
@@ -15,10 +16,15 @@ import (
 type probe func(subject xdm.Atomic) (xdm.Atomic, error)
 
 func (c call) probe(settings []xdm.Atomic, subject int) probe {
+	return c.probeOn(&processor{}, settings, subject)
+}
+
+func (c call) probeOn(p *processor, settings []xdm.Atomic, subject int) probe {
+	run := p.evaluator(c.Builtin, c.static)
 	return func(a xdm.Atomic) (xdm.Atomic, error) {
 		args := append([]xdm.Atomic(nil), settings...)
 		args[subject] = a
-		return c.run(args)
+		return run(args)
 	}
 }
 
@@ -45,6 +51,9 @@ func (c call) probed(subject int, example xdm.Atomic, precise func(settings []xd
 				r = giving(Const(result))
 			}
 			return r.mayFail(codeOf(err)), true
+		}
+		if _, err := c.probeOn(&processor{way: 1}, settings, subject)(example); err != nil {
+			return rule{}, false
 		}
 		if r, ok := precise(settings); ok {
 			return r, true
@@ -74,7 +83,7 @@ func (c call) formatNumberRule() rule {
 		if c.ID == "fn:format-number" && (c.arity > 2 || c.static != nil && len(c.static.Formats) > 0) {
 			return c.inOwnFormat(settings)
 		}
-		if r, ok := lettering(textOf(settings[1])); ok && c.ID == "fn:format-integer" {
+		if r, ok := lettering(textOf(settings[1])); ok && c.ID == "fn:format-integer" && slices.Contains([]string{"", "en"}, textAt(settings, 2)) {
 			return r, true
 		}
 		p, ok := c.numberPicture(textOf(settings[1]))

@@ -166,7 +166,7 @@ var settings = map[string][]string{
 	"fn:normalize-unicode 1": {"NFD", "nfkc", "", "x"},
 	"fn:format-date 1":       {"[Y0001]-[M01]-[D01]", "[D]/[M]/[Y]", "[Y01][MNn,3-3]", "[FNn] [[[D1o]]]", "[Y,4-4][Z]", "[H]", "[", "[Y,2]", "[d] [W] [YI] [E]"},
 	"fn:format-dateTime 1":   {"[Y0001]-[M01]-[D01]T[H01]:[m01]:[s01]", "[h]:[m] [P]", "[s].[f001][Z]", "[Y][M01][D01][H01][z]", "[Z0] [ZZ]"},
-	"fn:format-time 1":       {"[H01]:[m01]:[s01]", "[h][PN]", "[Y]", "[f]"},
+	"fn:format-time 1":       {"[H01]:[m01]:[s01]", "[h][PN]", "[Pn,2-2][ZN]", "[mw]", "[Y]", "[f]"},
 
 	"fn-bea:format-number 1":                    pictures,
 	"fn-bea:sql-like 1":                         {"a%", "_b%", `%\%`, "%"},
@@ -219,8 +219,7 @@ func TestRulesCoverEveryRun(t *testing.T) {
 		if !ok && b.Total && isScalar(b) {
 			t.Errorf("%s#%d cannot fail and has no Op", b.ID, arity)
 		}
-		run := evaluatorOf(b, nil)
-		if !ok || run == nil {
+		if !ok || evaluatorOf(b, nil) == nil {
 			continue
 		}
 		t.Run(fmt.Sprint(b.ID, "#", arity), func(t *testing.T) {
@@ -230,8 +229,10 @@ func TestRulesCoverEveryRun(t *testing.T) {
 				for i := range args {
 					args[i], box[i] = g.argument(b, i)
 				}
-				result, err := run(args)
-				checkRun(t, g, op, box, args, result, err)
+				for way := range 3 {
+					result, err := (&processor{way: way}).evaluator(b, nil)(args)
+					checkRun(t, g, op, box, args, result, err)
+				}
 			}
 		})
 	}

@@ -13,10 +13,35 @@ import (
 const runBudget = 1 << 20
 
 // evaluatorOf returns the implementation of b as an evaluator, or nil if its result depends on more than its arguments.
+// A run that comes to a choice of the processor shows nothing.
 func evaluatorOf(b *xdm.Builtin, static *xdm.Static) evaluator {
 	if b.Impl == nil || !b.Deterministic {
 		return nil
 	}
+	return func(args []xdm.Atomic) (xdm.Atomic, error) {
+		var p processor
+		if result, err := p.evaluator(b, static)(args); !p.chose && !p.improvised {
+			return result, err
+		}
+		return nil, errUnknown
+	}
+}
+
+// A processor takes one way at every choice, and notes what its runs have come to.
+type processor struct {
+	way               int
+	chose, improvised bool
+}
+
+func (p *processor) Choose(ways int) int {
+	p.chose = true
+	return p.way % ways
+}
+
+func (p *processor) Improvise() { p.improvised = true }
+
+// evaluator returns a deterministic function as this processor runs it.
+func (p *processor) evaluator(b *xdm.Builtin, static *xdm.Static) evaluator {
 	return func(args []xdm.Atomic) (xdm.Atomic, error) {
 		sequences := make([]xdm.Sequence, len(args))
 		for i, a := range args {
@@ -27,13 +52,13 @@ func evaluatorOf(b *xdm.Builtin, static *xdm.Static) evaluator {
 				return nil, errUnknown
 			}
 		}
-		c := &closedContext{static: static, left: runBudget}
+		c := &closedContext{processor: p, static: static, left: runBudget}
 		if static == nil {
 			c.static = &xdm.Static{}
 		}
 		result, err := b.Impl(c, sequences)
 		switch {
-		case c.peeked || readsProlog(b, args, err):
+		case c.peeked || p.improvised && err != nil || readsProlog(b, args, err):
 			return nil, errUnknown
 		case err != nil || len(result) == 0:
 			return nil, err
@@ -53,6 +78,7 @@ var errUnknown = errors.New("the result depends on more than the arguments")
 
 // A closedContext lets a function compute on its arguments, and notes if it reaches for anything else.
 type closedContext struct {
+	*processor
 	static *xdm.Static
 	left   int
 	peeked bool

@@ -48,6 +48,7 @@ const ItemBytes = 32
 // URIs passed to it are already resolved against the static base URI, if there is one.
 type Context interface {
 	Budget
+	Processor
 	// Static returns the static context of the call.
 	Static() *Static
 	// Focus returns the context item, position and size. The item is nil when there is no focus.

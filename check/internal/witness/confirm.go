@@ -29,6 +29,7 @@ const (
 type world struct {
 	now    time.Time
 	answer int // which of the stand-ins a function that is never run returns
+	way    int // which choice the processor makes, where it has one
 }
 
 // clocks differ in every field. A fault that depends on the clock must show under them all, and the real one.
@@ -47,11 +48,15 @@ func clocks() []time.Time {
 type execution struct {
 	*Trial
 	*Runner
-	world     world
-	strings   watch
-	readClock bool
-	stoodIn   bool // a stand-in has been used in this stage
-	upset     bool // a stand-in may have caused the error that ended the run
+	world      world
+	strings    watch
+	readClock  bool
+	stoodIn    bool          // a stand-in, or a result that is up to the processor, has been used in this stage
+	taint      func() *taint // what may depend on it
+	unknown    string        // what it is, in words
+	improvised []core.Expr   // the calls that the taint was last made for
+	ways       int           // the most ways that one choice of the processor had
+	upset      bool          // a stand-in may have caused the error that ended the run
 }
 
 // confirm reads the inputs back, validates them and runs them.
@@ -71,14 +76,15 @@ func (r *Runner) confirm(ctx context.Context, texts []string) *Trial {
 	e := r.execute(ctx, base, world{now: times[0]})
 	for answer := 1; e.upset && answer < len(standIns); answer++ {
 		base.Work = e.Work
-		e = r.execute(ctx, base, world{times[0], answer})
+		e = r.execute(ctx, base, world{now: times[0], answer: answer})
 	}
+	e.underEveryChoice(ctx, base)
 	for _, now := range times[1:] {
 		if !e.readClock || e.Outcome != Fails {
 			break
 		}
 		base.Work = e.Work
-		other := r.execute(ctx, base, world{now, e.world.answer})
+		other := r.execute(ctx, base, world{now: now, answer: e.world.answer})
 		e.Work, e.Faults = other.Work, slices.DeleteFunc(e.Faults, func(f *Fault) bool { return other.Find(f.ID) == nil })
 		if len(e.Faults) == 0 {
 			e.Outcome, e.Why = CannotTell, "whether it fails depends on the clock"
@@ -121,7 +127,7 @@ func fits(text string, t *xdm.Type) bool {
 
 // execute runs every stage on the inputs of base, which it copies.
 func (r *Runner) execute(ctx context.Context, base Trial, w world) *execution {
-	e := &execution{Trial: &base, Runner: r, world: w}
+	e := &execution{Trial: &base, Runner: r, world: w, taint: r.taint}
 	stages := r.problem.Stages()
 	inputs := e.bind()
 	defer e.failStrings()
@@ -130,7 +136,8 @@ func (r *Runner) execute(ctx context.Context, base Trial, w world) *execution {
 		e.watch(ctx, stage, &inputs)
 		result, err := xquery.Run(ctx, program, inputs)
 		e.Work += inputs.Trace.Steps / stepsPerWork
-		e.readClock, e.stoodIn = e.readClock || inputs.Trace.ReadClock, inputs.Trace.External
+		e.readClock = e.readClock || inputs.Trace.ReadClock
+		e.noteUnknowns(inputs.Trace)
 		last := stage == len(stages)-1
 		switch {
 		case err != nil:
@@ -147,7 +154,7 @@ func (r *Runner) execute(ctx context.Context, base Trial, w world) *execution {
 		case last:
 			e.validate(stage, built, parsed, inputs.Trace)
 		case e.stoodIn:
-			e.Why = "a stage's result depends on a function that is never run"
+			e.Why = "a stage's result depends on " + e.unknown
 			return e
 		}
 		inputs.Context = parsed
@@ -158,7 +165,7 @@ func (r *Runner) execute(ctx context.Context, base Trial, w world) *execution {
 // bind returns the inputs as the evaluator takes them.
 func (e *execution) bind() xquery.Inputs {
 	documents := map[string]*xmltree.Node{}
-	bound := xquery.Inputs{Vars: map[xmltree.Name]xdm.Sequence{}, Now: e.world.now, Confirm: true, Steps: mostSteps, Bytes: mostBytes}
+	bound := xquery.Inputs{Vars: map[xmltree.Name]xdm.Sequence{}, Now: e.world.now, Way: e.world.way, Confirm: true, Steps: mostSteps, Bytes: mostBytes}
 	for i, in := range e.problem.Inputs {
 		var item xdm.Item = e.inputs[i]
 		if in.Atomic != nil {
@@ -192,7 +199,7 @@ func (e *execution) raised(stage int, err error) {
 	case !errors.As(err, &raised):
 		e.Why = err.Error()
 	case e.stoodIn && (raised.Deliberate || e.taint().affectsError(raised)):
-		e.Why, e.upset = "whether it fails depends on a function that is never run", true
+		e.Why, e.upset = "whether it fails depends on "+e.unknown, true
 	case raised.Deliberate:
 		e.Outcome = Passes
 	case !raised.Fault(), isLocal(raised.Code), raised.Code == "XPDY0002" && len(e.problem.Gaps) > 0:
@@ -231,7 +238,7 @@ func (e *execution) write(stage int, program *core.Program, result xdm.Sequence)
 		e.Why = "a stage's result is " + wrong
 		return nil, nil
 	case e.stoodIn && e.taint().shapes(program.Body):
-		e.Why = "the result depends on a function that is never run"
+		e.Why = "the result depends on " + e.unknown
 		return nil, nil
 	default:
 		e.fail(&Fault{ID: ID{Stage: stage, Code: ShapeCode, Span: program.Body.Span()},
@@ -292,7 +299,7 @@ func (e *execution) validate(stage int, built, parsed *xmltree.Node, run *xquery
 			parent = node
 		}
 		if e.stoodIn && e.taint().affectsNode(node, parent, p.Parent == nil) {
-			e.Why = "whether it fails depends on a function that is never run"
+			e.Why = "whether it fails depends on " + e.unknown
 			continue
 		}
 		body := e.problem.Stages()[stage]

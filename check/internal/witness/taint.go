@@ -58,8 +58,12 @@ type taint struct {
 	changed bool
 }
 
-func trace(stages []*core.Program) *taint {
+// trace finds the taint. The results of the given calls count as unknown too.
+func trace(stages []*core.Program, unknown ...core.Expr) *taint {
 	t := &taint{exprs: map[core.Expr]bool{}, vars: map[*core.Var]bool{}, decided: map[core.Expr]bool{}, at: map[source.Span][]core.Expr{}}
+	for _, call := range unknown {
+		mark(t, t.exprs, call, true)
+	}
 	roots := expressions(stages)
 	for t.changed = true; t.changed; {
 		t.changed = false

@@ -47,6 +47,8 @@ type Inputs struct {
 	// Confirm skips all that a lazy or reordering processor might skip. An error that
 	// it cannot skip, though such a processor might, has Error.Avoidable set.
 	Confirm bool
+	// Way picks among the choices that the standard leaves to the processor. Trace.Ways says how many there are.
+	Way int
 	// Steps and Bytes replace MaxSteps and MaxBytes.
 	Steps, Bytes int
 	// Trace, if not nil, is filled in.

@@ -162,7 +162,7 @@ func (m *machine) lookup(e *core.Lookup, f frame) (all xdm.Sequence, err error) 
 		}
 	}
 	for _, item := range items {
-		values, err := members(item, keys, e.Key == nil)
+		values, err := m.members(item, keys, e.Key == nil)
 		if err == nil {
 			err = m.Spend(len(values), 0)
 		}
@@ -177,7 +177,7 @@ func (m *machine) lookup(e *core.Lookup, f frame) (all xdm.Sequence, err error) 
 }
 
 // members returns the values that a map or an array has for some keys, or for every key.
-func members(item xdm.Item, keys xdm.Sequence, every bool) (values []xdm.Sequence, err error) {
+func (m *machine) members(item xdm.Item, keys xdm.Sequence, every bool) (values []xdm.Sequence, err error) {
 	switch item := item.(type) {
 	case *xdm.Array:
 		if every {
@@ -185,7 +185,7 @@ func members(item xdm.Item, keys xdm.Sequence, every bool) (values []xdm.Sequenc
 		}
 	case *xdm.Map:
 		if every {
-			for _, entry := range item.Entries() {
+			for _, entry := range xdm.InSomeOrder(&site{machine: m}, item.Entries()) {
 				values = append(values, entry.Value)
 			}
 		}

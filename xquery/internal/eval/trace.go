@@ -3,6 +3,7 @@ package eval
 import (
 	"slices"
 
+	"github.com/xqtc/xqtc/internal/core"
 	"github.com/xqtc/xqtc/internal/xmltree"
 )
 
@@ -11,6 +12,9 @@ type Trace struct {
 	Steps     int
 	ReadClock bool // whether the current time was asked for
 	External  bool // whether Inputs.External was asked for a result
+	Ways      int  // the most ways that one choice of the processor had
+	// Improvised holds the calls for which another processor may give any other result.
+	Improvised []core.Expr
 
 	// originals maps the top of each copied subtree to what it copies, and the root of each constructed tree to nil.
 	originals map[*xmltree.Node]*xmltree.Node

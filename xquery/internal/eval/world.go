@@ -3,6 +3,7 @@ package eval
 import (
 	"errors"
 	"io/fs"
+	"slices"
 	"time"
 
 	"github.com/xqtc/xqtc/internal/core"
@@ -54,6 +55,19 @@ func (s *site) Now() time.Time {
 		s.Inputs.Now = time.Now()
 	}
 	return s.Inputs.Now.UTC()
+}
+
+func (s *site) Choose(ways int) int {
+	if s.Trace != nil {
+		s.Trace.Ways = max(s.Trace.Ways, ways)
+	}
+	return max(s.Way, 0) % ways
+}
+
+func (s *site) Improvise() {
+	if s.Trace != nil && !slices.Contains(s.Trace.Improvised, core.Expr(s.call)) {
+		s.Trace.Improvised = append(s.Trace.Improvised, s.call)
+	}
 }
 
 // unreadable is the error for a resource that the inputs lack. When faults are being

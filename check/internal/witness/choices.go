@@ -1,0 +1,46 @@
+package witness
+
+import (
+	"context"
+	"slices"
+	"sync"
+
+	"github.com/xqtc/xqtc/internal/xdm"
+	"github.com/xqtc/xqtc/xquery"
+)
+
+// underEveryChoice drops the faults of a run that go away when the processor chooses otherwise.
+func (e *execution) underEveryChoice(ctx context.Context, base Trial) {
+	for w := e.world; e.Outcome == Fails && w.way+1 < min(e.ways, xdm.AllOrders); {
+		w.way, base.Work = w.way+1, e.Work
+		other := e.execute(ctx, base, w)
+		e.Work, e.ways, e.readClock = other.Work, max(e.ways, other.ways), e.readClock || other.readClock
+		e.Faults = slices.DeleteFunc(e.Faults, func(f *Fault) bool {
+			again := other.Find(f.ID)
+			// Where the ways are only sampled, one that passes may be missed, so a fault must not even vary.
+			return again == nil || e.ways > xdm.AllOrders && !f.isAbout(again)
+		})
+		if len(e.Faults) == 0 {
+			e.Outcome, e.Why = CannotTell, "whether it fails depends on "+aChoice
+		}
+	}
+}
+
+// isAbout reports whether two faults with one ID find fault with a node of the same name.
+func (f *Fault) isAbout(other *Fault) bool {
+	return f.node == nil || other.node == nil || f.node.Name == other.node.Name
+}
+
+const aChoice = "a choice that is left to the processor"
+
+// noteUnknowns takes note of the results in a stage's run that the real run may not share.
+func (e *execution) noteUnknowns(run *xquery.Trace) {
+	e.stoodIn, e.ways = run.External || len(run.Improvised) > 0, max(e.ways, run.Ways)
+	switch calls := run.Improvised; {
+	case len(calls) == 0:
+		e.taint, e.unknown = e.Runner.taint, "a function that is never run"
+	case !slices.Equal(calls, e.improvised):
+		e.taint, e.unknown = sync.OnceValue(func() *taint { return trace(e.problem.Stages(), calls...) }), aChoice
+	}
+	e.improvised = run.Improvised
+}
