@@ -25,8 +25,13 @@ func (c *checker) call(e *core.Call, in *env, m *machine, q int) outcomes {
 	switch e.Func.ID {
 	case "fn:data":
 		return first(c.coercing(xdm.AnyAtomic, m), q)
-	case "fn:trace", "fn:unordered":
+	case "fn:trace":
 		return first(m, q)
+	case "fn:unordered":
+		if !m.symmetric && t.Max > 1 {
+			c.approximate(e, "may give its items in any order")
+		}
+		return c.inAnyOrder(first, t.Max, false, m, q)
 	case "fn:exactly-one", "fn:zero-or-one", "fn:one-or-more":
 		return c.narrowed(e, first, m, q)
 	case "array:flatten":

@@ -94,6 +94,7 @@ func (c *checker) booleanRule(e core.Expr, in *env) (condition, bool) {
 		}
 	case *core.Call:
 		return c.booleanCall(e, in)
+	default: // no rule
 	}
 	return condition{}, false
 }

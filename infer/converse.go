@@ -64,6 +64,7 @@ func (c *checker) selects(e core.Expr, in *env, x *pebble, from origin) conditio
 			return c.both(c.selects(e.Base, in, x, from), c.condition(e.Predicate, c.focused(in, c.nodeAt(x))))
 		}
 		return c.filterSelects(e, in, x, from)
+	default: // run forwards, below
 	}
 	if from != nil {
 		c.approximate(e, "cannot be followed backwards")

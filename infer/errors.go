@@ -121,13 +121,26 @@ func (c *checker) operationErrors(e core.Expr) {
 		}
 	case *core.Construct:
 		c.constructorErrors(e)
-	case *core.MakeMap, *core.Lookup, *core.Closure, *core.Invoke:
-		c.funcErrors(e)
+	case *core.MakeMap:
+		c.mapErrors(e)
+	case *core.Lookup:
+		c.lookupErrors(e)
+	case *core.Closure:
+		if e.Func.Name.Local == "" {
+			c.conversion(e.Func.Body, e.Func.Result, "the result of the function")
+		}
+	case *core.Invoke:
+		c.invokeErrors(e)
 	case *core.Validate:
 		c.mayRaise(e, "validation")
 	case *core.Windows:
 		c.truthErrors(e.Start)
 		c.truthErrors(e.End)
+	case *core.Literal, *core.Sequence, *core.VarRef, *core.Let, *core.For, *core.Try, *core.Map, *core.InstanceOf,
+		*core.Sort, *core.Group, *core.Pragma, *core.MakeArray:
+		// These raise no error of their own. The keys of a sort or a grouping belong to its leaf.
+	default:
+		c.mayRaise(e, "this expression")
 	}
 }
 

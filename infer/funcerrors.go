@@ -10,28 +10,22 @@ import (
 	"github.com/xqtc/xqtc/internal/xdm"
 )
 
-// funcErrors adds the obligations of the operands of an expression that makes or uses a map, an array or a function.
-func (c *checker) funcErrors(e core.Expr) {
-	switch e := e.(type) {
-	case *core.MakeMap:
-		c.mapErrors(e)
-	case *core.Closure:
-		if e.Func.Name.Local == "" {
-			c.conversion(e.Func.Body, e.Func.Result, "the result of the function")
-		}
-	case *core.Invoke:
-		if len(c.flow.Use(e).Doubts) > 0 && !slices.Contains(e.Args, nil) {
-			return // its doubt covers any error
-		}
-		c.mustTake(e.Func, xdm.SequenceType{Min: 1, Max: 1}, len(e.Args), "what is called")
-	case *core.Lookup:
-		isNeither := func(t flow.Type) bool {
-			return t.Atomic || t.HasNodes() || slices.ContainsFunc(t.FuncItems(), func(f flow.Func) bool { return f.Kind() == xdm.FunctionKind })
-		}
-		c.noItem(e.Base, `the left side of "?" must be a map or an array`, isNeither)
-		if e.Key != nil {
-			c.conversion(e.Key, atoms, "a key")
-		}
+// invokeErrors adds the obligations of what a dynamic call calls.
+func (c *checker) invokeErrors(e *core.Invoke) {
+	if len(c.flow.Use(e).Doubts) > 0 && !slices.Contains(e.Args, nil) {
+		return // its doubt covers any error
+	}
+	c.mustTake(e.Func, xdm.SequenceType{Min: 1, Max: 1}, len(e.Args), "what is called")
+}
+
+// lookupErrors adds the obligations of the operands of "?".
+func (c *checker) lookupErrors(e *core.Lookup) {
+	isNeither := func(t flow.Type) bool {
+		return t.Atomic || t.HasNodes() || slices.ContainsFunc(t.FuncItems(), func(f flow.Func) bool { return f.Kind() == xdm.FunctionKind })
+	}
+	c.noItem(e.Base, `the left side of "?" must be a map or an array`, isNeither)
+	if e.Key != nil {
+		c.conversion(e.Key, atoms, "a key")
 	}
 }
 
@@ -83,6 +77,7 @@ func keyed(e core.Expr) (from, key core.Expr, ok bool) {
 		case "array:head", "array:tail":
 			return e.Args[0], nil, true
 		}
+	default: // reads none
 	}
 	return nil, nil, false
 }

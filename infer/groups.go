@@ -36,8 +36,6 @@ func (c *checker) groupPieces(e *core.Group, in *env) []piece {
 		inner := c.bindGroup(g, in, nil)
 		if value == nil {
 			inner = c.bind(inner, e.Keys[0], binding{})
-		} else if value.Type() == xdm.Untyped {
-			inner = c.bind(inner, e.Keys[0], binding{item: c.member(values.Const(xdm.NewString(value.String())))})
 		} else {
 			inner = c.bind(inner, e.Keys[0], binding{item: c.member(*g.key)})
 		}
@@ -80,14 +78,14 @@ func (c *checker) belongs(g cohort, it *item) condition {
 }
 
 // bindGroup binds the variables of a group, and its keys to those of one of its tuples, if that is not nil.
+//
+//	for $l in /order/line group by $d := $l/@due return max($d)
+//
+// Untyped keys are compared as strings, but the variable keeps the type that the key had: here max casts it to a number.
 func (c *checker) bindGroup(g cohort, in *env, first *item) *env {
 	leaf, inner := flow.Leaf(g.Source).(*core.Tuple), in
 	for i, v := range g.Keys {
-		switch all := c.flow.Atomized(c.flow.Of(leaf.Keys[i])).Values(); {
-		case first == nil || first.kind != tuple || !isCodepoints(g.Collations[i]):
-		case isText(all):
-			inner = c.bind(inner, v, binding{expr: leaf.Keys[i], env: first.env, to: xdm.String, keyOf: g.mark})
-		case all.Matching(xdm.Untyped).IsEmpty():
+		if first != nil && first.kind == tuple && isCodepoints(g.Collations[i]) {
 			inner = c.bind(inner, v, binding{expr: leaf.Keys[i], env: first.env, to: xdm.AnyAtomic, keyOf: g.mark})
 		}
 	}

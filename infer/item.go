@@ -130,6 +130,8 @@ func (c *checker) typeOf(it *item) flow.Type {
 		t = c.flow.Coerced(c.typeOf(it.of), xdm.SequenceType{Item: xdm.ItemType{Atomic: it.to}, Min: 1, Max: 1})
 	case someValue:
 		t = flow.Scalar(*it.set)
+	default:
+		t = flow.Anything()
 	}
 	return t.Item()
 }
@@ -202,8 +204,9 @@ func (c *checker) resolve(e core.Expr, in *env) (binding, bool) {
 		return c.lookup(in, e.Var)
 	case *core.Context:
 		return c.lookup(in, dot)
+	default:
+		return binding{}, false
 	}
-	return binding{}, false
 }
 
 // definition looks through variables that only name an expression.

@@ -93,6 +93,13 @@ func (c *checker) freeVariables(e core.Expr) []*core.Var {
 		add(dot)
 	case *core.Path, *core.Map, *core.Filter:
 		refocused = core.Children(e)[1:]
+	case *core.Literal, *core.Sequence, *core.Let, *core.For, *core.If, *core.Logical, *core.Quantified, *core.Apply,
+		*core.Try, *core.Combine, *core.InstanceOf, *core.Treat, *core.Cast, *core.Construct, *core.Sort, *core.Keyed,
+		*core.Group, *core.Tuple, *core.Pragma, *core.Validate, *core.MakeMap, *core.MakeArray, *core.Lookup,
+		*core.Closure, *core.Invoke, *core.Windows:
+		// These read only what their children do.
+	default:
+		add(dot)
 	}
 	for _, child := range core.Children(e) {
 		for _, v := range c.freeVariables(child) {

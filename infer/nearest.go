@@ -68,6 +68,7 @@ func (c *checker) unobstructed(axis xdm.Axis, first bool, context, clear *logic.
 		return b.And(clearOn(xdm.Descendant, clear), fix("on", func(x formula) formula {
 			return b.And(c.hasParent(), b.Or(b.Move(logic.Next, starting), b.And(clearOn(xdm.FollowingSibling, clearTree), c.atParent(x))))
 		}))
+	default: // the descendant axes, below
 	}
 	self := b.False()
 	if axis == xdm.DescendantOrSelf {

@@ -87,14 +87,12 @@ func (d *describer) neighbours(s *subject, letters []sort, children []*grammar.P
 	facts := slices.Concat(follows...)
 	classes := classesOf(follows)
 	merged := mapped(classes[:len(classes)-1], func(class []int) *grammar.Pattern {
-		p, t := grammar.NewChoice(mapped(class, func(i int) *grammar.Pattern { return children[i] })...), s.parts[letters[class[0]].index].t
-		switch {
-		case !follows[class[0]][class[0]]:
+		p := grammar.NewChoice(mapped(class, func(i int) *grammar.Pattern { return children[i] })...)
+		if !follows[class[0]][class[0]] {
 			return p
-		case len(class) == 1 && givesOneSort(t):
-			return grammar.NewRepeat(p, max(t.Min, 1), flow.Bound(t.Max))
 		}
-		return grammar.NewRepeat(p, 1, flow.Bound(t.Max))
+		t := s.parts[letters[class[0]].index].t
+		return grammar.NewRepeat(p, shortestRun(t, letters, class), flow.Bound(t.Max))
 	})
 	between := mapped(classes, func(a []int) []bool { return mapped(classes, func(b []int) bool { return follows[a[0]][b[0]] }) })
 	if len(merged) > maxExact {
@@ -103,10 +101,17 @@ func (d *describer) neighbours(s *subject, letters []sort, children []*grammar.P
 	return eliminate(merged, between), facts
 }
 
-// givesOneSort reports whether all the items of a type are elements of one sort.
-func givesOneSort(t flow.Type) bool {
-	return t.OnlyInput() && len(t.Nodes) == 1 ||
-		!t.Atomic && !t.Unknown && len(t.Nodes) == 0 && t.Text == nil && len(t.Built) == 1 && t.Built[0].NameExpr == nil
+// shortestRun is the least number of letters of a class that stand together. They are of one part, which has the type t.
+//
+//	for $q in 1 to 4 return <quarter half="{ if ($q le 2) then "H1" else "H2" }"/>
+//
+// The part's least count is that of all its items. It is a run's only if no other letter and no other kind of item shares it.
+func shortestRun(t flow.Type, letters []sort, class []int) int {
+	ofPart := filtered(letters, func(x sort) bool { return x.index == letters[class[0]].index })
+	if len(ofPart) > len(class) || t.Atomic || t.Funcs || t.ExceptKind(xmltree.Element).HasNodes() {
+		return 1
+	}
+	return max(t.Min, 1)
 }
 
 // classesOf groups the letters that have the same neighbours. The last class is that of the start and the end.

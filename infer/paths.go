@@ -146,10 +146,14 @@ func (c *checker) path(e *core.Path, in *env, m *machine, q int) outcomes {
 	t, right := c.flow.Of(e), c.flow.Of(e.Right)
 	sorted := axis == xdm.Descendant || c.order(e.Right, c.unfocused(in)).sorted
 	switch {
-	case m.setLike || t.Max <= 1 || !right.HasNodes() || c.makesNodes(e.Right),
+	case m.setLike || t.Max <= 1 || !right.HasNodes(),
 		sorted && c.flow.Of(left).Max <= 1,
 		sorted && c.order(left, in).flat && staysBelow(e.Right):
 		return c.nested(e, in, m, q)
+	case c.makesNodes(e.Right):
+		return c.newNodes(e, in, m, q)
+	case sorted && staysBelow(e.Right) && !flow.ReadsPosition(e.Right) && c.namesNewNodes(left, in):
+		return c.treeByTree(e, in, m, q)
 	case !t.OnlyInput() || c.startsVaguely(e, in):
 		return c.unordered(e, func(m *machine, q int) outcomes { return c.nested(e, in, m, q) }, m, q)
 	}
@@ -182,8 +186,9 @@ func (c *checker) startsVaguely(e core.Expr, in *env) bool {
 	case *core.VarRef:
 		b, bound := c.lookup(in, e.Var)
 		return c.flow.Of(e).Max > 1 && (!bound || b.group != nil)
+	default:
+		return false
 	}
-	return false
 }
 
 // descent sees that a//b is a/descendant::b, unless b counts positions. For any other path the axis is Self.
@@ -248,7 +253,7 @@ type order struct{ sorted, flat bool }
 func (c *checker) order(e core.Expr, in *env) (o order) {
 	e, in = c.definition(e, in)
 	t := c.flow.Of(e)
-	if t.Max <= 1 || c.makesNodes(e) {
+	if t.Max <= 1 {
 		return order{true, true}
 	}
 	switch e := e.(type) {
@@ -268,9 +273,11 @@ func (c *checker) order(e core.Expr, in *env) (o order) {
 		}
 	case *core.Path:
 		o.sorted = !t.Atomic && !t.Funcs
-		o.flat = o.sorted && c.order(e.Right, c.unfocused(in)).flat && (c.flow.Of(e.Left).Max <= 1 || staysBelow(e.Right) && c.order(e.Left, in).flat)
+		apart := c.flow.Of(e.Left).Max <= 1 || staysBelow(e.Right) && (c.order(e.Left, in).flat || c.namesNewNodes(e.Left, in))
+		o.flat = o.sorted && (c.makesNodes(e.Right) || apart && c.order(e.Right, c.unfocused(in)).flat)
 	case *core.Combine:
 		o = order{true, e.Op != core.Union && c.order(e.Left, in).flat || onlyChildren(e)}
+	default: // nothing is known of its order
 	}
 	o.flat = o.flat || o.sorted && t.OnlyInput() && !c.nests(t.Nodes) && t.OfKind(xmltree.Attribute).Max == 0
 	return o
@@ -285,8 +292,9 @@ func onlyChildren(e core.Expr) bool {
 		return onlyChildren(e.Base)
 	case *core.Combine, *core.Sequence:
 		return !slices.ContainsFunc(core.Children(e), func(e core.Expr) bool { return !onlyChildren(e) })
+	default:
+		return false
 	}
-	return false
 }
 
 // staysBelow reports whether e selects only from the subtree of the context node.
@@ -300,29 +308,7 @@ func staysBelow(e core.Expr) bool {
 		return staysBelow(e.Base)
 	case *core.Path, *core.Combine, *core.Sequence:
 		return !slices.ContainsFunc(core.Children(e), func(e core.Expr) bool { return !staysBelow(e) })
+	default:
+		return false
 	}
-	return false
-}
-
-// makesNodes reports whether every item of e is a node that e has just made, so that they come in document order.
-func (c *checker) makesNodes(e core.Expr) bool {
-	switch e := e.(type) {
-	case *core.Construct:
-		return true
-	case *core.Sequence:
-		return !slices.ContainsFunc(e.Items, func(e core.Expr) bool { return !c.makesNodes(e) })
-	case *core.If:
-		return c.makesNodes(e.Then) && c.makesNodes(e.Else)
-	case *core.For, *core.Let, *core.Map, *core.Path:
-		return c.makesNodes(core.Children(e)[1])
-	case *core.Apply:
-		makes, seen := c.makers[e.Func]
-		if !seen && e.Func.Body != nil {
-			c.makers[e.Func] = !c.program.recursive[e.Func] || c.flow.Of(e.Func.Body).Nodes == nil && !c.flow.Of(e.Func.Body).Unknown
-			makes = c.makesNodes(e.Func.Body)
-			c.makers[e.Func] = makes
-		}
-		return makes
-	}
-	return false
 }

@@ -55,6 +55,7 @@ func (c *checker) reach(s site, violation func(*env) *claim) *claim {
 		if s.targets != nil && s.expr != p.NameExpr && p.Kind == xmltree.Element && !c.inspects {
 			return c.reachParent(p, s, violation)
 		}
+	default: // nothing stops the violation here
 	}
 	return c.reach(outer, func(in *env) *claim { return c.within(parent, s.expr, in, violation) })
 }
@@ -70,8 +71,9 @@ func (c *checker) passesOn(parent, child core.Expr) bool {
 		return child == p.Body
 	case *core.Let, *core.For, *core.Map, *core.Path, *core.Group:
 		return child == core.Children(p)[1]
+	default:
+		return false
 	}
-	return false
 }
 
 func catches(try *core.Try, code string) bool {
@@ -247,6 +249,7 @@ func (c *checker) within(parent, child core.Expr, in *env, violation func(*env) 
 		if child == p.Body {
 			return c.someGroup(p, in, violation)
 		}
+	default: // taken to evaluate the child always, with whatever it binds known only by type
 	}
 	return violation(in)
 }

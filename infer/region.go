@@ -56,6 +56,7 @@ func (c *checker) extentOf(e core.Expr, in *env, context extent) extent {
 			all = all.join(c.extentOf(part, in, context))
 		}
 		return all
+	default: // anywhere in the document
 	}
 	return extent{}
 }

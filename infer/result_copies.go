@@ -20,7 +20,7 @@ func (d *describer) declareCopy(s placedSort) *grammar.Element {
 	from := c.flow.Problem.Inputs[s.node.Input].Grammar
 	d.written = d.written && from.Language == grammar.DTD
 	inner := s.holder.depth > 0
-	if s.holder.depth == maxCopyDepth || inner && !d.isTested(s.node) || !s.node.Names.Finite() || len(btt.Compile(from).Shapes(original)) > 1 {
+	if s.holder.depth == maxCopyDepth || inner && !d.isTested(s.node) || !s.node.Names.Finite() || !isAsDeclared(from, original) {
 		return original
 	}
 	copies := d.inside(s, c.holderOf(nil, s.node, original).parts)
@@ -72,14 +72,23 @@ func (d *describer) declareCopy(s placedSort) *grammar.Element {
 	}
 }
 
+// isAsDeclared reports whether every element of a declaration has the declared content, from which a narrower one is made.
+// Under xsi:type or xsi:nil it has another, even where that is its only shape, as with an abstract type that has one subtype.
+func isAsDeclared(g *grammar.Grammar, e *grammar.Element) bool {
+	shapes := btt.Compile(g).Shapes(e)
+	return len(shapes) == 1 && !shapes[0].Nil && shapes[0].XsiType == xmltree.Name{}
+}
+
 // narrowerChild returns the declaration of the copies' children that a pattern matches, if it is not their own.
 func (d *describer) narrowerChild(copies *subject, p *grammar.Pattern) *grammar.Element {
-	for _, n := range copies.parts[0].t.Nodes {
-		if p.Op == grammar.Child && n.Element == p.Element {
-			if decl := d.declare(sort{node: n}, copies); decl != p.Element {
-				return decl
-			}
-		}
+	matched := filtered(copies.parts[0].t.Nodes, func(n *btt.Node) bool {
+		return p.Op == grammar.Child && n.Kind == xmltree.Element && n.Element == p.Element
+	})
+	if len(matched) != 1 { // what holds of one type of child says nothing of another
+		return nil
+	}
+	if decl := d.declare(sort{node: matched[0]}, copies); decl != p.Element {
+		return decl
 	}
 	return nil
 }
@@ -112,6 +121,7 @@ func rewritten(p *grammar.Pattern, leaf func(*grammar.Pattern) *grammar.Pattern)
 		return grammar.NewInterleave(items...)
 	case grammar.Repeat:
 		return grammar.NewRepeat(items[0], p.Min, p.Max)
+	default:
+		return leaf(p)
 	}
-	return leaf(p)
 }

@@ -132,6 +132,7 @@ func (c *checker) shift(r *route, f *logic.Formula) *logic.Formula {
 		return c.b.Move(r.dir, f)
 	case climb:
 		return c.atParent(f)
+	default:
+		return c.b.And(c.hasParent(), f)
 	}
-	return c.b.And(c.hasParent(), f)
 }

@@ -42,6 +42,7 @@ func (c *checker) rule(e core.Expr, in *env, m *machine, q int) outcomes {
 		return c.step(m, q, c.item(item{kind: tuple, expr: e, env: in}))
 	case *core.Literal:
 		return c.step(m, q, c.member(values.Const(e.Value)))
+	default: // the rules below
 	}
 	if in == vague {
 		return c.summary(e, c.flow.Of(e), true, m, q)
@@ -98,8 +99,9 @@ func (c *checker) rule(e core.Expr, in *env, m *machine, q int) outcomes {
 		return c.lookupIn(e, in, m, q)
 	case *core.Invoke:
 		return c.invoke(e, in, m, q)
+	default: // one value, or any sequence of the flow type
+		return c.scalar(e, in, m, q)
 	}
-	return c.scalar(e, in, m, q)
 }
 
 func (c *checker) runAll(list []core.Expr, in *env, m *machine, q int) outcomes {

@@ -118,10 +118,15 @@ func (c *checker) shuffle(from stream, most int, merging bool, m *machine, q int
 	if (most <= 1 || m.setLike) && !merging || m.searching || m.symmetric && !merging {
 		return from(adapter(m, unit), q)
 	}
+	return c.drawn(from, most, merging, m, q, func(q int) outcomes { return c.pickAny(from, merging, q, unit) })
+}
+
+// drawn makes as many moves as a sequence has items or, with merging, fewer. Each is one that some item may make.
+func (c *checker) drawn(from stream, most int, merging bool, m *machine, q int, moves func(q int) outcomes) outcomes {
 	picks := map[int]outcomes{}
 	cached := func(q int) outcomes {
 		if _, ok := picks[q]; !ok {
-			picks[q] = c.pickAny(from, merging, q, unit)
+			picks[q] = moves(q)
 		}
 		return picks[q]
 	}
@@ -175,7 +180,20 @@ func (c *checker) pickAny(from stream, merging bool, q int, unit func(q int, it 
 
 // inAnyOrder runs the items of a sequence in an unknown order.
 func (c *checker) inAnyOrder(from stream, most int, merging bool, m *machine, q int) outcomes {
-	return c.shuffle(from, most, merging, m, q, func(q int, it *item) outcomes { return c.step(m, q, it) })
+	switch {
+	case merging:
+		return c.shuffle(from, most, true, m, q, func(q int, it *item) outcomes { return c.step(m, q, it) })
+	case most <= 1 || m.symmetric || m.setLike || m.searching:
+		return from(m, q)
+	}
+	// The search is closed if m is, so that recursion in the sequence can still be solved.
+	return c.drawn(from, most, false, m, q, func(q int) outcomes {
+		return picked(from(c.shared(machineKey{role: "draw", inner: m, extra: q}, func() *machine {
+			search := searcher(func(it *item) outcomes { return c.step(m, q, it) })
+			search.closed, search.depth = m.closed, m.depth+1
+			return search
+		}), 0))
+	})
 }
 
 // maxReversed is the most states of a machine that is turned round.

@@ -55,8 +55,9 @@ func (c *checker) failsUnseen(e core.Expr, seen map[*core.Function]bool) bool {
 		return e.Func.ID == "fn:error" || e.Func.Impl == nil
 	case *core.Apply:
 		return e.Func.Body == nil || c.bodyFails(e.Func, seen)
+	default: // operationErrors gives every other expression its obligations
+		return false
 	}
-	return false
 }
 
 // bodyFails reports whether a function that has not been seen yet may raise an error.

@@ -68,8 +68,9 @@ func (c *checker) holds(it *item, want values.Set) *claim {
 		return c.or(mapped(boxes, func(box []values.Set) *claim { return c.holds(it.of, box[0]) })...)
 	case atomized:
 		return c.spelled(it.of, want.Lang())
+	default:
+		return always
 	}
-	return always
 }
 
 func (c *checker) valueRule(e core.Expr, in *env, want values.Set) *claim {
@@ -87,6 +88,7 @@ func (c *checker) valueRule(e core.Expr, in *env, want values.Set) *claim {
 		if op, ok := flow.OpOf(e); ok {
 			return c.or(mapped(op.Pre(c.flow.Arguments(e), want), func(box []values.Set) *claim { return c.argumentsIn(e, in, box) })...)
 		}
+	default: // no rule
 	}
 	return c.approximate(e, "is known only by its signature")
 }

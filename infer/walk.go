@@ -48,6 +48,7 @@ func (c *checker) pebbleOf(w walk) *pebble {
 		x.parent, x.below = w.from.parent, w.from.parent
 	case xdm.Parent, xdm.Ancestor, xdm.AncestorOrSelf:
 		x.line = w.from
+	default: // nothing is known of its place
 	}
 	return x
 }

@@ -159,8 +159,9 @@ func (c *checker) edgeItem(e core.Expr, in *env) (binding, bool) {
 		return binding{}, started && start.position == c.member(values.Integers(1, 1))
 	case flow.EndItem:
 		return c.lookup(in, part.AtEnd)
+	default:
+		return binding{}, false
 	}
-	return binding{}, false
 }
 
 // windowPart runs an expression that gives a variable of a window clause its value.
