@@ -38,8 +38,8 @@ type Report struct {
 	Proved   int          // those of them that were proved safe
 	Accepted int          // the findings that a comment in the query, or Accept, took out
 	Stats    []Stat
-	Files    []string  // every query, module, schema, catalog and settings file that was read
-	Absent   []string  // the paths at which a file was looked for, and there was none
+	Files    []string  // every query, module, schema and settings file that was read
+	Sought   []string  // the catalogs that were consulted, and the paths at which a file was looked for
 	Listings []Listing // one for each stage, if the Options ask
 	Audit    *Audit    // nil unless the Options ask
 }

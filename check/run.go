@@ -63,10 +63,10 @@ func decide(ctx context.Context, opts Options, loadProblem func() (*load.Loaded,
 	} else {
 		r = prove(ctx, loaded.Problem, opts)
 	}
-	gaps := loaded.Gaps
+	gaps, decided := loaded.Gaps, loaded.Problem
 	if wide := loaded.Widened(); wide != nil && !r.has(Confirmed) {
 		if all := prove(ctx, wide, opts); all.Verdict == Valid {
-			r, gaps = all, nil
+			r, gaps, decided = all, nil, wide
 		} else if all.Audit.Failed() {
 			r = all
 		}
@@ -75,6 +75,8 @@ func decide(ctx context.Context, opts Options, loadProblem func() (*load.Loaded,
 	r.Stats = slices.Insert(r.Stats, 0, loading)
 	r.Notes, r.Files = slices.Concat(loaded.Notes, r.Notes), loaded.Files
 	r.addGaps(gaps)
+	r.Sought = loaded.Sought
+	r.assume(slices.Concat(featurePremises(ctx, loaded.Inputs, decided), loaded.Premises), opts.Strict || loaded.Strict)
 	if ctx.Err() == nil && !loaded.Compat {
 		silence(r, loaded.Stages())
 	}

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"weak"
 
+	"github.com/xqtc/xqtc/internal/catalog"
+	"github.com/xqtc/xqtc/internal/grammar"
 	"github.com/xqtc/xqtc/internal/osb"
 	"github.com/xqtc/xqtc/internal/source"
 	"github.com/xqtc/xqtc/internal/xmltree"
@@ -14,18 +16,37 @@ import (
 
 // A fileSet is the documents of one XSD or WSDL schema. A file that is reached by several paths is in it once.
 type fileSet struct {
-	loader *Loader
-	roots  map[string]*xmltree.Node // by real path
-	read   []*source.File
+	loader   *Loader
+	roots    map[string]*xmltree.Node // by real path
+	read     []*source.File
+	unread   []source.Premise
+	resolver *catalog.Resolver
+}
+
+func (l *Loader) newFileSet(resolver *catalog.Resolver) *fileSet {
+	return &fileSet{loader: l, resolver: resolver, roots: map[string]*xmltree.Node{}}
+}
+
+// complete tells the grammar of the files which were read, and which were not.
+func (s *fileSet) complete(g *grammar.Grammar, err error) (*grammar.Grammar, error) {
+	if err != nil {
+		return nil, err
+	}
+	g.Files, g.Unread = s.read, s.unread
+	return g, nil
 }
 
 // open is an xsd.Opener. With no location, a catalog or a wrapper may still map the namespace.
 func (s *fileSet) open(namespace, location string, at *xmltree.Node) (*xmltree.Node, error) {
+	named := location != ""
 	if location == "" && (xsd.IsRemote(namespace) || at.Span.File.Links[namespace] != "") {
 		location = namespace
 	}
-	path, err := s.loader.resolver.Resolve("", location, at.Span)
+	path, err := s.resolver.Resolve("", location, at.Span)
 	if err != nil {
+		if named && !xsd.IsBuiltIn(namespace) {
+			s.unread = append(s.unread, source.Unread(location, at.Span))
+		}
 		return nil, &xsd.Unavailable{Cause: err}
 	}
 	root, err := s.root(path)

@@ -4,6 +4,7 @@
 package schema
 
 import (
+	"net/url"
 	"path/filepath"
 	"strings"
 	"sync"
@@ -36,7 +37,40 @@ func (l *Loader) Resolver() *catalog.Resolver { return l.resolver }
 // Load returns the grammar of a schema file. The extension tells the language, or failing that the content.
 // A fault in a schema is a *source.Error, and a path that cannot be opened an *fs.PathError.
 func (l *Loader) Load(path string) (*grammar.Grammar, error) {
-	return l.grammars.get(path, l.read, func(g *grammar.Grammar) (size int) {
+	return l.load(path, func(resolver *catalog.Resolver) (*grammar.Grammar, error) {
+		return l.read(filepath.Clean(path), resolver)
+	})
+}
+
+// LoadTogether returns the one grammar of several XSD or WSDL files, in which a lax wildcard of each knows the
+// declarations of all. The path EnvelopeNamespace stands for the schema of Envelope.
+func (l *Loader) LoadTogether(paths ...string) (*grammar.Grammar, error) {
+	key := url.QueryEscape(strings.Join(paths, "\x00")) // no path, so nothing to clean
+	return l.load(key, func(resolver *catalog.Resolver) (*grammar.Grammar, error) {
+		files := l.newFileSet(resolver)
+		roots := make([]*xmltree.Node, len(paths))
+		for i, path := range paths {
+			var err error
+			if path == EnvelopeNamespace {
+				roots[i] = xsd.EnvelopeSchema()
+			} else if roots[i], err = files.root(path); err != nil {
+				return nil, err
+			}
+		}
+		return files.complete(wsdl.ReadAll(roots, files.open))
+	})
+}
+
+// load reads a grammar unless it is kept, and records what the reading sought and skipped.
+func (l *Loader) load(key string, read func(*catalog.Resolver) (*grammar.Grammar, error)) (*grammar.Grammar, error) {
+	return l.grammars.get(key, func(string) (*grammar.Grammar, error) {
+		resolver := l.resolver.Branch()
+		g, err := read(resolver)
+		if err == nil {
+			g.Sought, g.Rules = resolver.Sought(), embeddedRules(g.Files)
+		}
+		return g, err
+	}, func(g *grammar.Grammar) (size int) {
 		for _, file := range g.Files {
 			size += len(file.Text)
 		}
@@ -52,10 +86,10 @@ func Envelope() *grammar.Grammar { return envelope() }
 
 var envelope = sync.OnceValue(xsd.Envelope)
 
-func (l *Loader) read(path string) (*grammar.Grammar, error) {
+func (l *Loader) read(path string, resolver *catalog.Resolver) (*grammar.Grammar, error) {
 	extension := strings.ToLower(filepath.Ext(path))
 	if extension == ".xsd" || extension == ".wsdl" {
-		return l.readXML(path)
+		return l.readXML(path, resolver)
 	}
 	file, err := source.Read(path)
 	if err != nil {
@@ -66,13 +100,13 @@ func (l *Loader) read(path string) (*grammar.Grammar, error) {
 	}
 	switch extension {
 	case ".dtd":
-		return dtd.Read(file, l.resolver)
+		return dtd.Read(file, resolver)
 	case ".rnc":
-		return rng.ReadCompact(file, l.resolver)
+		return rng.ReadCompact(file, resolver)
 	case ".rng":
-		return rng.Read(file, l.resolver)
+		return rng.Read(file, resolver)
 	}
-	return l.readXML(path)
+	return l.readXML(path, resolver)
 }
 
 // guessExtension tells a DTD, the compact syntax and an XML document apart, by what follows any comments and instructions.
@@ -99,28 +133,21 @@ func guessExtension(text string) string {
 const relaxNGNamespace = "http://relaxng.org/ns/structure/1.0"
 
 // readXML reads a schema that is an XML document, in the language of its root element.
-func (l *Loader) readXML(path string) (*grammar.Grammar, error) {
-	files := &fileSet{loader: l, roots: map[string]*xmltree.Node{}}
+func (l *Loader) readXML(path string, resolver *catalog.Resolver) (*grammar.Grammar, error) {
+	files := l.newFileSet(resolver)
 	root, err := files.root(path)
 	if err != nil {
 		return nil, err
 	}
-	var g *grammar.Grammar
 	switch {
 	case xsd.IsSchema(root):
-		g, err = xsd.Read([]*xmltree.Node{root}, files.open)
+		return files.complete(xsd.Read([]*xmltree.Node{root}, files.open))
 	case wsdl.IsDescription(root):
-		g, err = wsdl.Read(root, files.open)
+		return files.complete(wsdl.Read(root, files.open))
 	case root.Name.Space == relaxNGNamespace:
-		return rng.Read(root.Span.File, l.resolver)
+		return rng.Read(root.Span.File, resolver)
 	case strings.Contains(root.Span.File.Text[:root.Span.Start], "<!DOCTYPE"):
-		return dtd.Read(root.Span.File, l.resolver)
-	default:
-		return nil, source.Errorf(root.Span, "this is not a schema: the root element %s belongs to none of XSD, WSDL and RELAX NG", root.Name)
+		return dtd.Read(root.Span.File, resolver)
 	}
-	if err != nil {
-		return nil, err
-	}
-	g.Files = files.read
-	return g, nil
+	return nil, source.Errorf(root.Span, "this is not a schema: the root element %s belongs to none of XSD, WSDL and RELAX NG", root.Name)
 }

@@ -34,7 +34,11 @@ func checkCommand() *cli.Command {
 			ctx, release := withinMemory(ctx)
 			defer release()
 			r, err := check.Check(ctx, paths[0], opts)
-			return single(paths[0], r), err
+			run := single(paths[0], r)
+			if err == nil {
+				project.Unlisted(run, paths[0], opts)
+			}
+			return run, err
 		})),
 	}
 }
@@ -82,8 +86,7 @@ func checkProject(ctx context.Context, c *cli.Context, paths []string, opts chec
 		defer bar.Clear()
 		config.Progress = bar.Show
 	}
-	files, err := project.Check(ctx, paths, config)
-	return &report.Run{Files: files, Project: true}, err
+	return project.Check(ctx, paths, config)
 }
 
 // judging returns the action that runs some checks, reports them as the flags ask, and exits by their verdict.

@@ -84,10 +84,15 @@ func formatFlag() cli.Flag {
 	return &cli.StringFlag{Name: "format", Value: "text", Usage: "write the report as `FORMAT`: " + strings.Join(report.Names(), ", ")}
 }
 
+func strictFlag() cli.Flag {
+	return &cli.BoolFlag{Name: "strict", Usage: "give the verdict unknown where a proof would have to assume something", DisableDefaultText: true}
+}
+
 // reportFlags are taken by every command that gives a verdict.
 func reportFlags(own ...cli.Flag) []cli.Flag {
 	return commonFlags(append(own,
 		formatFlag(),
+		strictFlag(),
 		&cli.StringFlag{Name: "witness-dir", Usage: "write each counter-example's files under `DIR`"},
 		&cli.StringFlag{Name: "baseline", Usage: "accept the findings recorded in `FILE`, and report only new ones"},
 		&cli.StringFlag{Name: "write-baseline", Usage: "record the findings in `FILE`, and accept them"},
@@ -134,6 +139,7 @@ func splitAtFile(name, value string) (string, string) {
 // checkOptions reads the schema flags and the common ones.
 func checkOptions(c *cli.Context) (opts check.Options, err error) {
 	opts = check.Options{In: c.String("in"), Out: c.String("out"), Jobs: runtime.GOMAXPROCS(0), Verify: c.String("verify")}
+	opts.Strict = c.Bool("strict")
 	if err := opts.Validate(); err != nil {
 		return opts, err
 	}

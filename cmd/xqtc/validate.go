@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/urfave/cli/v2"
 
@@ -38,6 +39,11 @@ func validate(_ context.Context, c *cli.Context, opts check.Options) error {
 		r, err := validateFile(path, g, roots)
 		if err != nil && !run.Project {
 			return err
+		}
+		for _, skipped := range slices.Concat(g.Unread, g.Rules) {
+			if err == nil {
+				r.Assumes = append(r.Assumes, check.Assumption{Kind: skipped.Kind, Name: skipped.Name, Message: skipped.Message, Place: check.PlaceOf(skipped.Span)})
+			}
 		}
 		run.Files = append(run.Files, report.File{Path: path, Report: r, Err: err})
 	}

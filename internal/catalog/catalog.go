@@ -128,6 +128,7 @@ func (r *Resolver) matching(name string, q query) []entry {
 }
 
 func (r *Resolver) load(name string) *catalogFile {
+	r.Seek(localPaths(".", name)...)
 	c := r.catalogs[name]
 	if c == nil {
 		c = &catalogFile{}

@@ -20,6 +20,13 @@ import (
 
 // A Resolver resolves locations. It is safe for concurrent use. A nil *Resolver has no catalogs.
 type Resolver struct {
+	*store
+	parent *Resolver // of a Branch
+	trail  trail
+}
+
+// A store holds what a Resolver and its branches have read.
+type store struct {
 	own []string // catalogs that the user named
 
 	mu       sync.Mutex
@@ -30,7 +37,7 @@ type Resolver struct {
 // New returns a Resolver that consults the given catalog files, and then those
 // of XML_CATALOG_FILES or, where that is not set, /etc/xml/catalog.
 func New(catalogs ...string) *Resolver {
-	return &Resolver{own: catalogs, catalogs: map[string]*catalogFile{}, trees: map[string][]string{}}
+	return &Resolver{store: &store{own: catalogs, catalogs: map[string]*catalogFile{}, trees: map[string][]string{}}}
 }
 
 // Read resolves a location as Resolve does, and reads the file.
@@ -55,14 +62,16 @@ func (r *Resolver) Resolve(publicID, location string, from source.Span) (string,
 	folder, location := ".", strings.TrimSpace(location)
 	if from.File != nil {
 		folder = filepath.Dir(from.File.Path)
-		if found := linked(folder, from.File.Links[location]); found != "" {
+		if found := r.linked(folder, from.File.Links[location]); found != "" {
 			return found, nil
 		}
 	}
 	candidates := localPaths(folder, location)
 	if i := slices.IndexFunc(candidates, isFile); i >= 0 {
+		r.Seek(candidates[:i]...)
 		return candidates[i], nil
 	}
+	r.Seek(candidates...)
 	mapped, err := r.lookup(publicID, location)
 	if err != nil {
 		return "", err
@@ -71,6 +80,7 @@ func (r *Resolver) Resolve(publicID, location string, from source.Span) (string,
 		if candidates = localPaths(".", mapped); candidates == nil {
 			return "", source.Errorf(from, "a catalog maps %s to %s, which is not a local file", location, mapped)
 		}
+		r.Seek(candidates...)
 	}
 	for _, candidate := range candidates {
 		if found := savedAs(candidate); found != "" {

@@ -54,12 +54,13 @@ func savedAs(name string) string {
 }
 
 // linked returns the file at a path from the top of the project, which is a folder or one above it, or "".
-func linked(folder, link string) string {
+func (r *Resolver) linked(folder, link string) string {
 	if link = filepath.FromSlash(link); !filepath.IsLocal(link) {
 		return ""
 	}
 	absolute, _ := filepath.Abs(folder) // without it, only the folder itself is tried
 	for range 1 + strings.Count(absolute, string(filepath.Separator)) {
+		r.Seek(filepath.Join(folder, link))
 		if found := savedAs(filepath.Join(folder, link)); found != "" {
 			return found
 		}
@@ -77,12 +78,14 @@ func (r *Resolver) searchProject(folder, location string) string {
 	above := projectFolders(folder)
 	for _, suffix := range suffixes {
 		for _, top := range above {
+			r.Seek(filepath.Join(top, suffix))
 			if found := matchCase(filepath.Join(top, suffix)); isFile(found) {
 				return found
 			}
 		}
 	}
 	for _, suffix := range suffixes {
+		r.Seek(above[len(above)-1] + anywhere + filepath.FromSlash(suffix))
 		if found := nearestWithSuffix(r.filesBelow(above[len(above)-1]), suffix, folder); found != "" {
 			return found
 		}
@@ -148,7 +151,7 @@ func nearestWithSuffix(files []string, suffix, folder string) string {
 	suffix = filepath.FromSlash(suffix)
 	origin, _ := filepath.Abs(folder)
 	for _, file := range files {
-		if len(file) < len(suffix) || !strings.EqualFold(file[len(file)-len(suffix):], suffix) {
+		if !endsIn(file, suffix) {
 			continue
 		}
 		target, _ := filepath.Abs(file)
@@ -158,4 +161,8 @@ func nearestWithSuffix(files []string, suffix, folder string) string {
 		}
 	}
 	return best
+}
+
+func endsIn(file, suffix string) bool {
+	return len(file) >= len(suffix) && strings.EqualFold(file[len(file)-len(suffix):], suffix)
 }

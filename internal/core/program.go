@@ -13,6 +13,7 @@ type Program struct {
 	Globals   []*Global
 	Functions []*Function
 	Files     []*source.File    // File and every imported module
+	Unread    []source.Premise  // the imported modules that were not found
 	Scope     []xmltree.Binding // the namespaces of the prolog; later entries win
 	// Context is the main module's context item declaration, or nil. Its Var is bound to nothing.
 	Context  *Global

@@ -31,6 +31,10 @@ type Grammar struct {
 	Types    map[xmltree.Name]*Element // for each named XSD type, an element of any name with that type
 	Inferred bool                      // it describes the result of a query, and says nothing of IDs
 	Files    []*source.File            // all that was read
+	Sought   []string                  // the catalogs that were consulted, and where files were looked for
+
+	// Unread are the parts of the schema that were not found, and Rules those that were skipped and can only narrow it.
+	Unread, Rules []source.Premise
 
 	// Entities are a DTD's general entities, which its documents may use.
 	Entities map[string]*xmltree.Entity

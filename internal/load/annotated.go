@@ -22,6 +22,7 @@ type reference struct {
 	unbound   bool           // the prefix of the first name is not declared
 	path      []xmltree.Name // a global element or a type, and then the local elements on the way down
 	locations []location     // the likeliest first
+	beside    []location     // all the schemas that the query names
 	span      source.Span
 }
 
@@ -90,7 +91,7 @@ func (s *stage) functionAt(at source.Span) *core.Function {
 
 // annotated resolves an annotation of Oracle's.
 func (l *loader) annotated(s *stage, a *osb.Annotation) (typing, error) {
-	ref := reference{isType: a.Form == osb.Type, span: a.Span}
+	ref := reference{isType: a.Form == osb.Type, span: a.Span, beside: s.schemaLocations()}
 	for step := range strings.SplitSeq(a.Ref, "/") {
 		prefix, local, ok := xmltree.SplitQName(step)
 		space, bound := xdm.ResolvePrefix(s.Scope, prefix)
@@ -130,7 +131,11 @@ func (l *loader) resolve(ref reference) (typing, error) {
 		if err == nil {
 			var root *grammar.Element
 			if root, err = ref.find(g, at.uri); err == nil {
-				return typing{grammar: g, roots: []*grammar.Element{root}}, nil
+				if isEnvelope(ref.path[0].Space) {
+					g = cmp.Or(l.withPayloads(at, ref.beside), g)
+					root, err = ref.find(g, at.uri)
+				}
+				return typing{grammar: g, roots: []*grammar.Element{root}}, err
 			}
 			if root = ref.namesake(g, at.uri); root != nil && moved.grammar == nil {
 				moved = typing{grammar: g, roots: []*grammar.Element{root}}
@@ -147,13 +152,24 @@ func (l *loader) resolve(ref reference) (typing, error) {
 	return typing{}, cmp.Or[error](first, source.Errorf(ref.span, "no schema is imported for %s", ref.path[0]))
 }
 
-// located loads the schema at a location. Where there is none, it tries what saving and moving
-// an Oracle project does to locations: a dropped extension, and a wrong number of "../".
+// located loads the schema at a location.
 func (l *loader) located(at location) (*grammar.Grammar, error) {
-	resolver := l.schemas().Resolver()
-	path, err := resolver.Resolve("", at.uri, at.span)
-	if err != nil && at.uri == schema.EnvelopeNamespace {
+	switch path, err := l.pathOf(at); {
+	case err != nil:
+		return nil, err
+	case path == schema.EnvelopeNamespace:
 		return schema.Envelope(), nil
+	default:
+		return l.grammar(at.span, path)
+	}
+}
+
+// pathOf finds the schema at a location; the built-in envelope has its namespace for a path. Where there is none,
+// it tries what saving and moving an Oracle project does to locations: a dropped extension, and a wrong number of "../".
+func (l *loader) pathOf(at location) (string, error) {
+	path, err := l.resolver.Resolve("", at.uri, at.span)
+	if err != nil && at.uri == schema.EnvelopeNamespace {
+		return at.uri, nil
 	}
 	guesses := []string{at.uri + ".xsd"}
 	if strings.HasPrefix(at.uri, "../../") {
@@ -163,15 +179,12 @@ func (l *loader) located(at location) (*grammar.Grammar, error) {
 		if err == nil {
 			break
 		}
-		if found, failure := resolver.Resolve("", guess, at.span); failure == nil {
+		if found, failure := l.resolver.Resolve("", guess, at.span); failure == nil {
 			l.notef("there is no %s; took %s", at.uri, found)
 			path, err = found, nil
 		}
 	}
-	if err != nil {
-		return nil, err
-	}
-	return l.grammar(path, at.span)
+	return path, err
 }
 
 // declaredIn returns the names of a grammar's types, or of its global elements, sorted.

@@ -51,7 +51,7 @@ func (l *loader) imported(s *stage, t *xdm.SequenceType, at source.Span) (typing
 
 // reference looks for a name in the imports of its namespace. One with no location is left to the catalogs.
 func (s *stage) reference(name xmltree.Name, isType bool, at source.Span) reference {
-	ref := reference{isType: isType, path: []xmltree.Name{name}, span: at}
+	ref := reference{isType: isType, path: []xmltree.Name{name}, span: at, beside: s.schemaLocations()}
 	for _, i := range s.Schemas {
 		if i.Namespace != name.Space {
 			continue

@@ -72,7 +72,11 @@ func (l *loader) either(s settings.Schema, mentioned mentions, input string) (ty
 
 func (l *loader) context(s *stage, given settings.Schema) error {
 	declared := cmp.Or(s.Context, &core.Global{External: true})
-	if !declared.External || given.Name == "" && (!s.usesContext || declared.Value != nil) {
+	if !declared.External || given.Name == "" && !s.usesContext {
+		return nil
+	}
+	if given.Name == "" && declared.Value != nil {
+		l.assume(plain(declared.Value.Span(), "the context item keeps its default value"))
 		return nil
 	}
 	in := problem.Input{Bind: problem.Context, Document: declared.Type == nil || !isKind(declared.Type, xmltree.Element)}
@@ -134,6 +138,7 @@ func (l *loader) variable(s *stage, g *core.Global, spelled []string) error {
 	if g.Type == nil && g.Value != nil && cmp.Or(given, fallback).Name == "" {
 		g.External = false
 		l.notef("$%s has no type, so only its default value is checked", name)
+		l.assume(plain(g.Span, "$%s keeps its default value", name))
 		return nil
 	}
 	declared := cmp.Or(g.Type, s.parameterType(g), &xdm.SequenceType{Min: 1, Max: 1})

@@ -50,8 +50,11 @@ func (o Options) Schemas() settings.Schemas {
 // Loaded is a problem, with what the user should know of how it was put together.
 type Loaded struct {
 	*problem.Problem
-	Notes []string
-	Files []string // all that was read
+	Notes    []string
+	Files    []string         // all that was read
+	Sought   []string         // the catalogs that were consulted, and where files were looked for
+	Premises []source.Premise // what was not found, was skipped, or is taken on trust
+	Strict   bool             // the settings allow a proof no premise
 	// Resolver finds the files that the schemas refer to.
 	Resolver *catalog.Resolver
 }
@@ -60,6 +63,7 @@ type Loaded struct {
 type loader struct {
 	Loaded
 	opts      Options
+	resolver  *catalog.Resolver  // it lists what this problem has sought
 	settings  *settings.Settings // nil if there are none
 	given     settings.Schemas   // by the options
 	fallback  settings.Schemas   // by the settings
@@ -78,6 +82,7 @@ func newLoader(dir string, opts Options) (*loader, error) {
 	if l.settings, err = opts.Workspace.Settings(dir); err != nil {
 		return nil, err
 	}
+	l.resolver = l.schemas().Resolver().Branch()
 	l.Files = slices.Clone(opts.Workspace.catalogs)
 	if l.settings != nil {
 		l.Files = append(append(l.Files, l.settings.Path), l.settings.Catalogs...)
@@ -97,6 +102,7 @@ func Queries(paths []string, opts Options) (*Loaded, error) {
 	if l.settings != nil && len(paths) == 1 {
 		l.fallback, _ = l.settings.For(paths[0])
 	}
+	l.Strict = l.settings != nil && l.settings.IsStrict(paths...)
 	l.prefetch(l.given.Or(l.fallback).Out, l.given.Or(l.fallback).In)
 	stages := make([]*stage, len(paths))
 	for i, path := range paths {
@@ -116,6 +122,7 @@ func Queries(paths []string, opts Options) (*Loaded, error) {
 	}
 	for _, s := range stages {
 		l.typedData(s)
+		l.trust(s)
 	}
 	return l.finish(), nil
 }
@@ -142,7 +149,7 @@ func Schemas(from, to string, workspace *Workspace) (*Loaded, error) {
 	if l.Program, err = xquery.Compile(&source.File{Path: "(identity)", Text: "."}, xquery.Options{}); err != nil {
 		return nil, err
 	}
-	l.Compat = true
+	l.Compat, l.Strict = true, l.settings != nil && l.settings.IsStrict()
 	l.Inputs = []problem.Input{{Bind: problem.Context, Document: true, Grammar: old.grammar, Roots: old.roots}}
 	l.Output = &problem.Output{Grammar: next.grammar, Roots: next.roots}
 	return l.finish(), nil
@@ -164,8 +171,8 @@ func Schema(name string, all bool, workspace *Workspace) (g *grammar.Grammar, ro
 
 func (l *loader) finish() *Loaded {
 	l.Body, l.Resolver = l.Program.Body, l.schemas().Resolver()
-	if l.Output != nil && hasIdentity(l.Output.Roots) {
-		l.notef("ID uniqueness, IDREF targets and keys in the output are not checked")
+	if l.Sought = l.resolver.Sought(); l.Output != nil {
+		l.unchecked(l.Output)
 	}
 	for _, in := range l.Inputs {
 		if in.Grammar != nil && !btt.Compile(in.Grammar).Inhabited(in.Roots) {
@@ -231,6 +238,9 @@ func (l *loader) compile(path string) (*core.Program, error) {
 	if err != nil {
 		return nil, unreadable(err, source.Span{})
 	}
+	if err := l.meantAsQuery(file); err != nil {
+		return nil, err
+	}
 	options := xquery.Options{Read: l.readModule, Locate: l.locate}
 	var functions []settings.Function
 	if l.settings != nil {
@@ -252,7 +262,7 @@ func (l *loader) compile(path string) (*core.Program, error) {
 func (l *loader) locate(from *source.File, _ string, locations []string) []string {
 	var paths []string
 	for _, location := range locations {
-		path, err := l.schemas().Resolver().Resolve("", location, source.Span{File: from})
+		path, err := l.resolver.Resolve("", location, source.Span{File: from})
 		if err != nil {
 			return nil // the compiler says what is missing
 		}
@@ -270,4 +280,12 @@ func unreadable(err error, at source.Span) error {
 		return source.Errorf(at, "cannot read %s: %v", failed.Path, failed.Err)
 	}
 	return source.Errorf(at, "%v", err)
+}
+
+// errorFile returns the path of the file that an error lies in, or "".
+func errorFile(err error) string {
+	if placed, ok := errors.AsType[*source.Error](err); ok && placed.Span.File != nil {
+		return placed.Span.File.Path
+	}
+	return ""
 }

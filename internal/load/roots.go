@@ -51,19 +51,33 @@ func preferring(elements []*grammar.Element, test func(*grammar.Element) bool) [
 	return elements
 }
 
-// grammar loads a schema file that was asked for at a place.
-func (l *loader) grammar(path string, at source.Span) (*grammar.Grammar, error) {
-	if g := l.grammars[filepath.Clean(path)]; g != nil {
+// grammar loads a schema file that was asked for at a place, or several as one.
+func (l *loader) grammar(at source.Span, paths ...string) (g *grammar.Grammar, err error) {
+	key := strings.Join(paths, "\x00")
+	if len(paths) == 1 {
+		key = filepath.Clean(key)
+	}
+	if g = l.grammars[key]; g != nil {
 		return g, nil
 	}
-	g, err := l.schemas().Load(path)
+	if len(paths) == 1 {
+		g, err = l.schemas().Load(paths[0])
+	} else {
+		g, err = l.schemas().LoadTogether(paths...)
+	}
 	if err != nil {
+		l.resolver.Seek(paths...)
 		return nil, unreadable(err, at)
 	}
-	l.grammars[filepath.Clean(path)] = g
+	l.grammars[key] = g
 	l.record(g.Files)
+	l.resolver.Seek(g.Sought...)
+	l.assume(g.Unread...)
 	for _, flaw := range g.Flaws {
 		l.notef("%v", flaw)
+	}
+	for _, rules := range g.Rules {
+		l.notef("the Schematron rules in %s are not applied", rules.Name)
 	}
 	return g, nil
 }
@@ -84,7 +98,7 @@ func (l *loader) prefetch(schemas ...settings.Schema) {
 // rooted loads FILE or FILE#ROOT. What the query mentions settles what the name leaves open.
 func (l *loader) rooted(s settings.Schema, mentioned mentions) (typing, error) {
 	path, root := schema.Split(s.Name)
-	g, err := l.grammar(path, s.Span)
+	g, err := l.grammar(s.Span, path)
 	if err != nil {
 		return typing{}, err
 	}

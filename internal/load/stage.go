@@ -29,6 +29,7 @@ func (l *loader) stage(path string) (*stage, error) {
 		return nil, err
 	}
 	l.record(program.Files)
+	l.assume(program.Unread...)
 	if err := l.assertions(program); err != nil {
 		return nil, err
 	}

@@ -89,3 +89,14 @@ func (l *loader) schemas() *schema.Loader {
 	}
 	return w.loaders[key]
 }
+
+// Sought returns the catalogs that the checks of a Workspace have consulted, and where they have looked for files.
+// It covers the checks that failed, too.
+func Sought(w *Workspace) (paths []string) {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	for _, schemas := range w.loaders {
+		paths = append(paths, schemas.Resolver().Sought()...)
+	}
+	return paths
+}

@@ -34,7 +34,8 @@ func showCommand(query string, f check.Finding) *command {
 	return &command{"Show the counter-example for " + f.Code, showCounterExample, []findingKey{keyOf(query, f)}}
 }
 
-// codeLenses puts a link to its counter-example above each fault of the last check. The next check asks for a refresh.
+// codeLenses puts a link to its counter-example above each fault of the last check, and what a proof assumes above
+// the query. The next check asks for a refresh.
 func codeLenses(_ context.Context, now *snapshot, p params) (any, error) {
 	lenses, path := []codeLens{}, pathOf(p.TextDocument.URI)
 	query := now.queryFor(path)
@@ -42,6 +43,9 @@ func codeLenses(_ context.Context, now *snapshot, p params) (any, error) {
 		if f.Witness != nil && absolute(f.Place.File) == path {
 			lenses = append(lenses, codeLens{now.locate(f.Place).Range, showCommand(query, f)})
 		}
+	}
+	if assumes := now.documents[path].outcome.assumes; len(assumes) > 0 {
+		lenses = append(lenses, codeLens{Command: &command{Title: "valid, " + report.Assuming(assumes), Arguments: []findingKey{}}})
 	}
 	return lenses, nil
 }

@@ -10,11 +10,13 @@ import (
 
 	"github.com/xqtc/xqtc/check"
 	"github.com/xqtc/xqtc/internal/load"
+	"github.com/xqtc/xqtc/internal/source"
 )
 
 // An outcome is what one check of a document gave.
 type outcome struct {
 	findings    []check.Finding
+	assumes     []check.Assumption // of a proof
 	err         error
 	files       []string                // that it read
 	diagnostics map[string][]diagnostic // by URI
@@ -57,7 +59,7 @@ func (s *server) conclude(d *document, o outcome) {
 	changed := maps.Clone(o.diagnostics)
 	maps.Copy(changed, old.diagnostics)
 	s.publish(changed)
-	if s.client.Workspace.CodeLens.RefreshSupport && len(old.findings)+len(o.findings) > 0 {
+	if s.client.Workspace.CodeLens.RefreshSupport && len(old.findings)+len(o.findings)+len(old.assumes)+len(o.assumes) > 0 {
 		s.ask("workspace/codeLens/refresh", object{})
 	}
 }
@@ -94,7 +96,14 @@ func (now *snapshot) check(ctx context.Context, path string) outcome {
 		o.err, o.findings = err, unusable(path, err)
 		o.files = []string{absolute(o.findings[0].Place.File)}
 	default:
-		o.findings = r.Findings
+		if o.findings = r.Findings; r.Verdict == check.Valid {
+			o.assumes = r.Assumes
+		}
+		for _, a := range r.Assumes {
+			if a.Kind == source.ModulePremise && !slices.Contains(r.Findings, a.Finding()) {
+				o.findings = append(o.findings, check.Finding{Status: check.Warning, Code: a.Finding().Code, Message: "assuming that " + a.Message, Place: a.Place})
+			}
+		}
 		for _, file := range r.Files {
 			o.files = append(o.files, absolute(file))
 		}

@@ -11,7 +11,6 @@ import (
 
 	"github.com/xqtc/xqtc/check"
 	"github.com/xqtc/xqtc/internal/load"
-	"github.com/xqtc/xqtc/internal/project"
 	"github.com/xqtc/xqtc/internal/source"
 )
 
@@ -28,7 +27,7 @@ type document struct {
 
 func (s *server) open(p params) {
 	opened, path := p.TextDocument, pathOf(p.TextDocument.URI)
-	if path == "" || !project.IsQuery(path) && opened.LanguageID != "xquery" {
+	if path == "" || !load.IsQuery(path) && opened.LanguageID != "xquery" {
 		return
 	}
 	if s.documents[path] == nil {

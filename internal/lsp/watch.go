@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/xqtc/xqtc/check"
+	"github.com/xqtc/xqtc/internal/load"
 	"github.com/xqtc/xqtc/internal/settings"
 )
 
@@ -24,7 +25,7 @@ func stampOf(path string) stamp {
 	return stamp{info.Size(), info.ModTime().UnixNano()}
 }
 
-// registerWatchers asks the client to report new schemas, which no check has read and so polling would miss.
+// registerWatchers asks the client to report new schemas, which polling misses unless a check has looked at that very path.
 func (s *server) registerWatchers() {
 	if s.client.Workspace.DidChangeWatchedFiles.DynamicRegistration {
 		const method, created = "workspace/didChangeWatchedFiles", 1
@@ -33,7 +34,7 @@ func (s *server) registerWatchers() {
 	}
 }
 
-// notice starts to watch what a document's check has read, and every place where its settings might be.
+// notice starts to watch what a document's check has read, and every place where it has looked for a file or its settings might be.
 func (s *server) notice(d *document) {
 	add := func(path string) {
 		if _, known := s.watched[path]; known || path == d.file.Path {
@@ -47,6 +48,9 @@ func (s *server) notice(d *document) {
 	}
 	for _, path := range d.files {
 		add(path)
+	}
+	for _, path := range load.Sought(s.Options.Workspace) {
+		add(absolute(path))
 	}
 	for dir, below := filepath.Dir(d.file.Path), ""; dir != below; dir, below = filepath.Dir(dir), dir {
 		add(filepath.Join(dir, settings.FileName))

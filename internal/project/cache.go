@@ -8,28 +8,32 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync"
 	"time"
 
 	"github.com/xqtc/xqtc/check"
 	"github.com/xqtc/xqtc/internal/atomicfile"
+	"github.com/xqtc/xqtc/internal/catalog"
 )
 
 // A Cache keeps reports between runs, a file for each query. An entry counts only if
 // its checksum is right, it was made by this very program with the same options, and
-// every file that the check read still has the same content. Anything else is a miss,
-// and so is any failure to read or write. The nil Cache holds nothing.
+// every file that the check read still has the same content, as has every place where it
+// looked for one. Anything else is a miss, and so is any failure to read or write. The nil Cache holds nothing.
 type Cache struct {
-	dir     string
-	build   string // identifies the program
-	start   time.Time
-	digests sync.Map // by path: func() string
-	create  sync.Once
+	dir      string
+	build    string // identifies the program
+	start    time.Time
+	digests  sync.Map          // by path: func() string
+	places   sync.Map          // likewise, by a path that was sought
+	resolver *catalog.Resolver // says what is at such a path
+	create   sync.Once
 }
 
 type entry struct {
 	Build   string
-	Digests []string // of Report.Files
+	Digests []string // of Report.Files, and then of Report.Sought
 	Report  *check.Report
 }
 
@@ -51,7 +55,9 @@ func OpenCache() *Cache {
 }
 
 // NewCache returns the cache in a folder, for one run of the program that build identifies.
-func NewCache(dir, build string) *Cache { return &Cache{dir: dir, build: build, start: time.Now()} }
+func NewCache(dir, build string) *Cache {
+	return &Cache{dir: dir, build: build, start: time.Now(), resolver: catalog.New()}
+}
 
 func digest(data []byte) string {
 	sum := sha256.Sum256(data)
@@ -70,7 +76,7 @@ func (c *Cache) key(stages []string, opts check.Options) string {
 	} else if s != nil {
 		settingsPath = s.Path
 	}
-	identity := fmt.Appendf(nil, "%q", []any{here, stages, settingsPath, opts.Listings, opts.In, opts.Out, opts.Docs, opts.Vars, opts.Fixes, opts.Verify,
+	identity := fmt.Appendf(nil, "%q", []any{here, stages, settingsPath, opts.Listings, opts.In, opts.Out, opts.Docs, opts.Vars, opts.Fixes, opts.Verify, opts.Strict,
 		opts.Workspace.Catalogs(), os.Getenv("XML_CATALOG_FILES")})
 	return filepath.Join(c.dir, digest(identity)[:32])
 }
@@ -88,6 +94,32 @@ func (c *Cache) fileDigest(path string) string {
 	return compute.(func() string)()
 }
 
+// placeDigest hashes the files that are at a path that was sought, if any. It is empty where one of theirs is.
+func (c *Cache) placeDigest(sought string) string {
+	compute, _ := c.places.LoadOrStore(sought, sync.OnceValue(func() string {
+		var all []byte
+		for _, path := range c.resolver.Matches(sought) {
+			if c.fileDigest(path) == "" {
+				return ""
+			}
+			all = fmt.Appendln(all, path, c.fileDigest(path))
+		}
+		return digest(all)
+	}))
+	return compute.(func() string)()
+}
+
+// digestsOf returns the present state of all that a report depends on.
+func (c *Cache) digestsOf(r *check.Report) (all []string) {
+	for _, path := range r.Files {
+		all = append(all, c.fileDigest(path))
+	}
+	for _, path := range r.Sought {
+		all = append(all, c.placeDigest(path))
+	}
+	return all
+}
+
 func (c *Cache) get(key string) *check.Report {
 	if c == nil {
 		return nil
@@ -96,13 +128,11 @@ func (c *Cache) get(key string) *check.Report {
 	sum, body, _ := bytes.Cut(data, []byte("\n"))
 	var e entry
 	if err != nil || string(sum) != digest(body) || json.Unmarshal(body, &e) != nil ||
-		e.Build != c.build || e.Report == nil || len(e.Digests) != len(e.Report.Files) {
+		e.Build != c.build || e.Report == nil {
 		return nil
 	}
-	for i, path := range e.Report.Files {
-		if now := c.fileDigest(path); now == "" || now != e.Digests[i] {
-			return nil
-		}
+	if slices.Contains(e.Digests, "") || !slices.Equal(e.Digests, c.digestsOf(e.Report)) {
+		return nil
 	}
 	e.Report.Stats = []check.Stat{{Name: "read from the cache"}}
 	return e.Report
@@ -114,10 +144,7 @@ func (c *Cache) put(key string, r *check.Report) {
 	}
 	timeless := *r
 	timeless.Stats = nil
-	e := entry{Build: c.build, Report: &timeless}
-	for _, path := range r.Files {
-		e.Digests = append(e.Digests, c.fileDigest(path))
-	}
+	e := entry{Build: c.build, Report: &timeless, Digests: c.digestsOf(r)}
 	// A cache that cannot be written costs time, and nothing else.
 	c.create.Do(func() { _ = os.MkdirAll(c.dir, 0o700) })
 	if body, err := json.Marshal(e); err == nil {

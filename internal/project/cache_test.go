@@ -40,12 +40,12 @@ func newFixture(t *testing.T) fixture {
 func (f fixture) run(build string, want check.Verdict) (cached bool) {
 	f.Helper()
 	config := Config{Options: check.Options{Workspace: check.NewWorkspace(), Jobs: 1}, Stats: true, Cache: NewCache(f.cache, build)}
-	files, err := Check(f.Context(), []string{f.project}, config)
-	if err != nil || len(files) != 1 || files[0].Verdict() != want {
-		f.Errorf("got %+v, %v; want %s", files, err, want)
+	run, err := Check(f.Context(), []string{f.project}, config)
+	if err != nil || len(run.Files) != 1 || run.Files[0].Verdict() != want {
+		f.Errorf("got %+v, %v; want %s", run, err, want)
 		return false
 	}
-	return files[0].Report.Stats[0].Name != "load"
+	return run.Files[0].Report.Stats[0].Name != "load"
 }
 
 func TestCacheFollowsContentAndProgram(t *testing.T) {

@@ -10,46 +10,42 @@ import (
 	"strings"
 
 	"github.com/xqtc/xqtc/check"
+	"github.com/xqtc/xqtc/internal/load"
 	"github.com/xqtc/xqtc/internal/settings"
 )
-
-// IsQuery reports whether a file's extension says that it holds XQuery.
-func IsQuery(path string) bool {
-	return slices.Contains([]string{".xq", ".xqy", ".xquery", ".xqm", ".xql"}, strings.ToLower(filepath.Ext(path)))
-}
 
 // A finder gathers the tasks of a project.
 type finder struct {
 	workspace *check.Workspace
 	tasks     []task
 	read      []*settings.Settings
+
+	links, stylesheets []string // passed over; the links are to folders
 }
 
-// discover returns at least one task, in the order of their names.
-func discover(paths []string, workspace *check.Workspace) ([]task, error) {
+// discover finds the tasks, in the order of their names.
+func discover(paths []string, workspace *check.Workspace) (*finder, error) {
 	f := &finder{workspace: workspace}
 	for _, path := range paths {
-		if info, err := os.Stat(path); err != nil || !info.IsDir() {
+		if !isFolder(path) {
 			f.tasks = append(f.tasks, task{stages: []string{filepath.Clean(path)}, optional: len(paths) > 1})
 		} else if err := f.walk(filepath.Clean(path)); err != nil {
 			return nil, err
 		}
 	}
-	if len(f.tasks) == 0 {
-		return nil, fmt.Errorf("there is no query (.xq, .xqy, .xquery, .xqm or .xql) in %s", strings.Join(paths, ", "))
-	}
 	slices.SortStableFunc(f.tasks, func(a, b task) int { return strings.Compare(a.name(), b.name()) })
-	return slices.CompactFunc(f.tasks, func(a, b task) bool { return len(a.stages) == 1 && a.name() == b.name() }), nil
+	f.tasks = slices.CompactFunc(f.tasks, func(a, b task) bool { return len(a.stages) == 1 && a.name() == b.name() })
+	return f, nil
 }
 
 func (f *finder) walk(root string) error {
 	// The separator makes a root that is a symbolic link count as a folder.
-	return filepath.WalkDir(root+string(filepath.Separator), func(path string, entry fs.DirEntry, err error) error {
-		if err != nil {
-			return err
+	return filepath.WalkDir(root+string(filepath.Separator), func(path string, entry fs.DirEntry, unreadable error) error {
+		if path = filepath.Clean(path); unreadable != nil && path == root {
+			return unreadable
 		}
-		path = filepath.Clean(path)
-		if entry.IsDir() && path != root && strings.HasPrefix(entry.Name(), ".") {
+		hidden := path != root && strings.HasPrefix(entry.Name(), ".")
+		if entry.IsDir() && hidden {
 			return filepath.SkipDir
 		}
 		dir := path
@@ -60,27 +56,38 @@ func (f *finder) walk(root string) error {
 		switch {
 		case err != nil:
 			return err
-		case entry.IsDir():
+		case unreadable == nil && entry.IsDir():
 			f.addPipelines(s, root)
+		case s != nil && s.Excludes(path):
+		case unreadable != nil:
+			f.tasks = append(f.tasks, task{stages: []string{path}, err: fmt.Errorf("cannot read the folder %s: %w", path, errors.Unwrap(unreadable))})
+		case entry.Type()&fs.ModeSymlink != 0 && isFolder(path):
+			if !hidden {
+				f.links = append(f.links, path)
+			}
 		case wanted(s, path):
 			f.tasks = append(f.tasks, task{stages: []string{path}, optional: true})
+		case load.IsStylesheet(path):
+			f.stylesheets = append(f.stylesheets, path)
 		}
 		return nil
 	})
 }
 
+func isFolder(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir()
+}
+
 // wanted reports whether a file is checked by itself. A pipeline's stage is not, unless the settings also list it.
 func wanted(s *settings.Settings, path string) bool {
 	if s == nil {
-		return IsQuery(path)
-	}
-	if s.Excludes(path) {
-		return false
+		return load.IsQuery(path)
 	}
 	if _, listed := s.For(path); listed {
 		return true
 	}
-	return IsQuery(path) && !slices.ContainsFunc(s.Pipelines, func(p settings.Entry) bool { return hasStageIn(p, path) })
+	return load.IsQuery(path) && !slices.ContainsFunc(s.Pipelines, func(p settings.Entry) bool { return hasStageIn(p, path) })
 }
 
 // addPipelines adds, once, the pipelines of a settings file that have a stage under the root.

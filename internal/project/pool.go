@@ -21,7 +21,11 @@ func (p *pool) detach(r *check.Report) {
 		f := &r.Findings[i]
 		p.share(&f.Code, &f.Message, &f.Label, &f.Rule, &f.Help, &f.Place.File, &f.Place.Text, &f.Schema.File, &f.Schema.Text)
 	}
-	for _, list := range [][]string{r.Notes, r.Files} {
+	for i := range r.Assumes {
+		a := &r.Assumes[i]
+		p.share(&a.Name, &a.Message, &a.Place.File, &a.Place.Text)
+	}
+	for _, list := range [][]string{r.Notes, r.Files, r.Sought} {
 		for i := range list {
 			p.share(&list[i])
 		}

@@ -33,22 +33,47 @@ type task struct {
 	stages   []string
 	schemas  settings.Schemas // of a pipeline
 	optional bool             // it was found, not named, so a library module is passed over
+	err      error            // why it is a folder that cannot be read
 }
 
 func (t task) name() string { return strings.Join(t.stages, " | ") }
 
 // Check checks the files named, and the queries and pipelines under the folders named.
-func Check(ctx context.Context, paths []string, config Config) ([]report.File, error) {
-	tasks, err := discover(paths, config.Options.Workspace)
+func Check(ctx context.Context, paths []string, config Config) (*report.Run, error) {
+	found, err := discover(paths, config.Options.Workspace)
 	if err != nil {
 		return nil, err
 	}
+	run := &report.Run{Project: true}
+	var libraries []string
+	for i, f := range (&runner{Config: config}).checkAll(ctx, found.tasks) {
+		if found.tasks[i].optional && errors.Is(f.Err, load.ErrLibrary) {
+			libraries = append(libraries, f.Path)
+		} else {
+			run.Files = append(run.Files, f)
+		}
+	}
+	omissions := slices.Concat(unimported(libraries, run.Files), linkedAway(found.links, paths))
+	if len(run.Files) == 0 {
+		return nil, nothingToCheck(paths, omissions)
+	}
+	for _, s := range found.read {
+		omissions = append(omissions, idleGlobs(s)...)
+	}
+	for _, path := range found.stylesheets {
+		omissions = append(omissions, passedOver(path, "an XSLT stylesheet"))
+	}
+	omit(run, omissions, config.Options)
+	return run, nil
+}
+
+// checkAll returns the outcome of each task.
+func (r *runner) checkAll(ctx context.Context, tasks []task) []report.File {
 	files := make([]report.File, len(tasks))
-	r := &runner{Config: config}
 	var next atomic.Int64
 	var workers sync.WaitGroup
-	progress := counter(len(tasks), config.Progress)
-	jobs := min(config.Options.Jobs, len(tasks))
+	progress := counter(len(tasks), r.Progress)
+	jobs := min(r.Options.Jobs, len(tasks))
 	for range jobs {
 		workers.Go(func() {
 			for i := next.Add(1) - 1; int(i) < len(tasks); i = next.Add(1) - 1 {
@@ -58,7 +83,7 @@ func Check(ctx context.Context, paths []string, config Config) ([]report.File, e
 		})
 	}
 	workers.Wait()
-	return slices.DeleteFunc(files, func(f report.File) bool { return f.Path == "" }), nil
+	return files
 }
 
 // counter returns a function that counts one more task as done, and tells the observer.
@@ -81,16 +106,16 @@ type runner struct {
 	texts  pool
 }
 
-// check returns the zero File for a library module that nobody asked about.
 func (r *runner) check(ctx context.Context, t task) report.File {
+	if t.err != nil {
+		return report.File{Path: t.name(), Err: t.err}
+	}
 	opts := withDefaults(r.Options, t.schemas)
 	key := r.Cache.key(t.stages, opts)
 	f := report.File{Path: t.name(), Report: r.Cache.get(key)}
 	if f.Report == nil {
 		var stopped bool
 		switch f.Report, stopped, f.Err = r.decide(ctx, t.stages, opts); {
-		case errors.Is(f.Err, load.ErrLibrary) && t.optional:
-			return report.File{}
 		case f.Err != nil:
 			return f
 		case !stopped:

@@ -23,13 +23,13 @@ func TestShortageOfMemoryStopsOnlyAQueryThatMeetsItAlone(t *testing.T) {
 		}
 		return ctx, cancel
 	}
-	files, err := Check(t.Context(), []string{dir}, Config{Options: check.Options{Workspace: check.NewWorkspace(), Jobs: 1}, Guard: guard})
+	run, err := Check(t.Context(), []string{dir}, Config{Options: check.Options{Workspace: check.NewWorkspace(), Jobs: 1}, Guard: guard})
 	if err != nil {
 		t.Fatal(err)
 	}
 	for i, want := range []check.Verdict{check.Valid, check.Unknown, check.Valid} {
-		if got := files[i].Verdict(); got != want {
-			t.Errorf("%s is %s, want %s", files[i].Path, got, want)
+		if got := run.Files[i].Verdict(); got != want {
+			t.Errorf("%s is %s, want %s", run.Files[i].Path, got, want)
 		}
 	}
 }

@@ -40,6 +40,7 @@ func HTML(w io.Writer, run *Run, _ Options) error {
 `, hashOf(pageStyle), hashOf(pageScript), string(run.Verdict()), p.title(), markup(pageStyle))
 	p.header()
 	p.printf("<main>\n")
+	p.assumptions(run.Assumes)
 	for i, file := range run.Files {
 		p.file(i, file)
 	}
@@ -128,6 +129,13 @@ func (p *page) file(number int, file File) {
 		for _, note := range file.Report.Notes {
 			p.printf(`<p class="note">%s</p>`+"\n", note)
 		}
+	}
+	p.assumptions(file.shownAssumes())
+}
+
+func (p *page) assumptions(all []check.Assumption) {
+	for _, a := range all {
+		p.printf(`<p class="note">assuming that %s</p>`+"\n", assumption(a))
 	}
 }
 

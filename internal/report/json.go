@@ -14,21 +14,23 @@ import (
 const jsonVersion = 1
 
 type jsonRun struct {
-	Version  int           `json:"version"`
-	Verdict  check.Verdict `json:"verdict"`
-	Findings []jsonFinding `json:"findings"`
-	Notes    []string      `json:"notes"`
-	Checks   int           `json:"checks"`
-	Proved   int           `json:"proved"`
-	Accepted int           `json:"accepted,omitempty"`
-	Files    []jsonFile    `json:"files,omitempty"`
-	Stats    []jsonStat    `json:"stats,omitempty"`
+	Version  int              `json:"version"`
+	Verdict  check.Verdict    `json:"verdict"`
+	Findings []jsonFinding    `json:"findings"`
+	Notes    []string         `json:"notes"`
+	Assumes  []jsonAssumption `json:"assumes"`
+	Checks   int              `json:"checks"`
+	Proved   int              `json:"proved"`
+	Accepted int              `json:"accepted,omitempty"`
+	Files    []jsonFile       `json:"files,omitempty"`
+	Stats    []jsonStat       `json:"stats,omitempty"`
 }
 
 type jsonFile struct {
-	File    string        `json:"file"`
-	Verdict check.Verdict `json:"verdict"`
-	Error   string        `json:"error,omitempty"`
+	File    string           `json:"file"`
+	Verdict check.Verdict    `json:"verdict"`
+	Error   string           `json:"error,omitempty"`
+	Assumes []jsonAssumption `json:"assumes"`
 }
 
 type jsonPlace struct {
@@ -72,15 +74,15 @@ type jsonStat struct {
 
 // JSON writes a Run as one object.
 func JSON(w io.Writer, run *Run, opts Options) error {
-	out := jsonRun{Version: jsonVersion, Verdict: run.Verdict(), Findings: []jsonFinding{}, Notes: run.notes()}
+	out := jsonRun{Version: jsonVersion, Verdict: run.Verdict(), Findings: []jsonFinding{}, Notes: run.notes(), Assumes: assumesJSON(run.assumes())}
 	out.Proved, out.Checks = run.checks()
 	for _, file := range run.Files {
 		switch {
 		case file.Err != nil:
-			out.Files = append(out.Files, jsonFile{file.Path, Unusable, file.Err.Error()})
+			out.Files = append(out.Files, jsonFile{file.Path, Unusable, file.Err.Error(), assumesJSON(nil)})
 			continue
 		case run.Project:
-			out.Files = append(out.Files, jsonFile{File: file.Path, Verdict: file.Verdict()})
+			out.Files = append(out.Files, jsonFile{File: file.Path, Verdict: file.Verdict(), Assumes: assumesJSON(file.assumes())})
 		}
 		out.Accepted += file.Report.Accepted
 		for _, s := range file.Report.Stats {

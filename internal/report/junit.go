@@ -21,6 +21,7 @@ type junitSuite struct {
 	Errors   int         `xml:"errors,attr"`
 	Skipped  int         `xml:"skipped,attr"`
 	Cases    []junitCase `xml:"testcase"`
+	Output   string      `xml:"system-out,omitempty"`
 }
 
 type junitCase struct {
@@ -29,6 +30,7 @@ type junitCase struct {
 	Failure *junitOutcome `xml:"failure"`
 	Error   *junitOutcome `xml:"error"`
 	Skipped *junitOutcome `xml:"skipped"`
+	Output  string        `xml:"system-out,omitempty"`
 }
 
 type junitOutcome struct {
@@ -39,9 +41,9 @@ type junitOutcome struct {
 
 // JUnit writes a Run with a test for each file: an invalid one fails, and an unknown one is skipped.
 func JUnit(w io.Writer, run *Run, _ Options) error {
-	suite := junitSuite{Name: "xqtc", Tests: len(run.Files)}
+	suite := junitSuite{Name: "xqtc", Tests: len(run.Files), Output: assumedLines(run.Assumes)}
 	for _, file := range run.Files {
-		test := junitCase{Name: Escape(file.Path), Class: "xqtc"}
+		test := junitCase{Name: Escape(file.Path), Class: "xqtc", Output: assumedLines(file.shownAssumes())}
 		switch file.Verdict() {
 		case check.Invalid:
 			suite.Failures++
@@ -61,6 +63,14 @@ func JUnit(w io.Writer, run *Run, _ Options) error {
 		_, err = io.WriteString(w, xml.Header+string(text)+"\n")
 	}
 	return err
+}
+
+func assumedLines(assumptions []check.Assumption) string {
+	var lines []string
+	for _, a := range assumptions {
+		lines = append(lines, "assuming that "+Escape(assumption(a)))
+	}
+	return strings.Join(lines, "\n")
 }
 
 // outcome names the first finding, and holds the text report of them all.

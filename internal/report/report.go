@@ -54,8 +54,9 @@ const (
 type Run struct {
 	Subject Subject
 	Files   []File
-	Project bool   // a folder or several files were checked
-	Version string // of xqtc
+	Assumes []check.Assumption // what the run rests on, besides what its files do
+	Project bool               // a folder or several files were checked
+	Version string             // of xqtc
 }
 
 // Verdict returns the first that applies of invalid, error, unknown and valid.

@@ -14,7 +14,7 @@ import (
 // An object is a JSON object. SARIF nests many small ones, and they are written with sorted keys.
 type object = map[string]any
 
-// SARIF writes a Run as a SARIF 2.1.0 log. A file that could not be checked is a notification.
+// SARIF writes a Run as a SARIF 2.1.0 log. A file that could not be checked is a notification, as is an assumption.
 func SARIF(w io.Writer, run *Run, _ Options) error {
 	var codes []string
 	rules, notifications := []object{}, []object{}
@@ -28,6 +28,14 @@ func SARIF(w io.Writer, run *Run, _ Options) error {
 			}
 		}
 	}
+	successful := len(notifications) == 0
+	for _, a := range run.assumes() {
+		notification := object{"level": "note", "message": sarifMessage("assuming that " + a.Message)}
+		if a.Place.File != "" {
+			notification["locations"] = []object{sarifLocation(a.Place)}
+		}
+		notifications = append(notifications, notification)
+	}
 	driver := object{"name": "xqtc", "version": run.Version, "informationUri": "https://github.com/xqtc/xqtc", "rules": rules}
 	return writeJSON(w, object{
 		"$schema": "https://json.schemastore.org/sarif-2.1.0.json",
@@ -35,9 +43,9 @@ func SARIF(w io.Writer, run *Run, _ Options) error {
 		"runs": []object{{
 			"tool":        object{"driver": driver},
 			"columnKind":  "unicodeCodePoints",
-			"invocations": []object{{"executionSuccessful": len(notifications) == 0, "toolExecutionNotifications": notifications}},
+			"invocations": []object{{"executionSuccessful": successful, "toolExecutionNotifications": notifications}},
 			"results":     []object{},
-			"properties":  object{"verdict": run.Verdict()},
+			"properties":  object{"verdict": run.Verdict(), "assumes": assumesJSON(run.assumes())},
 		}},
 	}, "results", eachFinding(run, func(f check.Finding) object { return sarifResult(f, slices.Index(codes, f.Code)) }))
 }

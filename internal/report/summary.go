@@ -42,13 +42,27 @@ func count(run *Run) tally {
 // summary ends the text format: notes, findings by kind, and the verdict on the last line.
 func (p *printer) summary(run *Run) {
 	t := count(run)
+	for _, a := range run.Assumes {
+		p.printf("%s %s\n", p.paint("assumes:"), Escape(assumption(a)))
+	}
 	if run.Project {
-		p.sharedNotes(run)
+		p.shared(run, "note:", func(f File) []string { return f.Report.Notes })
+		p.shared(run, "assumes:", func(f File) (messages []string) {
+			for _, a := range f.shownAssumes() {
+				messages = append(messages, a.Message)
+			}
+			return messages
+		})
 		p.kinds(t)
 		p.printf("%s\n", fileCounts(run))
 	} else {
 		for _, note := range run.notes() {
 			p.printf("%s %s\n", p.paint("note:"), Escape(note))
+		}
+		for _, f := range run.Files {
+			for _, a := range f.shownAssumes() {
+				p.printf("%s %s\n", p.paint("assumes:"), Escape(assumption(a)))
+			}
 		}
 	}
 	if proved, total := run.checks(); total > 0 {
@@ -56,18 +70,22 @@ func (p *printer) summary(run *Run) {
 	}
 	verdict := run.Verdict()
 	tint := map[check.Verdict]color.Attribute{check.Valid: color.FgGreen, check.Unknown: color.FgMagenta}[verdict]
-	p.printf("%s: %s\n", p.paint(string(verdict), cmp.Or(tint, color.FgRed)), conclusion(run, t))
+	mark := ":"
+	if verdict == check.Valid && len(run.assumes()) > 0 {
+		mark = ","
+	}
+	p.printf("%s%s %s\n", p.paint(string(verdict), cmp.Or(tint, color.FgRed)), mark, Escape(conclusion(run, t)))
 }
 
-// sharedNotes writes each distinct note of a project once.
-func (p *printer) sharedNotes(run *Run) {
+// shared writes each distinct remark on the files of a project once.
+func (p *printer) shared(run *Run, label string, remarks func(File) []string) {
 	var order []string
 	files := map[string][]string{}
 	for _, f := range run.Files {
 		if f.Err != nil {
 			continue
 		}
-		for _, note := range f.Report.Notes {
+		for _, note := range remarks(f) {
 			if files[note] == nil {
 				order = append(order, note)
 			}
@@ -79,7 +97,7 @@ func (p *printer) sharedNotes(run *Run) {
 		if more := len(files[note]) - 1; more > 0 {
 			where += fmt.Sprintf(" and %d more", more)
 		}
-		p.printf("%s %s (%s)\n", p.paint("note:"), Escape(note), Escape(where))
+		p.printf("%s %s (%s)\n", p.paint(label), Escape(note), Escape(where))
 	}
 }
 
@@ -121,6 +139,8 @@ func conclusion(run *Run, t tally) string {
 	switch {
 	case verdict == Unusable:
 		parts = append(parts, "not every file could be checked")
+	case verdict == check.Valid && len(run.assumes()) > 0:
+		parts = append(parts, Assuming(run.assumes()))
 	case verdict == check.Valid && t.accepted > 0:
 		parts = append(parts, "nothing new")
 	case verdict == check.Valid:

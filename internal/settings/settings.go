@@ -7,7 +7,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io/fs"
 	"maps"
+	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -35,13 +37,16 @@ type Settings struct {
 	Functions []Function
 	Sinks     []Sink
 	exclude   []string
+	strict    bool
 }
 
 // An Entry is a [[check]] or a [[pipeline]].
 type Entry struct {
-	Query  string   // of a check: a glob, relative to the folder
-	Stages []string // of a pipeline
+	Query  string      // of a check: a glob, relative to the folder
+	Stages []string    // of a pipeline
+	Span   source.Span // of the glob
 	Schemas
+	strict *bool // nil if the entry does not say
 }
 
 // Schemas types the inputs and the output of a query.
@@ -76,16 +81,18 @@ type (
 		Version  *int            `toml:"version"`
 		Catalogs []string        `toml:"catalogs"`
 		Exclude  []string        `toml:"exclude"`
+		Strict   bool            `toml:"strict"`
 		Check    []checkTable    `toml:"check"`
 		Pipeline []pipelineTable `toml:"pipeline"`
 		Function []functionTable `toml:"function"`
 		Sink     []sinkTable     `toml:"sink"`
 	}
 	schemasTable struct {
-		In   *string           `toml:"in"`
-		Out  *string           `toml:"out"`
-		Docs map[string]string `toml:"docs"`
-		Vars map[string]string `toml:"vars"`
+		In     *string           `toml:"in"`
+		Out    *string           `toml:"out"`
+		Docs   map[string]string `toml:"docs"`
+		Vars   map[string]string `toml:"vars"`
+		Strict *bool             `toml:"strict"`
 	}
 	checkTable struct {
 		Query string `toml:"query"`
@@ -123,7 +130,7 @@ func Parse(file *source.File) (*Settings, error) {
 	if doc.Version != nil && *doc.Version != version {
 		return nil, source.Errorf(r.at("version"), "this xqtc reads settings of version %d, not %d", version, *doc.Version)
 	}
-	s := &Settings{Path: file.Path, Catalogs: r.paths(doc.Catalogs), exclude: doc.Exclude}
+	s := &Settings{Path: file.Path, Catalogs: r.paths(doc.Catalogs), exclude: doc.Exclude, strict: doc.Strict}
 	err := r.globs(r.at("exclude"), doc.Exclude...)
 	for i, table := range doc.Check {
 		key := "check." + strconv.Itoa(i)
@@ -131,7 +138,7 @@ func Parse(file *source.File) (*Settings, error) {
 			return nil, source.Errorf(r.at(key), `this [[check]] needs a query, such as query = "maps/**/*.xq"`)
 		}
 		err = errors.Join(err, r.globs(r.at(key+".query"), table.Query), r.blank(key, table.schemasTable))
-		s.Checks = append(s.Checks, Entry{Query: table.Query, Schemas: r.schemas(key, table.schemasTable)})
+		s.Checks = append(s.Checks, Entry{Query: table.Query, Span: r.at(key + ".query"), strict: table.Strict, Schemas: r.schemas(key, table.schemasTable)})
 	}
 	for i, table := range doc.Pipeline {
 		key := "pipeline." + strconv.Itoa(i)
@@ -139,7 +146,7 @@ func Parse(file *source.File) (*Settings, error) {
 			return nil, source.Errorf(r.at(key), `this [[pipeline]] needs stages, such as stages = ["clean.xq", "publish.xq"]`)
 		}
 		err = errors.Join(err, r.blank(key, table.schemasTable))
-		s.Pipelines = append(s.Pipelines, Entry{Stages: r.paths(table.Stages), Schemas: r.schemas(key, table.schemasTable)})
+		s.Pipelines = append(s.Pipelines, Entry{Stages: r.paths(table.Stages), strict: table.Strict, Schemas: r.schemas(key, table.schemasTable)})
 	}
 	for i, table := range doc.Function {
 		at := r.at("function." + strconv.Itoa(i))
@@ -266,6 +273,7 @@ func forms() map[string]string {
 		"version": "a number", "catalogs": list, "exclude": list, "check": tables, "pipeline": tables, "function": tables,
 		"query": text, "stages": list, "in": text, "out": text, "docs": table, "vars": table,
 		"name": text, "params": list, "result": text, "sink": tables, "argument": "a number", "grammar": text,
+		"strict": "true or false",
 	}
 }
 
@@ -291,6 +299,35 @@ func (s *Settings) For(query string) (schemas Schemas, listed bool) {
 		}
 	}
 	return schemas, listed
+}
+
+// IsStrict reports whether a proof of a query, or of a pipeline, may assume nothing. The first entry for it that says so
+// decides, or else the top of the file.
+func (s *Settings) IsStrict(stages ...string) bool {
+	same := func(a, b string) bool {
+		a, errA := filepath.Abs(a)
+		b, errB := filepath.Abs(b)
+		return errors.Join(errA, errB) == nil && a == b
+	}
+	for _, entry := range slices.Concat(s.Checks, s.Pipelines) {
+		switch {
+		case entry.strict == nil:
+		case entry.Query == "" && slices.EqualFunc(entry.Stages, stages, same),
+			entry.Query != "" && len(stages) == 1 && s.matches(entry.Query, stages[0]):
+			return *entry.strict
+		}
+	}
+	return s.strict
+}
+
+// Idle returns the checks whose glob matches no file.
+func (s *Settings) Idle() []Entry {
+	folder, found := os.DirFS(filepath.Dir(s.Path)), errors.New("found")
+	return slices.DeleteFunc(slices.Clone(s.Checks), func(entry Entry) bool {
+		stop := func(string, fs.DirEntry) error { return found }
+		err := doublestar.GlobWalk(folder, strings.TrimPrefix(entry.Query, "./"), stop, doublestar.WithFilesOnly(), doublestar.WithNoFollow())
+		return errors.Is(err, found)
+	})
 }
 
 // Or returns s with its gaps filled from other.

@@ -25,16 +25,23 @@ func IsDescription(n *xmltree.Node) bool {
 
 // Read compiles all the schemas of a description into one grammar. They may refer to each other by namespace alone.
 func Read(root *xmltree.Node, open xsd.Opener) (*grammar.Grammar, error) {
+	return ReadAll([]*xmltree.Node{root}, open)
+}
+
+// ReadAll is Read for several documents, each a description or a schema.
+func ReadAll(roots []*xmltree.Node, open xsd.Opener) (*grammar.Grammar, error) {
 	c := collector{open: open, seen: map[*xmltree.Node]bool{}}
-	if err := c.visit(root); err != nil {
-		return nil, err
+	for _, root := range roots {
+		if err := c.visit(root); err != nil {
+			return nil, err
+		}
 	}
 	g, err := xsd.Read(c.schemas, open)
 	switch {
 	case c.unread != nil && (err != nil || len(g.Globals) == 0):
 		return nil, c.unread
 	case len(c.schemas) == 0:
-		return nil, source.Errorf(root.Span, "this WSDL holds no XML Schema")
+		return nil, source.Errorf(roots[0].Span, "this WSDL holds no XML Schema")
 	}
 	return g, err
 }

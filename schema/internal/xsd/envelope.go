@@ -1,6 +1,8 @@
 package xsd
 
 import (
+	"slices"
+
 	"github.com/xqtc/xqtc/internal/grammar"
 	"github.com/xqtc/xqtc/internal/source"
 	"github.com/xqtc/xqtc/internal/xmltree"
@@ -39,9 +41,20 @@ const envelopeBody = `
   <sequence><any minOccurs="0" maxOccurs="unbounded" processContents="lax"/></sequence><anyAttribute processContents="lax"/>
 </complexType>`
 
+// IsBuiltIn reports whether the declarations of a namespace are known without a file.
+func IsBuiltIn(namespace string) bool {
+	return namespace == xmltree.XSDNamespace ||
+		slices.ContainsFunc(standardSchemas, func(s standardSchema) bool { return s.namespace == namespace })
+}
+
+// EnvelopeSchema returns the xs:schema element of a SOAP 1.1 envelope.
+func EnvelopeSchema() *xmltree.Node {
+	return standardSchema{"soap-envelope.xsd", EnvelopeNamespace, envelopeBody, ""}.parse()
+}
+
 // Envelope returns the grammar of a SOAP 1.1 envelope.
 func Envelope() *grammar.Grammar {
-	root := standardSchema{"soap-envelope.xsd", EnvelopeNamespace, envelopeBody, ""}.parse()
+	root := EnvelopeSchema()
 	g, err := Read([]*xmltree.Node{root}, nil)
 	if err != nil {
 		panic(err)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/core"
 	"github.com/xqtc/xqtc/internal/source"
+	"github.com/xqtc/xqtc/internal/stdlib"
 	"github.com/xqtc/xqtc/internal/xmltree"
 	"github.com/xqtc/xqtc/xquery/internal/syntax"
 )
@@ -151,14 +152,14 @@ func (m *module) importModule(i syntax.Import) {
 		if m.Strict {
 			fail(i.Source, "XQST0059", "", "the module %q cannot be found", i.URI)
 		}
-		m.missing = append(m.missing, i.URI)
+		m.miss(i)
 	}
 	for _, path := range paths {
 		imported := m.byPath[filepath.Clean(path)]
 		if imported == nil {
 			file, err := m.Read(path)
 			if errors.Is(err, fs.ErrNotExist) && m.syntax.Oracle {
-				m.missing = append(m.missing, i.URI)
+				m.miss(i)
 				continue
 			}
 			if _, placed := errors.AsType[*source.Error](err); placed {
@@ -176,6 +177,14 @@ func (m *module) importModule(i syntax.Import) {
 		if imported != m && !slices.Contains(m.imports, imported) {
 			m.imports = append(m.imports, imported)
 		}
+	}
+}
+
+// miss notes an import that was not found. A vendor's own module has no file to find.
+func (m *module) miss(i syntax.Import) {
+	m.missing = append(m.missing, i.URI)
+	if !slices.ContainsFunc(stdlib.VendorNamespaces(), func(b xmltree.Binding) bool { return b.URI == i.URI }) {
+		m.program.Unread = append(m.program.Unread, source.Unread(i.URI, i.Source))
 	}
 }
 

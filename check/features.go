@@ -1,0 +1,214 @@
+package check
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/xqtc/xqtc/btt"
+	"github.com/xqtc/xqtc/internal/core"
+	"github.com/xqtc/xqtc/internal/flow"
+	"github.com/xqtc/xqtc/internal/grammar"
+	"github.com/xqtc/xqtc/internal/problem"
+	"github.com/xqtc/xqtc/internal/source"
+	"github.com/xqtc/xqtc/internal/xdm"
+	"github.com/xqtc/xqtc/internal/xmltree"
+)
+
+// A proof covers inputs without four features. It covers the others too if nothing can see the difference:
+// up to the first expression that does, a run is like one on the input without them, which the flow analysis describes.
+
+// A feature is a set of those four.
+type feature uint8
+
+const (
+	comments feature = 1 << iota
+	schemaLocation
+	unusedNamespaces
+	simpleXSIType
+	allFeatures = comments | schemaLocation | unusedNamespaces | simpleXSIType
+)
+
+var featureWords = []struct {
+	feature
+	name, what string
+}{
+	{comments, "comments", "comments or processing instructions"},
+	{schemaLocation, "schema-location", "xsi:schemaLocation or xsi:noNamespaceSchemaLocation"},
+	{unusedNamespaces, "unused-namespaces", "namespace declarations that they do not use"},
+	{simpleXSIType, "simple-xsi-type", "xsi:type on an element of a simple type"},
+}
+
+// seenBy says what the functions that look into a tree can see. Any other sees only names, strings and identity.
+var seenBy = map[string]feature{
+	"fn:serialize": allFeatures, "fn-bea:serialize": allFeatures, "fn:xml-to-json": allFeatures,
+	"fn:deep-equal": allFeatures &^ unusedNamespaces, "fn:has-children": comments, "fn:resolve-QName": unusedNamespaces,
+	"fn:in-scope-prefixes": unusedNamespaces, "fn:namespace-uri-for-prefix": unusedNamespaces,
+}
+
+// A sight is a place that can see some features.
+type sight struct {
+	feature
+	at source.Span
+}
+
+// featurePremises returns the features that the inputs could have, and that the problem could tell.
+func featurePremises(ctx context.Context, inputs []problem.Input, p *problem.Problem) (premises []source.Premise) {
+	var possible feature
+	for _, in := range inputs {
+		possible |= allowedBy(in)
+	}
+	if possible == 0 || ctx.Err() != nil {
+		return nil
+	}
+	sights := sightsOf(ctx, p)
+	slices.SortFunc(sights, func(a, b sight) int {
+		return cmp.Or(cmp.Compare(a.at.Start, b.at.Start), cmp.Compare(a.at.End, b.at.End), cmp.Compare(a.at.String(), b.at.String()))
+	})
+	for _, f := range featureWords {
+		if i := slices.IndexFunc(sights, func(s sight) bool { return s.feature&possible&f.feature != 0 }); i >= 0 {
+			premises = append(premises, source.Premise{Kind: source.FeaturePremise, Name: f.name, Message: "inputs have no " + f.what, Span: sights[i].at})
+		}
+	}
+	return premises
+}
+
+// allowedBy returns the features that a valid input may have.
+func allowedBy(in problem.Input) feature {
+	switch {
+	case in.Grammar == nil:
+		return 0
+	case in.Grammar.Language == grammar.XSD:
+		return allFeatures
+	}
+	allowed := comments
+	if in.Grammar.Language != grammar.DTD {
+		allowed |= unusedNamespaces
+	}
+	for _, e := range slices.Concat(in.Roots, grammar.Descendants(in.Roots)) {
+		e.Content.Walk(func(p *grammar.Pattern) {
+			if p.Op == grammar.Attr {
+				allowed |= amongAttributes(p.Attribute.Names.Has) & schemaLocation
+			}
+		})
+	}
+	return allowed
+}
+
+// amongAttributes returns the features that are attributes with a name that passes a test.
+func amongAttributes(passes func(xmltree.Name) bool) (f feature) {
+	xsi := func(local string) bool { return passes(xmltree.Name{Space: xmltree.XSINamespace, Local: local}) }
+	if xsi("schemaLocation") || xsi("noNamespaceSchemaLocation") {
+		f |= schemaLocation
+	}
+	if xsi("type") {
+		f |= simpleXSIType
+	}
+	return f
+}
+
+func sightsOf(ctx context.Context, p *problem.Problem) []sight {
+	if p.Compat {
+		return []sight{{feature: refusedBy(p)}}
+	}
+	if len(p.Then) > 0 {
+		if p = composed(p); p == nil {
+			return []sight{{feature: allFeatures}}
+		}
+	}
+	a, err := flow.Analyze(ctx, p)
+	if err != nil {
+		return []sight{{feature: allFeatures}}
+	}
+	var sights []sight
+	copies, blind := false, map[core.Expr]bool{}
+	holdsInput := func(t flow.Type) bool {
+		return t.Unknown || t.Funcs || copies && len(t.Built) > 0 ||
+			slices.ContainsFunc(t.Nodes, func(n *btt.Node) bool { return n.Kind == xmltree.Element || n.Kind == xmltree.Document })
+	}
+	copied := func(parts ...core.Expr) {
+		for _, part := range parts {
+			t := a.Of(part)
+			if t.Built = nil; holdsInput(t) {
+				copies, sights = true, append(sights, sight{refusedBy(p), part.Span()})
+			}
+		}
+	}
+	copied(p.Body)
+	for e := range a.Expressions() {
+		if c, ok := e.(*core.Construct); ok && (c.Kind == xmltree.Element || c.Kind == xmltree.Document) {
+			copied(c.Content...)
+		}
+		markBlind(e, blind)
+	}
+	for e := range a.Expressions() {
+		if step, ok := e.(*core.Step); ok && !blind[e] {
+			// Siblings lie outside the focus, so on those axes any node may lead to an input's comment.
+			if down := step.Axis <= xdm.Attribute; !down || holdsInput(a.Focus(e)) {
+				sights = append(sights, sight{selectedBy(step), e.Span()})
+			}
+		} else if call, ok := e.(*core.Call); ok && call.Func.ID == "fn:function-lookup" {
+			sights = append(sights, sight{allFeatures, e.Span()})
+		} else if ok && seenBy[call.Func.ID] != 0 && slices.ContainsFunc(call.Args, func(arg core.Expr) bool { return holdsInput(a.Of(arg)) }) {
+			sights = append(sights, sight{seenBy[call.Func.ID], e.Span()})
+		}
+	}
+	return slices.DeleteFunc(sights, func(s sight) bool { return s.feature == 0 })
+}
+
+// refusedBy returns the features that may make a copy invalid in the output.
+func refusedBy(p *problem.Problem) feature {
+	switch {
+	case p.Output == nil:
+		return 0
+	case p.Output.Grammar.Language == grammar.XSD:
+		return simpleXSIType
+	case p.Output.Grammar.Language == grammar.RelaxNG:
+		return simpleXSIType | schemaLocation
+	case slices.ContainsFunc(p.Inputs, func(in problem.Input) bool { return in.Grammar != nil && in.Grammar.Language != grammar.DTD }):
+		return allFeatures // only a DTD's EMPTY refuses a comment
+	}
+	return allFeatures &^ comments
+}
+
+// selectedBy returns the features that change what a step selects. A comment also splits text in two.
+func selectedBy(step *core.Step) feature {
+	switch test := step.Test; {
+	case step.Axis == xdm.Attribute:
+		return amongAttributes(func(name xmltree.Name) bool { return flow.Passes(test, xmltree.Attribute, xmltree.OneName(name)).Yes })
+	case slices.Contains([]xdm.Axis{xdm.Self, xdm.Parent, xdm.Ancestor, xdm.AncestorOrSelf}, step.Axis):
+		return 0
+	case test.AnyKind || test.Kind == xmltree.Text || test.Kind == xmltree.Comment || test.Kind == xmltree.Instruction:
+		return comments
+	}
+	return 0
+}
+
+// markBlind marks the steps of e whose extra nodes make no difference. In a//b, comments and text have no children
+// to select. In <a>{ b/text() }</a>, the pieces of a text are joined again.
+func markBlind(e core.Expr, blind map[core.Expr]bool) {
+	if path, ok := e.(*core.Path); ok {
+		left := lastStep(path.Left)
+		right, ok := path.Right.(*core.Step)
+		if left != nil && left.Axis != xdm.Attribute && ok && slices.Contains([]xdm.Axis{xdm.Child, xdm.Descendant, xdm.Attribute}, right.Axis) {
+			blind[left] = true
+		}
+	} else if c, ok := e.(*core.Construct); ok && c.Kind == xmltree.Element {
+		for _, part := range c.Content {
+			if step := lastStep(part); step != nil && !step.Test.AnyKind && step.Test.Kind == xmltree.Text {
+				blind[step] = true
+			}
+		}
+	}
+}
+
+// lastStep returns the step that a path ends in, or nil if there is none or it has a predicate.
+func lastStep(e core.Expr) *core.Step {
+	if path, ok := e.(*core.Path); ok {
+		e = path.Right
+	}
+	if step, ok := e.(*core.Step); ok && len(step.Predicates) == 0 {
+		return step
+	}
+	return nil
+}
