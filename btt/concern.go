@@ -28,6 +28,9 @@ type concern struct {
 // noteAttribute compares what an attribute means in the two schemas.
 func (x *exploration) noteAttribute(from, to *grammar.Attribute, local string) {
 	x.noteRoles(from.Type, to.Type, local, to.Span)
+	if to.Type.Role() == datatype.Entity && slices.ContainsFunc(from.Entities, func(name string) bool { return !slices.Contains(x.to.entities(), name) }) {
+		x.concerns.always = append(x.concerns.always, concern{local + " may name an entity that is no longer declared", local, to.Span})
+	}
 	if (from.Default == nil) != (to.Default == nil) || from.Default != nil && *from.Default != *to.Default {
 		changed := concern{local + " changes its default, which an IDREF or a key may depend on", local, to.Span}
 		x.concerns.revalued = append(x.concerns.revalued, changed)

@@ -140,8 +140,8 @@ func (x *exploration) changes(u AttrUse, index int, name xmltree.Name) (all []ch
 			x.noteAttribute(u.Attribute, theirs.Attribute, name.Local)
 		}
 		// An xsi:type of the shape has chosen the rivals already. Any other is never sure to fit.
-		if typed := xsi().typed; theirs.Attribute != typed && !within(u.Attribute.Type, theirs.Attribute.Type) || theirs.Attribute == typed && u.Attribute != typed {
-			bounds = append(bounds, bound{i, theirs.Over, theirs.Under})
+		if typed := xsi().typed; theirs.Attribute != typed && !x.within(u.Attribute.Type, theirs.Attribute.Type) || theirs.Attribute == typed && u.Attribute != typed {
+			bounds = append(bounds, bound{i, theirs.Over, x.sure(theirs.Attribute.Type, theirs.Under)})
 		}
 	}
 	if absent != 0 && (!u.Required || !u.Attribute.Names.Finite()) {
@@ -168,7 +168,21 @@ func (x *exploration) changes(u AttrUse, index int, name xmltree.Name) (all []ch
 	return all
 }
 
-func within(t, other *datatype.Type) bool { return t == other || t.Within(other) }
+// within reports whether a value of the shape is valid for a rival. Between two schemas, entities are only a concern.
+func (x *exploration) within(t, other *datatype.Type) bool {
+	if x.thorough {
+		return t.Within(other)
+	}
+	return x.to.takes(x.shape.schema, t, other)
+}
+
+// sure narrows the strings that a rival takes to those that it takes in the result of a query.
+func (x *exploration) sure(t *datatype.Type, under *strlang.Lang) *strlang.Lang {
+	if x.thorough || !t.Has(datatype.Entity) {
+		return under
+	}
+	return x.to.Sure(t)
+}
 
 // counterpart returns the attribute of a rival that takes a name. It is often at the same index as the shape's own.
 func (x *exploration) counterpart(r rival, u AttrUse, index int, name xmltree.Name) (AttrUse, bool) {
@@ -250,8 +264,8 @@ func (x *exploration) checkXmlns() {
 			})})
 		}
 	}
-	qname := func(u AttrUse) bool { return u.Attribute.Type.Role() == datatype.QName && u.Attribute != xsi().typed }
-	if t := x.shape.Value; t != nil && t.Role() == datatype.QName || slices.ContainsFunc(x.shape.Attrs, qname) {
+	qname := func(u AttrUse) bool { return u.Attribute.Type.Has(datatype.QName) && !u.IsXsiType() }
+	if x.shape.Value.Has(datatype.QName) || slices.ContainsFunc(x.shape.Attrs, qname) {
 		declares(unusualPrefix, func() string { return exampleSpace })
 	}
 }
@@ -287,9 +301,9 @@ func (x *exploration) childless(start opening) {
 		if x.thorough {
 			x.noteRoles(x.shape.Value, r.Value, x.name.Local, r.Element.Span)
 		}
-		if x.shape.Value == nil || r.Value == nil || !within(x.shape.Value, r.Value) {
+		if x.shape.Value == nil || r.Value == nil || !x.within(x.shape.Value, r.Value) {
 			theirOver, theirUnder := textOf(r.Shape)
-			bounds = append(bounds, bound{i, theirOver, theirUnder})
+			bounds = append(bounds, bound{i, theirOver, x.sure(r.Value, theirUnder)})
 		}
 	}
 	for _, c := range cells(cell{over: over, sure: under}, bounds) {

@@ -42,6 +42,7 @@ type Schema struct {
 	paths     memo[*grammar.Key, *keypath.Paths]
 	rooted    memo[*grammar.Element, *index[*grammar.Element]]
 	globals   func() *index[*grammar.Element]
+	entities  func() []string
 }
 
 // Compile returns the Schema of a grammar, the same one each time. It does no work yet.
@@ -50,6 +51,7 @@ func Compile(g *grammar.Grammar) *Schema {
 		s := &Schema{Grammar: g, terms: term.NewTable()}
 		s.sizes.schema = s
 		s.globals = sync.OnceValue(func() *index[*grammar.Element] { return indexOf(g.Globals) })
+		s.entities = sync.OnceValue(func() []string { return unparsedEntities(g) })
 		g.Compiled.CompareAndSwap(nil, s)
 	}
 	return g.Compiled.Load().(*Schema)

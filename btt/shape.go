@@ -52,12 +52,13 @@ var xsi = sync.OnceValue(func() (x xsiAttributes) {
 		x.names = x.names.Union(xmltree.OneName(name))
 		return &grammar.Attribute{Names: xmltree.OneName(name), Prefix: "xsi", Type: t}
 	}
-	boolean, text := datatype.Builtin("boolean"), datatype.Builtin("string")
+	boolean, uri := datatype.Builtin("boolean"), datatype.Builtin("anyURI")
+	uris, _ := datatype.List(uri) // only a list of lists is refused
 	x.typed = declare(xsiType, datatype.Builtin("QName"))
 	x.isNil = useOf(slot{declare(xsiNil, datatype.Enumeration(boolean, "true")), true})
 	x.notNil = useOf(slot{attribute: declare(xsiNil, datatype.Enumeration(boolean, "false"))})
 	x.anyNil = useOf(slot{attribute: declare(xsiNil, boolean)})
-	x.locations = []AttrUse{useOf(slot{attribute: declare(xsiLocation, text)}), useOf(slot{attribute: declare(xsiNoLocation, text)})}
+	x.locations = []AttrUse{useOf(slot{attribute: declare(xsiLocation, uris)}), useOf(slot{attribute: declare(xsiNoLocation, uri)})}
 	return x
 })
 
@@ -65,6 +66,9 @@ var xsi = sync.OnceValue(func() (x xsiAttributes) {
 func (u AttrUse) isLocation() bool {
 	return u.Attribute.Prefix == "xsi" && slices.Contains(xsi().locations, u)
 }
+
+// IsXsiType reports whether u is the xsi:type that selects its shape, and not just an attribute of that name.
+func (u AttrUse) IsXsiType() bool { return u.Attribute == xsi().typed }
 
 func useOf(s slot) AttrUse {
 	over, under := s.attribute.Type.Lang()

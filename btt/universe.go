@@ -223,7 +223,7 @@ func (u *Universe) Namespaces(i int) (declarations []*grammar.Attribute, open bo
 func (sh *Shape) needsNamespace() bool {
 	free := xmltree.NamesIn("").Union(xmltree.NamesIn(xmltree.XMLNamespace))
 	needs := func(names xmltree.NameSet, t *datatype.Type) bool {
-		return !names.Minus(free).IsEmpty() || t != nil && t.Role() == datatype.QName
+		return !names.Minus(free).IsEmpty() || t.Has(datatype.QName)
 	}
 	return needs(sh.Element.Names, sh.Value) || slices.ContainsFunc(sh.Attrs, func(u AttrUse) bool {
 		return !u.isLocation() && needs(u.Attribute.Names, u.Attribute.Type)

@@ -29,6 +29,7 @@ type Problem struct {
 type ValidateOptions struct {
 	Identity bool // check ID uniqueness, IDREF targets and keys
 	Built    bool // the tree was built, not parsed: judge its namespace declarations as they would be written
+	Result   bool // a query gave the tree, so it has no unparsed entities but those of the schema
 	Quiet    bool // a Problem may lack its Message, Expected and Model, which take long to word
 
 	// portable also refuses what is valid but other validators may refuse: Xerces
@@ -243,6 +244,8 @@ func (v *validator) attributes(n *xmltree.Node, runs []run) []run {
 	for _, a := range n.Attrs {
 		if a.Name.Space != xmltree.XSINamespace || runs[0].declared.Retype == nil || !xsi().names.Has(a.Name) {
 			runs = v.attribute(a, runs)
+		} else {
+			v.checkLocation(a, runs[0].decl)
 		}
 	}
 	runs, ok := advance(runs, func(r run) *term.Term { return v.terms.Close(r.state) })
@@ -251,6 +254,15 @@ func (v *validator) attributes(n *xmltree.Node, runs []run) []run {
 		runs, _ = advance(runs, func(r run) *term.Term { return v.terms.Waive(r.state) })
 	}
 	return runs
+}
+
+// checkLocation makes sure that an xsi attribute which is a hint at a schema holds URIs.
+func (v *validator) checkLocation(a *xmltree.Node, e *grammar.Element) {
+	for _, u := range xsi().locations {
+		if t := u.Attribute.Type; u.Attribute.Names.Has(a.Name) && t.Check(a.Value, a.Parent) != nil {
+			v.badValue(a, t, e.Span, t.Check(a.Value, a.Parent))
+		}
+	}
 }
 
 func (v *validator) attribute(a *xmltree.Node, runs []run) []run {
@@ -264,7 +276,7 @@ func (v *validator) attribute(a *xmltree.Node, runs []run) []run {
 	}
 	var reason error
 	for _, decl := range named {
-		if err := decl.Type.Check(a.Value, a.Parent); err == nil {
+		if err := v.check(decl.Type, a.Value, a.Parent); err == nil {
 			fitting = append(fitting, decl)
 		} else if reason == nil {
 			reason = err
@@ -299,7 +311,7 @@ func (v *validator) simpleContent(n *xmltree.Node, runs []run) []run {
 			if !next.Nullable() {
 				continue
 			}
-			err := t.Check(text, n)
+			err := v.check(t, text, n)
 			if err == nil {
 				fitting = t
 				return next

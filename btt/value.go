@@ -133,6 +133,9 @@ func setValue(n *xmltree.Node, text string) {
 	n.Append(&xmltree.Node{Kind: xmltree.Text, Value: text})
 }
 
+// typePrefix is for the value of an xsi:type. Few queries declare it, so a copy that loses it seldom gets it back.
+const typePrefix = "ty"
+
 // spellQName makes the value of an attribute stand for a name, with a given prefix if that is free.
 func spellQName(a *xmltree.Node, prefix string, name xmltree.Name) {
 	n := a.Parent
@@ -151,7 +154,7 @@ func spellQName(a *xmltree.Node, prefix string, name xmltree.Name) {
 		return
 	}
 	if prefix == "" || prefix == "xsi" || strings.HasPrefix(prefix, "xml") || prefix == n.Prefix && n.Name.Space != name.Space {
-		prefix = "t"
+		prefix = typePrefix
 	}
 	bind(n, prefix, name.Space)
 	a.Value = prefix + ":" + name.Local

@@ -120,6 +120,26 @@ func (s *Schema) spellElement(n *xmltree.Node, e *grammar.Element) {
 		}
 	}
 	s.spell(n, &letters.elements)
+	for _, a := range e.Xmlns {
+		if prefix := declaredPrefix(a); a.Default == nil && prefix != "" {
+			if space := spaceOf(n, prefix); space != "" {
+				bind(n, prefix, space)
+			}
+		}
+	}
+}
+
+// spaceOf returns the namespace of the first name in a tree that has a prefix, or "".
+func spaceOf(n *xmltree.Node, prefix string) string {
+	if n.Prefix == prefix {
+		return n.Name.Space
+	}
+	for _, c := range slices.Concat(n.Attrs, n.Children) {
+		if space := spaceOf(c, prefix); space != "" {
+			return space
+		}
+	}
+	return ""
 }
 
 // uses reports whether any name in a tree is in a namespace.

@@ -53,7 +53,7 @@ func (c *checker) attributeValueFlaws(h *holder, sh *btt.Shape, p part) (all []f
 		if !names.Overlaps(present) {
 			continue
 		}
-		if len(p.t.Built) == 0 && !p.t.Unknown && sh.XsiType.Local == "" && len(c.doubtful(p, u, u.Under)) == 0 {
+		if len(p.t.Built) == 0 && !p.t.Unknown && sh.XsiType.Local == "" && len(c.doubtful(p, u, c.sureValues(u))) == 0 {
 			all = append(all, flaw{at: p.expr})
 			continue
 		}
@@ -85,7 +85,7 @@ func (c *checker) doubtful(p part, u btt.AttrUse, valid *strlang.Lang) []*btt.No
 	names := c.namesOfUse(u)
 	find := func() []*btt.Node {
 		return filtered(p.t.Nodes, func(n *btt.Node) bool {
-			return n.Kind == xmltree.Attribute && c.inputNames(n, c.naming).Overlaps(names) && !within(n.Type, u.Attribute.Type) && !strlang.Subset(n.Value, valid)
+			return n.Kind == xmltree.Attribute && c.inputNames(n, c.naming).Overlaps(names) && !c.takesValue(n, u.Attribute.Type) && !strlang.Subset(n.Value, valid)
 		})
 	}
 	if len(p.t.Nodes) < maxListed {
@@ -100,23 +100,31 @@ func (c *checker) doubtful(p part, u btt.AttrUse, valid *strlang.Lang) []*btt.No
 
 // within reports whether a value of one type is valid for another wherever it is put, which a QName is not.
 func within(from, to *datatype.Type) bool {
-	return from != nil && from.Role() != datatype.QName && to.Role() != datatype.QName && from.Within(to)
+	return from != nil && !from.Has(datatype.QName) && !to.Has(datatype.QName) && from.Within(to)
+}
+
+// takesValue reports whether the value of an input node is valid for a type of the output, wherever it is put.
+func (c *checker) takesValue(n *btt.Node, to *datatype.Type) bool {
+	return !n.Type.Has(datatype.QName) && !to.Has(datatype.QName) && c.out.Takes(n, to)
+}
+
+// sureValues returns strings that are valid for an attribute, whatever the namespaces in scope.
+func (c *checker) sureValues(u btt.AttrUse) *strlang.Lang {
+	if u.Attribute.Type.Has(datatype.Entity) {
+		return c.out.Sure(u.Attribute.Type)
+	}
+	return u.Under
 }
 
 var xsiType = xmltree.Name{Space: xmltree.XSINamespace, Local: "type"}
 
 // validValues returns strings that are surely valid for an attribute. What xsi:type may say depends on the namespaces in scope.
 func (c *checker) validValues(h *holder, sh *btt.Shape, u btt.AttrUse, it *item) *strlang.Lang {
-	if sh.XsiType.Local == "" || !u.Attribute.Names.Has(xsiType) {
-		return u.Under
+	if !u.IsXsiType() {
+		return c.sureValues(u)
 	}
 	if it.kind == inputNode {
-		// A whole copy keeps its namespaces. A copied attribute does not, so its type must need none.
-		name, _ := h.decl.Names.Single()
-		if (h.made == nil || sh.XsiType.Space == "" && name.Space == "") && c.onlyTypeNamed(sh.XsiType) {
-			return u.Over
-		}
-		return u.Under
+		return c.copiedTypes(h, sh, u, it.at.nodes)
 	}
 	var spellings []string
 	for prefix, space := range c.scopeOf(h) {
@@ -128,6 +136,25 @@ func (c *checker) validValues(h *holder, sh *btt.Shape, u btt.AttrUse, it *item)
 	}
 	slices.Sort(spellings)
 	return strlang.Collapsed(strlang.Literals(spellings...))
+}
+
+// copiedTypes is validValues for an xsi:type that is copied from one of the nodes.
+// Its prefix is known to be right only where the input's own schema has resolved it, and the whole element is copied.
+func (c *checker) copiedTypes(h *holder, sh *btt.Shape, u btt.AttrUse, nodes []*btt.Node) *strlang.Lang {
+	if h.made == nil && h.node.Shape.XsiType == sh.XsiType && !c.changesType(h.node) {
+		return u.Over
+	}
+	if sh.XsiType.Space != "" || !h.decl.Names.Minus(xmltree.NamesIn("")).IsEmpty() {
+		return u.Under
+	}
+	// An element in no namespace has no default one, so a name with no prefix is in none.
+	unresolved := func(n *btt.Node) bool {
+		return n.Kind == xmltree.Attribute && n.Names.Has(xsiType) && !(btt.AttrUse{Attribute: n.Attribute}).IsXsiType()
+	}
+	if slices.ContainsFunc(nodes, unresolved) || !c.onlyTypeNamed(sh.XsiType) {
+		return padded(sh.XsiType.Local)
+	}
+	return u.Over
 }
 
 // onlyTypeNamed reports whether no input has a type of that local name in another namespace.

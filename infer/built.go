@@ -155,7 +155,7 @@ func (c *checker) descending(e *core.Step, texts bool, tested, m *machine) *mach
 // On the descendant axis it runs all the children, and they forget their parent.
 func (c *checker) builtChildren(parent *item, parts []core.Expr, axis xdm.Axis, texts bool, m *machine, q int) outcomes {
 	made := parent.constructor()
-	if made.Kind != xmltree.Element && made.Kind != xmltree.Document {
+	if !holdsNodes(made) {
 		return stay(q)
 	}
 	place := func(it *item, part core.Expr) *item {
@@ -192,7 +192,9 @@ func (c *checker) builtChildren(parent *item, parts []core.Expr, axis xdm.Axis, 
 				}
 				c.approximate(part, "gives text that may merge with its neighbours")
 				return c.stepIf(eitherWay, m, q, place(c.item(item{kind: builtText}), nil))
-			}, func() outcomes { return c.stepIf(attribute.not(), m, q, place(it, part)) })
+			}, func() outcomes {
+				return c.stepIf(c.either(attribute, c.isKind(it, xmltree.Namespace)).not(), m, q, place(it, part))
+			})
 		})
 		o = c.then(o, func(q int) outcomes { return c.partsOf(parent, []core.Expr{part})(reader, q) })
 	}

@@ -115,6 +115,7 @@ type derived struct {
 	letters       map[lettersKey][]*letter
 	needed        map[needsKey][]xmltree.Binding
 	namespaces    map[int][]xmltree.Binding
+	rescoping     *rescoping
 	keys          *keys
 }
 

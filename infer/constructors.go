@@ -5,9 +5,7 @@ import (
 	"sync"
 
 	"github.com/xqtc/xqtc/internal/core"
-	"github.com/xqtc/xqtc/internal/flow"
 	"github.com/xqtc/xqtc/internal/strlang"
-	"github.com/xqtc/xqtc/internal/values"
 	"github.com/xqtc/xqtc/internal/xdm"
 	"github.com/xqtc/xqtc/internal/xmltree"
 )
@@ -15,13 +13,14 @@ import (
 var (
 	badComments     = sync.OnceValue(func() *strlang.Lang { return strlang.MustPattern(`[\s\S]*(--[\s\S]*|-)`) })
 	badInstructions = sync.OnceValue(func() *strlang.Lang { return strlang.MustPattern(`[\s\S]*\?>[\s\S]*`) })
-	reservedNames   = sync.OnceValue(func() *strlang.Lang { return strlang.MustPattern(`\s*(xmlns|xml(ns)?:[\s\S]*)\s*`) })
 )
 
 // constructorErrors adds the obligations that a node can be made.
 func (c *checker) constructorErrors(e *core.Construct) {
 	if e.NameExpr != nil {
 		c.nameErrors(e)
+	} else {
+		c.fixedNameErrors(e)
 	}
 	parts := leaves(e.Content)
 	self := func(in *env) *item { return c.item(item{kind: builtNode, expr: e, env: in}) }
@@ -29,7 +28,7 @@ func (c *checker) constructorErrors(e *core.Construct) {
 		t := c.flow.Of(part)
 		if t.Funcs {
 			c.mayRaise(part, "using a map, an array or a function as content")
-		} else if e.Kind == xmltree.Element && len(t.OfKind(xmltree.Namespace).Built) > 0 {
+		} else if holdsNodes(e) && len(t.OfKind(xmltree.Namespace).Built) > 0 {
 			c.mayRaise(part, "a computed namespace")
 		}
 	}
@@ -52,39 +51,9 @@ func (c *checker) constructorErrors(e *core.Construct) {
 	}
 }
 
-func (c *checker) nameErrors(e *core.Construct) {
-	c.conversion(e.NameExpr, oneAtom, "a computed name")
-	if e.Kind != xmltree.Element && e.Kind != xmltree.Attribute {
-		c.mayRaise(e.NameExpr, "a computed name")
-		return
-	}
-	if of := c.nameSource(e); of != nil {
-		xmlns := xmltree.Name{Local: "xmlns"}
-		if e.Kind == xmltree.Attribute && c.namesOf(c.flow.Of(of), xmltree.Element, expanded).Has(xmlns) {
-			c.mayRaise(e.NameExpr, "an attribute that may be named xmlns")
-		}
-		return
-	}
-	prefixes := mapped(e.Scope, func(b xmltree.Binding) string { return b.Prefix })
-	prefixes = filtered(append(prefixes, "xml"), func(prefix string) bool {
-		_, bound := resolveIn(e, prefix)
-		return bound && prefix != ""
-	})
-	valid := strlang.Concat(strlang.Optional(strlang.Concat(strlang.Literals(prefixes...), strlang.Literal(":"))), flow.NCNames())
-	if e.Kind == xmltree.Attribute {
-		valid = strlang.Minus(valid, strlang.Literal("xmlns"))
-	}
-	all := c.flow.Atomized(c.flow.Of(e.NameExpr)).Values()
-	texts := all.Matching(xdm.String).Union(all.Matching(xdm.Untyped))
-	bad := texts.Spelled(strlang.Complement(strlang.Collapsed(valid))).
-		Union(all.Matching(xdm.QName).Spelled(reservedNames())).
-		Union(all.NotMatching(xdm.String).NotMatching(xdm.Untyped).NotMatching(xdm.QName))
-	c.raises(e.NameExpr, "XQDY0074", "a computed name must be a name, with a known prefix", !bad.IsEmpty(), func(in *env) *claim {
-		if space, ok := c.constantSpace(e.NameExpr); ok && space != xmltree.XMLNamespace && space != xmltree.XMLNSNamespace {
-			return c.may(e.NameExpr.(*core.Call).Args[1], in, values.Anything().Spelled(reservedNames()))
-		}
-		return c.someHolds(c.atomsOf(e.NameExpr, in), bad)
-	})
+// holdsNodes reports whether a constructor makes an element or a document.
+func holdsNodes(e *core.Construct) bool {
+	return e.Kind == xmltree.Element || e.Kind == xmltree.Document
 }
 
 // placementErrors adds the obligation that no attribute comes after other content.

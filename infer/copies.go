@@ -21,7 +21,7 @@ func (c *checker) isCopy(e core.Expr, to *datatype.Type, survives func(from *dat
 	t := c.flow.Of(e)
 	switch e := c.flow.Defined(e).(type) {
 	case *core.If:
-		_, valid := to.Lang()
+		valid := c.out.Sure(to)
 		return survives(nil) && !slices.ContainsFunc([]core.Expr{e.Then, e.Else}, func(branch core.Expr) bool {
 			return !strlang.Subset(c.flow.Atomized(c.flow.Of(branch)).Values().Lang(), valid) && !c.isCopy(branch, to, survives)
 		})
@@ -40,9 +40,6 @@ func (c *checker) isCopy(e core.Expr, to *datatype.Type, survives func(from *dat
 		}
 	}
 	return t.OnlyInput() && t.Max == 1 && !slices.ContainsFunc(t.Nodes, func(n *btt.Node) bool {
-		if n.Shape != nil {
-			return !n.Shape.Bare && (!within(n.Shape.Value, to) || !survives(n.Shape.Value))
-		}
-		return !within(n.Type, to) || !survives(n.Type)
+		return (n.Shape == nil || !n.Shape.Bare) && (!c.takesValue(n, to) || !survives(n.Type))
 	})
 }

@@ -25,7 +25,7 @@ func (c *checker) invalid(it *item, decl *grammar.Element) *claim {
 		return never
 	case it.kind == inputNode:
 		return c.or(mapped(it.at.nodes, func(n *btt.Node) *claim {
-			if own := c.inputNames(n, c.naming); n.Kind != xmltree.Element || !own.Overlaps(c.namesOfDecl(decl)) || btt.Includes(n, c.out, decl) {
+			if own := c.inputNames(n, c.naming); n.Kind != xmltree.Element || !own.Overlaps(c.namesOfDecl(decl)) || c.fitsAsCopied(n, decl) {
 				return never
 			}
 			return c.and(c.among(it.at, []*btt.Node{n}), c.at(it.at, c.invalidInput(n, decl)))

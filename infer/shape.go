@@ -157,7 +157,7 @@ func (c *checker) valueFlaws(h *holder, sh *btt.Shape) (all []flaw) {
 	f := flaw{code: "unexpected-text", message: h.label + " allows no text"}
 	valid := strlang.Literal("")
 	if !sh.Bare {
-		_, valid = sh.Value.Lang()
+		valid = c.out.Sure(sh.Value)
 		f = flaw{code: "invalid-value", message: fmt.Sprintf("the value of %s must be %s", h.label, sh.Value)}
 	}
 	if texts := filtered(h.parts, func(p part) bool { return p.t.ExceptKind(xmltree.Attribute).Max > 0 }); len(texts) == 1 {
@@ -176,7 +176,7 @@ func (c *checker) misspelt(it *item, to *datatype.Type, valid *strlang.Lang) *cl
 	if to == nil || it.kind != builtNode {
 		return c.spelled(it, wrong)
 	}
-	if over, under := to.Lang(); over != under && c.copiesValue(it.constructor(), to) {
+	if over, _ := to.Lang(); over != c.out.Sure(to) && c.copiesValue(it.constructor(), to) {
 		wrong = strlang.Intersect(wrong, strlang.Literal(""))
 	}
 	return c.spelled(it, wrong)

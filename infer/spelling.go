@@ -35,16 +35,42 @@ func (c *checker) spelled(it *item, lang *strlang.Lang) *claim {
 			return c.inputSpelled(it.at, lang)
 		case it.kind == builtText && it.of != nil:
 			return c.spelled(it.of, lang)
-		case it.kind == builtNode && it.lost && (it.env == nil || it.env == vague) || it.kind != builtNode || it.constructor().Kind == xmltree.Instruction && lang != badInstructions():
+		case it.kind == builtNode && it.lost && (it.env == nil || it.env == vague) || it.kind != builtNode || isTrimmed(it.constructor()) && lang != badInstructions():
 			return c.approximate(it.expr, "has a string value that is known only by its type")
 		}
-		made := it.constructor()
-		return c.concatenated(made.Content, lang,
-			func(part core.Expr) *strlang.Lang { return c.flow.PartSpelling(made, c.flow.Of(part)) },
-			func(part core.Expr, lang *strlang.Lang) *claim {
-				return c.joined(part, it.env, made, flow.Separator(made, c.flow.Of(part)), lang)
-			})
+		p := c.contentSpelled(it, lang)
+		if it.constructor().Kind == xmltree.Attribute {
+			// attribute xml:id { " a" } holds "a".
+			if id := c.named(it, xmltree.OneName(flow.XMLID), expanded); id != never {
+				p = c.or(p, c.and(id, c.contentSpelled(it, strlang.Collapsed(lang))))
+			}
+		}
+		return p
 	})
+}
+
+// contentSpelled claims that the text which a constructor is given may be in a language.
+func (c *checker) contentSpelled(it *item, lang *strlang.Lang) *claim {
+	made := it.constructor()
+	return c.concatenated(made.Content, lang,
+		func(part core.Expr) *strlang.Lang { return c.flow.PartSpelling(made, c.flow.Of(part)) },
+		func(part core.Expr, lang *strlang.Lang) *claim {
+			return c.joined(part, it.env, made, flow.Separator(made, c.flow.Of(part)), lang)
+		})
+}
+
+// isTrimmed reports whether a constructor drops whitespace from its content.
+func isTrimmed(made *core.Construct) bool {
+	return made.Kind == xmltree.Instruction || made.Kind == xmltree.Namespace
+}
+
+// silentKinds are those of the nodes that add nothing to the string value of their parent.
+var silentKinds = []xmltree.Kind{xmltree.Attribute, xmltree.Comment, xmltree.Instruction, xmltree.Namespace}
+
+// hasSilent reports whether some item of e may add nothing to the string value of a constructor, which may be nil.
+func (c *checker) hasSilent(made *core.Construct, e core.Expr) bool {
+	t := c.flow.Of(e)
+	return made != nil && holdsNodes(made) && slices.ContainsFunc(silentKinds, func(kind xmltree.Kind) bool { return t.OfKind(kind).Max > 0 })
 }
 
 // inputSpelled is exact for attributes, text, and elements with no element inside.
@@ -144,7 +170,10 @@ func (c *checker) joined(e core.Expr, in *env, made *core.Construct, separator, 
 		}
 	}
 	from := c.atomsOf(e, in)
-	if made != nil && counted(e).Min < c.flow.Of(e).Min || made != nil && c.flow.Of(e).OfKind(xmltree.Attribute).Max > 0 {
+	if made != nil && holdsNodes(made) && c.flow.Of(e).Funcs {
+		return c.approximate(e, "is known only by its type")
+	}
+	if c.hasSilent(made, e) {
 		from = c.speltItems(made, c.streamOf(e, in))
 	}
 	return c.joinedItems(e, from, c.flow.Atomized(counted(e)), separator, lang)
@@ -170,7 +199,7 @@ func (c *checker) joinedList(e *core.Sequence, in *env, made *core.Construct, se
 			},
 			func(part core.Expr, lang *strlang.Lang) *claim {
 				some := eitherWay
-				if counted(part).Min == c.flow.Of(part).Min && c.flow.Of(part).OfKind(xmltree.Attribute).Max == 0 {
+				if !c.hasSilent(made, part) && !c.flow.Of(part).Funcs {
 					some = c.inhabited(c.streamOf(part, in))
 				}
 				return c.or(c.and(constant(lang.Has("")), some.no), c.and(some.yes, c.joined(part, in, made, separator, strlang.RightQuotient(lang, separator))))
@@ -191,14 +220,14 @@ func (c *checker) joinedList(e *core.Sequence, in *env, made *core.Construct, se
 		})
 }
 
-// speltItems keeps the items that add to the string value of a constructed node, atomized.
+// speltItems keeps the items that add to the string value of a constructed element or document, atomized.
 func (c *checker) speltItems(made *core.Construct, from stream) stream {
 	return func(m *machine, q int) outcomes {
 		atoms := c.coercing(xdm.AnyAtomic, m)
 		return from(c.wrap(machineKey{role: "spelt", expr: made, inner: m}, func(q int, it *item) outcomes {
-			k := known(flow.Spelt(made, c.typeOf(it)).Max > 0)
-			if k.yes == always && (made.Kind == xmltree.Element || made.Kind == xmltree.Document) {
-				k = c.isKind(it, xmltree.Attribute).not()
+			k := known(true)
+			for _, kind := range silentKinds {
+				k = c.both(k, c.isKind(it, kind).not())
 			}
 			return c.stepIf(k, atoms, q, it)
 		}), q)

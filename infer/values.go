@@ -215,11 +215,11 @@ func (c *checker) nameIn(e *core.Call, in *env, want values.Set) *claim {
 	p := c.some(from, nil, func(it *item) *claim {
 		switch {
 		case it.kind == inputNode:
-			nodes := filtered(it.at.nodes, func(n *btt.Node) bool { return gives(n.Kind, n.Names, c.flow.PrefixOf(n)) })
+			nodes := filtered(it.at.nodes, func(n *btt.Node) bool { return gives(n.Kind, n.Names, c.flow.CopiedPrefix(n, !it.inInput())) })
 			return c.and(c.among(it.at, nodes), c.at(it.at, c.wildcardIn(e, nodes, want.Lang())))
 		case it.kind == builtNode && it.constructor().NameExpr == nil:
 			made := it.constructor()
-			return constant(gives(made.Kind, xmltree.OneName(made.Name), &made.Prefix))
+			return constant(gives(made.Kind, xmltree.OneName(made.Name), flow.BuiltPrefix(made)))
 		}
 		return c.approximate(e, "takes the name of a node that is known only by its type")
 	})

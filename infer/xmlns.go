@@ -23,8 +23,13 @@ func (c *checker) declarationFlaws(h *holder, sh *btt.Shape, l *layout, p part) 
 		return nil
 	}
 	scope, carried := c.scopeOf(h), c.carried()
-	refused := func(needs []xmltree.Binding, decl *grammar.Element) bool {
-		return slices.ContainsFunc(decl.Xmlns, func(a *grammar.Attribute) bool { return a.Required }) || slices.ContainsFunc(slices.Concat(needs, carried), func(b xmltree.Binding) bool {
+	if h.made != nil && h.made.NoInherit && c.mayHaveDefault(h.made) {
+		carried = append(carried, xmltree.Binding{}) // a child with a prefix undeclares the default namespace
+	}
+	refused := func(needs, around []xmltree.Binding, decl *grammar.Element) bool {
+		// The name of an element with no prefix settles its default namespace, whatever was around it.
+		around = filtered(slices.Concat(around, carried), func(b xmltree.Binding) bool { return b.Prefix != "" || decl.Prefix != "" })
+		return slices.ContainsFunc(decl.Xmlns, func(a *grammar.Attribute) bool { return a.Required }) || slices.ContainsFunc(slices.Concat(needs, around), func(b xmltree.Binding) bool {
 			space, bound := scope[b.Prefix]
 			return (!bound || space != b.URI) && !allows(decl, b)
 		})
@@ -38,14 +43,28 @@ func (c *checker) declarationFlaws(h *holder, sh *btt.Shape, l *layout, p part) 
 				ways = append(ways, c.among(it.at, filtered(it.at.nodes, func(n *btt.Node) bool {
 					own := c.inputNames(n, written)
 					return n.Kind == xmltree.Element && own.Overlaps(x.names) &&
-						(refused(c.nameBindings(n), decl) || h.made != nil && refused(c.inherited(n.Input), decl) || h.deep && !btt.Includes(n, c.out, decl) && declaresMore(n.Element, decl))
+						(refused(c.nameBindings(n), nil, decl) || c.movesDeclarations(n) ||
+							h.made != nil && !c.isStripped(h, n) && refused(nil, c.inherited(n.Input), decl) || h.deep && !btt.Includes(n, c.out, decl) && declaresMore(n.Element, decl))
 				})))
-			case it.kind != builtNode || refused(c.needs(it.constructor(), x.names), decl):
+			case it.kind != builtNode || refused(c.needs(it.constructor(), x.names), outerDefault(it.constructor()), decl):
 				ways = append(ways, c.isElementNamed(it, x.names))
 			}
 		}
 		return c.or(ways...)
 	})}
+}
+
+// isStripped reports whether a holder's copy of an input element surely brings along no namespace that it does not use.
+func (c *checker) isStripped(h *holder, n *btt.Node) bool {
+	return h.made.NoPreserve && !c.movesDeclarations(n)
+}
+
+// outerDefault returns the default namespace that a constructor takes from the xmlns attributes around it, if any.
+func outerDefault(made *core.Construct) []xmltree.Binding {
+	if space := declaredScope(made)[""]; space != "" {
+		return []xmltree.Binding{{URI: space}}
+	}
+	return nil
 }
 
 func allows(decl *grammar.Element, b xmltree.Binding) bool {
@@ -63,22 +82,27 @@ func declaresMore(from, to *grammar.Element) bool {
 	})
 }
 
-// carried returns the prefixes that an element may keep from a constructed tree, if the query takes elements out of those.
+// carried returns the namespaces that an element may keep from a constructed tree, if the query takes elements out of those.
 func (c *checker) carried() (all []xmltree.Binding) {
 	if !c.inspects {
 		return nil
 	}
 	for _, e := range c.program.exprs {
 		if step, ok := e.(*core.Step); ok {
-			for _, made := range c.flow.Focus(step).OfKind(xmltree.Element).Built {
-				all = append(all, filtered(c.needs(made, xmltree.AllNames()), func(b xmltree.Binding) bool { return b.Prefix != "" && !slices.Contains(all, b) })...)
+			passed := c.flow.Focus(step)
+			if step.Axis != xdm.Child && step.Axis != xdm.Attribute && step.Axis != xdm.Self {
+				passed = c.subtrees(passed.Or(c.flow.Step(passed, xdm.Ancestor, xdm.NodeTest{AnyKind: true})))
+			}
+			for _, made := range passed.OfKind(xmltree.Element).Built {
+				own := slices.Concat(c.needs(made, xmltree.AllNames()), outerDefault(made))
+				all = append(all, filtered(own, func(b xmltree.Binding) bool { return b.URI != "" && !slices.Contains(all, b) })...)
 			}
 		}
 	}
 	return all
 }
 
-// inherited returns the prefixes that a copy may bring along from its ancestors in an input.
+// inherited returns the namespaces that a copy may bring along from its ancestors in an input.
 func (c *checker) inherited(input int) []xmltree.Binding {
 	bindings, ok := c.namespaces[input]
 	if ok {
@@ -88,14 +112,42 @@ func (c *checker) inherited(input int) []xmltree.Binding {
 	if open {
 		bindings = append(bindings, unknownBinding)
 	}
+	add := func(b xmltree.Binding) {
+		if b.URI != "" && !slices.Contains(bindings, b) {
+			bindings = append(bindings, b)
+		}
+	}
 	for _, a := range declarations {
 		name, _ := a.Names.Single()
-		if a.Default != nil && name.Local != "" && *a.Default != xmltree.XSINamespace && !slices.Contains(bindings, xmltree.Binding{Prefix: name.Local, URI: *a.Default}) {
-			bindings = append(bindings, xmltree.Binding{Prefix: name.Local, URI: *a.Default})
+		if a.Default == nil && a.Required {
+			add(unknownBinding)
+		} else if a.Default != nil && (a.Required || *a.Default != xmltree.XSINamespace) {
+			add(xmltree.Binding{Prefix: name.Local, URI: *a.Default})
+		}
+	}
+	if len(declarations) > 0 {
+		for _, b := range c.usedBindings(input) {
+			add(b)
 		}
 	}
 	c.namespaces[input] = bindings
 	return bindings
+}
+
+// usedBindings returns what the names of an input need, which it must declare though its DTD may not supply them.
+func (c *checker) usedBindings(input int) (all []xmltree.Binding) {
+	for _, n := range c.flow.Below([]*btt.Node{c.flow.Universe.Input(input)}) {
+		if n.Kind != xmltree.Element {
+			continue
+		}
+		all = append(all, c.nameBindings(n)...)
+		for _, child := range n.Children() {
+			if child.Node.Kind == xmltree.Attribute {
+				all = append(all, c.nameBindings(child.Node)...)
+			}
+		}
+	}
+	return all
 }
 
 // nameBindings returns the binding that the name of an input node needs.
@@ -114,10 +166,13 @@ func (c *checker) nameBindings(n *btt.Node) []xmltree.Binding {
 // ownBindings returns the bindings of which the name of a constructed node needs one, if it is written as one of the names.
 func (c *checker) ownBindings(made *core.Construct, names xmltree.NameSet) (all []xmltree.Binding) {
 	unprefixed := func(space string) []xmltree.Binding {
-		if made.Kind == xmltree.Attribute && space == "" {
+		switch {
+		case made.Kind != xmltree.Attribute:
+			return []xmltree.Binding{{URI: space}}
+		case space == "" || space == xmltree.XMLNamespace:
 			return nil
 		}
-		return []xmltree.Binding{{URI: space}}
+		return []xmltree.Binding{unknownBinding} // the processor makes a prefix up
 	}
 	if made.NameExpr == nil {
 		switch made.Prefix {
@@ -133,9 +188,14 @@ func (c *checker) ownBindings(made *core.Construct, names xmltree.NameSet) (all 
 	}
 	if of := c.nameSource(made); of != nil && !c.flow.Of(of).HasOtherNodes() {
 		for _, n := range c.flow.Of(of).Nodes {
-			if own := c.inputNames(n, c.naming); own.Overlaps(names) {
-				all = append(all, c.nameBindings(n)...)
+			if !c.inputNames(n, c.naming).Overlaps(names) {
+				continue
 			}
+			bindings := c.nameBindings(n)
+			if name, single := n.Names.Single(); single && (len(bindings) == 0 && name.Space == "" || len(bindings) == 1 && bindings[0].Prefix == "") {
+				bindings = unprefixed(name.Space)
+			}
+			all = append(all, bindings...)
 		}
 		return all
 	}
@@ -170,7 +230,7 @@ type needsKey struct {
 // otherBindings returns what a constructed element declares, and what its attributes need.
 func (c *checker) otherBindings(made *core.Construct, names xmltree.NameSet) []xmltree.Binding {
 	all := slices.Concat(made.Bindings, filtered(made.Inherited, func(b xmltree.Binding) bool { return b.Prefix != "" }))
-	content := flow.Empty()
+	declared, content := len(all), flow.Empty()
 	for _, p := range c.holderOf(made, nil, &grammar.Element{Names: names}).parts {
 		content = content.Or(p.t.OfKind(xmltree.Attribute)).Or(p.t.OfKind(xmltree.Namespace))
 	}
@@ -185,10 +245,20 @@ func (c *checker) otherBindings(made *core.Construct, names xmltree.NameSet) []x
 			all = append(all, unknownBinding)
 		}
 	}
-	if content.OfKind(xmltree.Namespace).Max > 0 {
+	if content.OfKind(xmltree.Namespace).Max > 0 || clashes(made, slices.Concat(all[declared:], c.ownBindings(made, names))) {
 		all = append(all, unknownBinding)
 	}
 	return all
+}
+
+// clashes reports whether the names on a constructed element may want one prefix for two namespaces, so that one is renamed.
+func clashes(made *core.Construct, wanted []xmltree.Binding) bool {
+	scope := declaredScope(made)
+	return slices.ContainsFunc(wanted, func(b xmltree.Binding) bool {
+		space, taken := scope[b.Prefix]
+		scope[b.Prefix] = b.URI
+		return b.Prefix != "" && taken && space != b.URI
+	})
 }
 
 // scopeOf returns the namespaces that prefixes surely have in a holder.
@@ -201,9 +271,7 @@ func (c *checker) scopeOf(h *holder) map[string]string {
 	case h.made.Kind == xmltree.Document:
 		return map[string]string{"": ""}
 	default:
-		for _, b := range slices.Concat(h.made.Inherited, h.made.Bindings) {
-			scope[b.Prefix] = b.URI
-		}
+		scope = c.keptScope(h.made)
 		own = slices.Compact(c.ownBindings(h.made, c.namesOfDecl(h.decl)))
 	}
 	if len(own) == 1 && own[0] != unknownBinding {

@@ -120,7 +120,7 @@ func (a *Analysis) Spelling(c *core.Construct) *strlang.Lang {
 	for i, part := range a.parts(c) {
 		parts[i] = a.PartSpelling(c, part.Type)
 	}
-	return strlang.Concat(parts...)
+	return normalized(c, strlang.Concat(parts...))
 }
 
 // Spelt returns the items of a constructor's content that make up its string value.

@@ -247,7 +247,8 @@ func (a *Analysis) held(c *core.Construct) Type {
 	held.Live, held.Max, held.Copied, held.Unknown = true, Many, true, content.Unknown
 	if texts {
 		held.Text = strlang.Any()
-		if content.OfKind(xmltree.Element).Max == 0 {
+		// An element, a comment or an instruction splits the text: <a>-<!-- sign -->1</a>.
+		if !held.ExceptKind(xmltree.Text).ExceptKind(xmltree.Attribute).HasNodes() {
 			held.Text = a.Spelling(c)
 		}
 	}

@@ -271,14 +271,10 @@ func (a *Analysis) nameValues(id string, of Type) values.Set {
 		all = append(all, NameValues(id, xmltree.Element, xmltree.AllNames(), nil), NameValues(id, xmltree.Text, xmltree.NameSet{}, nil))
 	}
 	for _, n := range of.Nodes {
-		all = append(all, NameValues(id, n.Kind, n.Names, a.PrefixOf(n)))
+		all = append(all, NameValues(id, n.Kind, n.Names, a.CopiedPrefix(n, of.Copied)))
 	}
 	for _, c := range of.Built {
-		prefix := &c.Prefix
-		if c.NameExpr != nil {
-			prefix = nil
-		}
-		all = append(all, NameValues(id, c.Kind, StaticNames(c), prefix))
+		all = append(all, NameValues(id, c.Kind, StaticNames(c), BuiltPrefix(c)))
 	}
 	return unionOf(all)
 }

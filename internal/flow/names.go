@@ -4,6 +4,7 @@ import (
 	"sync"
 
 	"github.com/xqtc/xqtc/btt"
+	"github.com/xqtc/xqtc/internal/core"
 	"github.com/xqtc/xqtc/internal/grammar"
 	"github.com/xqtc/xqtc/internal/strlang"
 	"github.com/xqtc/xqtc/internal/values"
@@ -13,6 +14,9 @@ import (
 
 // NCNames returns the language of names without a colon.
 var NCNames = sync.OnceValue(func() *strlang.Lang { return strlang.MustPattern(`[\i-[:]][\c-[:]]*`) })
+
+// XMLID is the name of the one attribute whose whitespace a constructor collapses.
+var XMLID = xmltree.Name{Space: xmltree.XMLNamespace, Local: "id"}
 
 // PrefixOf returns the prefix that every node of a type has, or nil if documents may choose it.
 func (a *Analysis) PrefixOf(n *btt.Node) *string {
@@ -30,6 +34,43 @@ func (a *Analysis) PrefixOf(n *btt.Node) *string {
 		prefix = n.Element.Prefix
 	}
 	return &prefix
+}
+
+// placedPrefix returns the prefix that a node has once a constructor has made or copied it, or nil if the processor may
+// choose. It does for an attribute in a namespace that has no prefix, attribute Q{urn:x}a {}, or has one that is taken.
+func placedPrefix(kind xmltree.Kind, names xmltree.NameSet, prefix *string) *string {
+	name, single := names.Single()
+	switch {
+	case single && name.Space == xmltree.XMLNamespace:
+		return new("xml")
+	case kind == xmltree.Attribute && (!single || name.Space != ""):
+		return nil
+	}
+	return prefix
+}
+
+// CopiedPrefix is PrefixOf for nodes that may be copies.
+func (a *Analysis) CopiedPrefix(n *btt.Node, copied bool) *string {
+	if copied {
+		return placedPrefix(n.Kind, n.Names, a.PrefixOf(n))
+	}
+	return a.PrefixOf(n)
+}
+
+// BuiltPrefix returns the prefix that every node of a constructor has, or nil.
+func BuiltPrefix(c *core.Construct) *string {
+	if c.NameExpr != nil {
+		return nil
+	}
+	return placedPrefix(c.Kind, StaticNames(c), &c.Prefix)
+}
+
+// normalized returns the values that the content of a constructor may become: attribute { "xml:id" } { " a" } holds "a".
+func normalized(c *core.Construct, content *strlang.Lang) *strlang.Lang {
+	if c.Kind == xmltree.Attribute && c.NameExpr != nil {
+		return strlang.Union(content, strlang.Collapse(content))
+	}
+	return content
 }
 
 // NameValues returns what fn:name, fn:local-name, fn:namespace-uri or fn:node-name

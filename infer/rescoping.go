@@ -1,0 +1,164 @@
+package infer
+
+import (
+	"slices"
+
+	"github.com/xqtc/xqtc/btt"
+	"github.com/xqtc/xqtc/internal/core"
+	"github.com/xqtc/xqtc/internal/datatype"
+	"github.com/xqtc/xqtc/internal/flow"
+	"github.com/xqtc/xqtc/internal/grammar"
+	"github.com/xqtc/xqtc/internal/xdm"
+	"github.com/xqtc/xqtc/internal/xmltree"
+)
+
+// A copy need not have the namespaces that its original had in scope. Under no-preserve it keeps only those that its
+// names use, and under any mode that inherits it may gain a default namespace:
+//
+//	declare copy-namespaces no-preserve, inherit; <r>{ /r/a }</r>      (: <a xsi:type="q:B"/> loses q :)
+//	<r xmlns="urn:r">{ /*/* }</r>                                      (: in <p:a xsi:type="B"/>, B moves to urn:r :)
+//
+// The rules here go by the type of a node, wherever in the query it is copied, so they miss no copy.
+
+// rescoping holds what the constructors of a query may do to namespaces.
+type rescoping struct {
+	stripped flow.Type // the nodes that are copied under no-preserve, with all that is inside them
+	defaults bool      // an element may be given a default namespace
+	affected map[*btt.Node]bool
+}
+
+// subtrees returns the nodes of a type, and all below them.
+func (c *checker) subtrees(t flow.Type) flow.Type {
+	return c.flow.Step(t, xdm.DescendantOrSelf, xdm.NodeTest{AnyKind: true})
+}
+
+func (c *checker) constructors() (all []*core.Construct) {
+	for _, e := range c.program.exprs {
+		if made, ok := e.(*core.Construct); ok && holdsNodes(made) {
+			all = append(all, made)
+		}
+	}
+	return all
+}
+
+func (c *checker) rescopes() *rescoping {
+	if c.rescoping != nil {
+		return c.rescoping
+	}
+	r := &rescoping{affected: map[*btt.Node]bool{}}
+	for _, made := range c.constructors() {
+		r.defaults = r.defaults || c.mayHaveDefault(made)
+		for _, part := range made.Content {
+			if child, direct := part.(*core.Construct); made.NoPreserve && (!direct || !child.Nested) {
+				r.stripped = r.stripped.Or(c.subtrees(c.flow.Opened(c.flow.Of(part))))
+			}
+		}
+	}
+	c.rescoping = r
+	return r
+}
+
+// mayHaveDefault reports whether a constructed element may have a default namespace of its own.
+func (c *checker) mayHaveDefault(made *core.Construct) bool {
+	if made.NameExpr != nil && !c.builtNames(made, expanded).Minus(xmltree.NamesIn("")).IsEmpty() {
+		return true
+	}
+	return declaredScope(made)[""] != "" || made.Prefix == "" && made.Name.Space != "" ||
+		len(c.flow.Content(made).OfKind(xmltree.Namespace).Built) > 0
+}
+
+// declaredScope returns what the xmlns attributes of a constructor, and of those around it, bind.
+func declaredScope(made *core.Construct) map[string]string {
+	scope := map[string]string{}
+	for _, b := range slices.Concat(made.Inherited, made.Bindings) {
+		scope[b.Prefix] = b.URI
+	}
+	return scope
+}
+
+func (r *rescoping) strips(n *btt.Node) bool {
+	return r.stripped.Unknown || len(flow.Common(r.stripped.Nodes, []*btt.Node{n})) > 0
+}
+
+// keptScope returns the declarations of a constructor that its element has even where it is copied.
+// One that is stripped comes back if each constructor around the copy declares it too.
+func (c *checker) keptScope(made *core.Construct) map[string]string {
+	scope := declaredScope(made)
+	holds := func(t flow.Type) bool { return t.Unknown || slices.Contains(t.Built, made) }
+	if len(scope) == 0 || !holds(c.rescopes().stripped) {
+		return scope
+	}
+	for _, outer := range c.constructors() {
+		if !holds(c.subtrees(c.flow.Opened(c.flow.Content(outer)))) {
+			continue
+		}
+		theirs := declaredScope(outer)
+		for prefix, space := range scope {
+			named := outer.NameExpr != nil || outer.Prefix == prefix && outer.Name.Space != space
+			if outer.Kind != xmltree.Element || outer.NoInherit || named || theirs[prefix] != space {
+				delete(scope, prefix)
+			}
+		}
+	}
+	return scope
+}
+
+// changesType reports whether the xsi:type of an input element may name another type, or none, in a copy.
+func (c *checker) changesType(n *btt.Node) bool {
+	if n.Shape == nil || n.Shape.XsiType.Local == "" {
+		return false
+	}
+	if n.Shape.XsiType.Space != "" {
+		return c.rescopes().strips(n)
+	}
+	return c.gainsDefault(n)
+}
+
+// gainsDefault reports whether a copy of an input element may have a default namespace where the original had none.
+func (c *checker) gainsDefault(n *btt.Node) bool {
+	return !n.Names.Minus(xmltree.NamesIn("")).IsEmpty() && (c.rescopes().defaults || c.rescopes().strips(n))
+}
+
+// isRescoped reports whether a copy of an input element may be judged otherwise than the original, its children apart.
+func (c *checker) isRescoped(n *btt.Node) bool {
+	if n.Shape == nil {
+		return false
+	}
+	changes := func(t *datatype.Type) bool {
+		return t.Has(datatype.QName) && (c.rescopes().strips(n) || t.ListsUnqualified() && c.gainsDefault(n))
+	}
+	return c.changesType(n) || changes(n.Shape.Value) || slices.ContainsFunc(n.Shape.Attrs, func(u btt.AttrUse) bool {
+		return !u.IsXsiType() && changes(u.Attribute.Type)
+	})
+}
+
+// fitsAsCopied reports whether every copy of an input element is valid for a declaration.
+func (c *checker) fitsAsCopied(n *btt.Node, decl *grammar.Element) bool {
+	if !btt.Includes(n, c.out, decl) {
+		return false
+	}
+	r := c.rescopes()
+	if !r.defaults && !r.stripped.HasNodes() {
+		return true
+	}
+	if _, known := r.affected[n]; !known {
+		r.affected[n] = c.isRescoped(n) || slices.ContainsFunc(c.flow.Below([]*btt.Node{n}), c.isRescoped)
+	}
+	return !r.affected[n]
+}
+
+// movesDeclarations reports whether, in a copy of an input element, the xmlns attributes may stand on other
+// elements than in the original. Under no-preserve each stands where it is first used.
+func (c *checker) movesDeclarations(n *btt.Node) bool {
+	if !c.rescopes().strips(n) {
+		return false
+	}
+	return slices.ContainsFunc(append([]*btt.Node{n}, c.flow.Below([]*btt.Node{n})...), func(e *btt.Node) bool {
+		prefixed := func(b xmltree.Binding) bool { return b.Prefix != "" }
+		return e.Kind == xmltree.Element && (slices.ContainsFunc(c.nameBindings(e), prefixed) ||
+			slices.ContainsFunc(e.Element.Xmlns, func(a *grammar.Attribute) bool { return a.Required }) ||
+			slices.ContainsFunc(e.Children(), func(child btt.Occurrence) bool {
+				return child.Node.Kind == xmltree.Attribute && len(c.nameBindings(child.Node)) > 0
+			}))
+	})
+}

@@ -1,0 +1,1 @@
+<yes>{ starts-with(attribute { "xml:id" } { " " || /order/@id }, " ") }</yes>

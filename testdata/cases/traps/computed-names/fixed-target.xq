@@ -1,0 +1,1 @@
+<any>{ if (/order/@id = "rare") then processing-instruction XmL {} else () }</any>

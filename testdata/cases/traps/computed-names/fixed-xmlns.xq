@@ -1,0 +1,1 @@
+<any>{ if (/order/@id = "rare") then attribute xmlns {} else () }</any>

@@ -1,0 +1,1 @@
+<r xmlns="urn:x">{ if (/*/@id = "rare") then attribute Q{urn:x}a { 1 } else () }</r>

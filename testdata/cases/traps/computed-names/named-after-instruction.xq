@@ -1,0 +1,1 @@
+<any>{ if (/order/@id = "rare") then attribute { node-name(<?xmlns a?>) } {} else () }</any>

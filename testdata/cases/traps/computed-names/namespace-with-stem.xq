@@ -1,0 +1,1 @@
+<any>{ element { QName("urn:" || /order/customer, "p:a") } {} }</any>

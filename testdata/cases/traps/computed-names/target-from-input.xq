@@ -1,0 +1,1 @@
+<any>{ processing-instruction { /order/@id } {} }</any>

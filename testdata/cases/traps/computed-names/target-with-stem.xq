@@ -1,0 +1,1 @@
+<any>{ processing-instruction { "id-" || normalize-space(/order/@id) } {} }</any>

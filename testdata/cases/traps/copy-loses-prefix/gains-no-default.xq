@@ -1,0 +1,1 @@
+<t:r xmlns:t="urn:t">{ /*/* }</t:r>

@@ -1,0 +1,2 @@
+declare copy-namespaces no-preserve, inherit;
+/*

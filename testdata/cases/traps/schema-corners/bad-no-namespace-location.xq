@@ -1,0 +1,1 @@
+<int xsi:noNamespaceSchemaLocation="{ /order/customer }">1</int>

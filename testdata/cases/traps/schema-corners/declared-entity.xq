@@ -1,0 +1,1 @@
+<r a="logo" all="logo logo"/>

@@ -1,0 +1,1 @@
+<list>{ /list/r }</list>

@@ -1,0 +1,1 @@
+<r a="{ normalize-space(/order/@id) }"/>

@@ -1,0 +1,1 @@
+<either>true</either>

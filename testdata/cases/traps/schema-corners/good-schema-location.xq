@@ -1,0 +1,1 @@
+<int xsi:schemaLocation="urn:a a.xsd" xsi:noNamespaceSchemaLocation="out.xsd">1</int>
