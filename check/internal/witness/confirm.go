@@ -283,7 +283,7 @@ func onlyElement(result xdm.Sequence) (root *xmltree.Node, instead string) {
 func (e *execution) validate(stage int, built, parsed *xmltree.Node, run *xquery.Trace) {
 	out := e.problem.Output
 	validate := func(quiet bool) []btt.Problem {
-		return btt.Compile(out.Grammar).Validate(parsed, out.Roots, btt.ValidateOptions{Identity: e.problem.Compat, Quiet: quiet})
+		return btt.Compile(out.Grammar).Validate(parsed, out.Roots, btt.ValidateOptions{Identity: e.problem.Compat, Result: !e.problem.Compat, Quiet: quiet})
 	}
 	problems := validate(!e.problem.Compat)
 	if len(problems) == 0 {
