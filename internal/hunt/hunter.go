@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -19,6 +20,28 @@ import (
 
 // mostReplays bounds the counter-examples of one mutant that are replayed.
 const mostReplays = 4
+
+// huntMutants hunts in all the cases.
+func huntMutants(o options, e *engines, scratch string, paths []string) (tally, error) {
+	cases, err := readCases(o, paths)
+	if err != nil {
+		return nil, err
+	}
+	o.timeout = cmp.Or(o.timeout, 5*time.Second)
+	total := tally{}
+	for _, c := range cases {
+		start := time.Now()
+		h := &hunter{options: o, engines: e, scratch: scratch, original: c, tally: tally{}}
+		if err := h.hunt(); err != nil {
+			return nil, fmt.Errorf("%s: %w", c.name, err)
+		}
+		if len(h.tally) > 0 {
+			fmt.Printf("%s: %v (%.1f s)\n", c.name, h.tally, time.Since(start).Seconds())
+		}
+		total.add(h.tally)
+	}
+	return total, nil
+}
 
 // A hunter works on one case.
 type hunter struct {
@@ -214,11 +237,7 @@ func (t trial) disagree(kind, why string, inputs []check.Input) error {
 		}
 	}
 	files["command.sh"] = "xqtc '" + strings.Join(saved.command(), "' '") + "'\n"
-	err := os.MkdirAll(dir, 0o777)
-	for name, text := range files {
-		err = errors.Join(err, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o666))
-	}
-	return err
+	return writeAll(dir, files)
 }
 
 // splitSchema splits FILE#ROOT. The judge always gives a root.

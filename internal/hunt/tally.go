@@ -10,6 +10,10 @@ import (
 // What a tally counts.
 const (
 	mutants    = "mutants"
+	problems   = "problems"
+	doomed     = "known to fail"
+	masked     = "masked" // known to fail, and no finding has the code of that fault
+	timedOut   = "timed out"
 	proved     = "proved"
 	refuted    = "refuted"
 	unknown    = "unknown"

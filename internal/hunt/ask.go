@@ -1,0 +1,93 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+
+	"github.com/xqtc/xqtc/check"
+	"github.com/xqtc/xqtc/internal/hunt/draw"
+	"github.com/xqtc/xqtc/internal/problem"
+)
+
+// auditFailed is the status with which xqtc reports a bug of its own.
+const auditFailed = 4
+
+// An answer is what xqtc says of a problem.
+type answer struct {
+	verdict   check.Verdict
+	codes     []string // of the findings
+	witnesses []string // context documents
+	crash     string   // why there is no verdict
+}
+
+// subjectOf names the files of a problem. Only the schemas are saved.
+func subjectOf(bench *draw.Bench, p *draw.Problem) *subject {
+	s := &subject{texts: map[string]string{}, schemas: map[string]string{problem.Context: bench.Reference(p.In)}}
+	if p.Out.Text != "" {
+		s.schemas[output] = bench.Reference(p.Out)
+	}
+	for i, text := range p.Stages {
+		path := filepath.Join(bench.Dir, fmt.Sprintf("query%d.xq", i+1))
+		s.queries, s.texts[path] = append(s.queries, path), text
+	}
+	return s
+}
+
+func (x examiner) ask(p *draw.Problem) (answer, error) {
+	s := subjectOf(x.bench, p)
+	if x.xqtc != "" {
+		return x.askBinary(s)
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), x.timeout)
+	defer cancel()
+	report, err := check.Pipeline(ctx, s.queries, s.options(x.bench.Workspace))
+	if err != nil {
+		return answer{crash: err.Error()}, nil
+	}
+	a := answer{verdict: report.Verdict}
+	for _, f := range report.Findings {
+		if a.codes = append(a.codes, f.Code); f.Witness != nil && len(f.Witness.Inputs) == 1 {
+			a.witnesses = append(a.witnesses, f.Witness.Inputs[0].Text)
+		}
+	}
+	return a, nil
+}
+
+// askBinary asks another build.
+func (x examiner) askBinary(s *subject) (answer, error) {
+	for path, text := range s.texts {
+		if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
+			return answer{}, err
+		}
+	}
+	command := exec.Command(x.xqtc, append(s.command(), "--format", "json", "--no-cache", "--timeout", x.timeout.String())...)
+	var complaint bytes.Buffer
+	command.Stderr = &complaint
+	said, err := command.Output()
+	if _, ran := errors.AsType[*exec.ExitError](err); err != nil && !ran {
+		return answer{}, err
+	}
+	var report struct {
+		Verdict  check.Verdict
+		Findings []struct {
+			Code    string
+			Witness struct{ Inputs map[string]string }
+		}
+	}
+	if json.Unmarshal(said, &report) != nil || command.ProcessState.ExitCode() == auditFailed {
+		return answer{crash: fmt.Sprint(err, ": ", &complaint, string(said))}, nil
+	}
+	a := answer{verdict: report.Verdict}
+	for _, f := range report.Findings {
+		if a.codes = append(a.codes, f.Code); len(f.Witness.Inputs) == 1 {
+			a.witnesses = append(a.witnesses, f.Witness.Inputs[problem.Context])
+		}
+	}
+	return a, nil
+}

@@ -1,0 +1,79 @@
+package main
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/xqtc/xqtc/check"
+	"github.com/xqtc/xqtc/internal/core"
+	"github.com/xqtc/xqtc/internal/hunt/draw"
+	"github.com/xqtc/xqtc/internal/problem"
+	"github.com/xqtc/xqtc/internal/xdm"
+)
+
+// builders are not deterministic only because they make nodes.
+var builders = []string{"fn:parse-xml", "fn:parse-xml-fragment", "fn:analyze-string", "fn:json-to-xml"}
+
+// portable reports whether a problem calls only standard functions that read nothing outside it.
+func portable(bench *draw.Bench, p *draw.Problem) bool {
+	return !slices.ContainsFunc(slices.Concat(expressionsOf(bench, p)...), func(e core.Expr) bool {
+		call, ok := e.(*core.Call)
+		if !ok || call.Func.Name.Space == "" {
+			return false
+		}
+		f := call.Func
+		return !strings.HasPrefix(f.Name.Space, xdm.FnNamespace) || !f.Deterministic && !f.Focus && !slices.Contains(builders, f.ID)
+	})
+}
+
+// secondOpinion has the engines run a proved problem on its inputs, or a refuted one on its counter-examples.
+func (x examiner) secondOpinion(p *draw.Problem, a answer) (*disagreement, error) {
+	x.jvm.Lock()
+	defer x.jvm.Unlock()
+	found, err := x.runInEngines(p, a)
+	if _, refused := errors.AsType[refusal](err); refused {
+		x.tally[notJudged]++
+		return nil, nil
+	}
+	x.tally[replays]++
+	return found, err
+}
+
+func (x examiner) runInEngines(p *draw.Problem, a answer) (*disagreement, error) {
+	s := subjectOf(x.bench, p)
+	request := []string{"compile", s.schemas[output]}
+	for _, path := range s.queries {
+		request = append(request, path, s.texts[path])
+	}
+	if _, err := x.engines.ask("forget"); err != nil {
+		return nil, err
+	}
+	if _, err := x.engines.ask(request...); err != nil {
+		return nil, err
+	}
+	inputs := p.Inputs
+	if a.verdict == check.Invalid {
+		inputs = a.witnesses[:min(len(a.witnesses), mostReplays)]
+	}
+	for i, input := range inputs {
+		shown := *p
+		shown.Inputs = append([]string{input}, p.Inputs...)
+		invalid, err := x.engines.ask("add", "inputs", problem.Context, s.schemas[problem.Context], input)
+		if err != nil {
+			return nil, err
+		}
+		if invalid != "" {
+			return &disagreement{badWitness, "the input is not valid: " + invalid, &shown, true}, nil
+		}
+		switch _, failure, err := x.engines.run("inputs", i, i+1); {
+		case err != nil:
+			return nil, err
+		case a.verdict == check.Valid && failure != "":
+			return &disagreement{wrongProof, "in Saxon: " + failure, &shown, true}, nil
+		case a.verdict == check.Invalid && failure == "":
+			return &disagreement{badWitness, "it passes in Saxon", &shown, true}, nil
+		}
+	}
+	return nil, nil
+}
