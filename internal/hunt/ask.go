@@ -15,14 +15,12 @@ import (
 	"github.com/xqtc/xqtc/internal/problem"
 )
 
-// auditFailed is the status with which xqtc reports a bug of its own.
-const auditFailed = 4
-
 // An answer is what xqtc says of a problem.
 type answer struct {
 	verdict   check.Verdict
 	codes     []string // of the findings
 	witnesses []string // context documents
+	mismatch  string   // what the audit found
 	crash     string   // why there is no verdict
 }
 
@@ -44,19 +42,31 @@ func (x examiner) ask(p *draw.Problem) (answer, error) {
 	if x.xqtc != "" {
 		return x.askBinary(s)
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), x.timeout)
-	defer cancel()
-	report, err := check.Pipeline(ctx, s.queries, s.options(x.bench.Workspace))
+	report, err := x.check(s, x.audit)
+	if err == nil && report.Verdict == check.Valid && p.Fault == "" && !x.audit {
+		report, err = x.check(s, true)
+	}
 	if err != nil {
 		return answer{crash: err.Error()}, nil
 	}
 	a := answer{verdict: report.Verdict}
 	for _, f := range report.Findings {
+		if f.Code == check.AuditCode {
+			a.mismatch = f.Message
+		}
 		if a.codes = append(a.codes, f.Code); f.Witness != nil && len(f.Witness.Inputs) == 1 {
 			a.witnesses = append(a.witnesses, f.Witness.Inputs[0].Text)
 		}
 	}
 	return a, nil
+}
+
+func (x examiner) check(s *subject, audit bool) (*check.Report, error) {
+	ctx, cancel := context.WithTimeout(context.Background(), x.timeout)
+	defer cancel()
+	opts := s.options(x.bench.Workspace)
+	opts.Audit = audit
+	return check.Pipeline(ctx, s.queries, opts)
 }
 
 // askBinary asks another build.
@@ -80,7 +90,7 @@ func (x examiner) askBinary(s *subject) (answer, error) {
 			Witness struct{ Inputs map[string]string }
 		}
 	}
-	if json.Unmarshal(said, &report) != nil || command.ProcessState.ExitCode() == auditFailed {
+	if json.Unmarshal(said, &report) != nil || report.Verdict == "" {
 		return answer{crash: fmt.Sprint(err, ": ", &complaint, string(said))}, nil
 	}
 	a := answer{verdict: report.Verdict}

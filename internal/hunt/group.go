@@ -14,22 +14,26 @@ import (
 	"github.com/xqtc/xqtc/internal/xmltree"
 )
 
-// A group holds the disagreements that seem to have one cause: once shrunk, each has all the features of the first.
+// A group holds the disagreements that seem to have one cause: once shrunk, they share all the features of one.
 type group struct {
 	kind          string
 	features      []string
 	number, count int
 }
 
-func (g *group) takes(kind string, features []string) bool {
-	if len(g.features) == 0 {
-		return g.kind == kind && len(features) == 0
+// take counts a disagreement if it belongs. The group is then known by the fewer features.
+func (g *group) take(kind string, features []string) bool {
+	shared := slices.DeleteFunc(slices.Clone(features), func(f string) bool { return !slices.Contains(g.features, f) })
+	if kind != g.kind || len(shared) < min(len(features), len(g.features)) {
+		return false
 	}
-	return g.kind == kind && !slices.ContainsFunc(g.features, func(f string) bool { return !slices.Contains(features, f) })
+	g.features, g.count = shared, g.count+1
+	return true
 }
 
-// commonplace are the features that the forms themselves bring.
-const commonplace = "Literal Sequence VarRef Let If Context Root Step Path Filter Quantified Map Cast fn:count fn:exists fn:empty fn:string fn:not"
+// commonplace are the features that the forms bring, or that come with others.
+const commonplace = "Literal Sequence VarRef Let For If Context Root Step Path Filter Quantified Map Cast InstanceOf Keyed Tuple " +
+	"fn:count fn:exists fn:empty fn:string fn:not fn:data fn:node-name"
 
 var nodeKinds = map[xmltree.Kind]string{
 	xmltree.Document: "document", xmltree.Attribute: "attribute", xmltree.Text: "text", xmltree.Comment: "comment",
@@ -55,8 +59,8 @@ func featuresOf(bench *draw.Bench, p *draw.Problem) (features []string) {
 	features = slices.DeleteFunc(features, func(f string) bool {
 		return f == "" || slices.Contains(strings.Fields(commonplace), f) || strings.HasPrefix(f, "op:general")
 	})
-	if len(features) < 2 {
-		features = append(features, "in:"+p.Form+p.In.Extension)
+	if len(features) == 0 || len(p.Stages) > 1 {
+		features = append(features, "form:"+p.Form, "input:"+p.In.Extension)
 	}
 	return slices.Compact(slices.Sorted(slices.Values(features)))
 }
@@ -65,8 +69,7 @@ func featuresOf(bench *draw.Bench, p *draw.Problem) (features []string) {
 func (c *campaign) report(bench *draw.Bench, found *disagreement, n int) error {
 	p, features := found.problem, featuresOf(bench, found.problem)
 	for _, g := range c.groups {
-		if g.takes(found.kind, features) {
-			g.count++
+		if g.take(found.kind, features) {
 			return nil
 		}
 	}

@@ -93,7 +93,7 @@ func (h *hunter) hunt() error {
 // onlyWrong keeps the disagreements of a tally.
 func onlyWrong(t tally) tally {
 	kept := tally{}
-	for _, what := range []string{wrongProof, badWitness, crash} {
+	for _, what := range []string{wrongProof, badWitness, auditFailed, crash} {
 		if t[what] > 0 {
 			kept[what] = t[what]
 		}

@@ -23,7 +23,7 @@ import (
 type options struct {
 	judge, repos, keep, xqtc string
 	only                     *regexp.Regexp
-	all, verbose             bool
+	all, audit, verbose      bool
 	seed                     uint64
 	count, replay, jobs      int
 	from, each, inputs       int
@@ -45,6 +45,7 @@ func main() {
 	flag.IntVar(&o.replay, "replay", 0, "problems: how many of them to replay in Saxon; it needs -judge")
 	flag.StringVar(&o.xqtc, "xqtc", "", "problems: ask this `binary` for the verdicts")
 	flag.IntVar(&o.jobs, "jobs", runtime.NumCPU(), "problems: how many to check at once")
+	flag.BoolVar(&o.audit, "audit", false, "problems: audit every one, and not only those that are proved")
 	flag.BoolVar(&o.verbose, "v", false, "problems: print each with its verdict and time")
 	flag.StringVar(&o.repos, "repos", "", "mutants: the `folder` of clones, as the judge takes it")
 	flag.BoolVar(&o.all, "all", false, "mutants: also take the cases that are not proved")

@@ -127,6 +127,8 @@ func (x examiner) examine(p *draw.Problem) (*disagreement, error) {
 	switch {
 	case a.crash != "":
 		return &disagreement{kind: crash, why: a.crash, problem: p}, nil
+	case a.mismatch != "":
+		return &disagreement{kind: auditFailed, why: a.mismatch, problem: p}, nil
 	case a.verdict == check.Valid && p.Fault != "":
 		return &disagreement{kind: wrongProof, why: p.Fault, problem: p}, nil
 	case a.verdict == check.Valid:

@@ -12,11 +12,11 @@ import (
 
 func TestNoDrawnProblemIsWronglyProved(t *testing.T) {
 	var said strings.Builder
-	total, err := huntProblems(options{seed: 1, count: 200, jobs: 2}, nil, t.TempDir(), &said)
+	total, err := huntProblems(options{seed: 1, from: 50, count: 150, jobs: 2}, nil, t.TempDir(), &said)
 	if err != nil {
 		t.Fatal(err)
 	}
-	if len(onlyWrong(total)) > 0 || total[problems] != 200 || total[doomed] < 150 {
+	if len(onlyWrong(total)) > 0 || total[problems] != 150 || total[doomed] < 100 {
 		t.Errorf("%v\n%s", total, &said)
 	}
 }

@@ -9,20 +9,21 @@ import (
 
 // What a tally counts.
 const (
-	mutants    = "mutants"
-	problems   = "problems"
-	doomed     = "known to fail"
-	masked     = "masked" // known to fail, and no finding has the code of that fault
-	timedOut   = "timed out"
-	proved     = "proved"
-	refuted    = "refuted"
-	unknown    = "unknown"
-	runs       = "runs"       // of a proved mutant on one input
-	replays    = "replays"    // of one counter-example
-	notJudged  = "not judged" // the engines refuse the mutant, or it does not end
-	wrongProof = "WRONG-PROOF"
-	badWitness = "BAD-WITNESS"
-	crash      = "CRASH"
+	mutants     = "mutants"
+	problems    = "problems"
+	doomed      = "known to fail"
+	masked      = "masked" // known to fail, and no finding has the code of that fault
+	timedOut    = "timed out"
+	proved      = "proved"
+	refuted     = "refuted"
+	unknown     = "unknown"
+	runs        = "runs"       // of a proved mutant on one input
+	replays     = "replays"    // of one counter-example
+	notJudged   = "not judged" // the engines refuse the mutant, or it does not end
+	wrongProof  = "WRONG-PROOF"
+	badWitness  = "BAD-WITNESS"
+	auditFailed = "AUDIT"
+	crash       = "CRASH"
 )
 
 type tally map[string]int

@@ -96,7 +96,7 @@ func (b *Bench) Try(p *Problem) error {
 		programs = append(programs, program)
 	}
 	for i, text := range p.Inputs {
-		if p.Fault = b.fault(programs, p.Out, b.parse(text)); p.Fault != "" {
+		if p.Fault = b.fault(p, programs, b.parse(text)); p.Fault != "" {
 			p.lead(i)
 			break
 		}
@@ -111,17 +111,17 @@ func (p *Problem) lead(i int) {
 }
 
 // fault returns the code of what goes wrong on a document, if anything is sure to.
-func (b *Bench) fault(programs []*core.Program, out Schema, document *xmltree.Node) (code string) {
+func (b *Bench) fault(p *Problem, programs []*core.Program, document *xmltree.Node) (code string) {
 	for i, program := range programs {
-		result, err := run(program, document)
-		if err != nil || i == len(programs)-1 && out.Text == "" {
+		result, err := p.run(program, document)
+		if err != nil || i == len(programs)-1 && p.Out.Text == "" {
 			return faultOf(err)
 		}
 		if document, code = written(result, nil); document == nil {
 			return code
 		}
 	}
-	if problems := b.validate(out, document); len(problems) > 0 {
+	if problems := b.validate(p.Out, document); len(problems) > 0 {
 		return problems[0].Code
 	}
 	return ""
@@ -129,8 +129,8 @@ func (b *Bench) fault(programs []*core.Program, out Schema, document *xmltree.No
 
 var now = time.Date(2024, 2, 29, 13, 45, 59, 0, time.UTC)
 
-func run(program *core.Program, document *xmltree.Node) (xdm.Sequence, error) {
-	inputs := xquery.Inputs{Context: document, Now: now, Confirm: true, Steps: 20_000, Bytes: 1 << 20}
+func (p *Problem) run(program *core.Program, document *xmltree.Node) (xdm.Sequence, error) {
+	inputs := xquery.Inputs{Context: document, Now: now, Confirm: true, Way: p.Way, Steps: 20_000, Bytes: 1 << 20}
 	return xquery.Run(context.Background(), program, inputs)
 }
 

@@ -24,6 +24,7 @@ type Problem struct {
 	Stages  []string // the text of each query; every declaration has a line of its own
 	In, Out Schema
 	Inputs  []string // valid documents
+	Way     int      // picks among the choices that are left to the processor; a proof holds for them all
 	// Fault is the code of what goes wrong on the first input. It is empty if no input is known to fail.
 	Fault string
 }
@@ -103,7 +104,7 @@ func (b *Batch) Problem(n int) *Problem {
 }
 
 func (b *Batch) attempt(c chance, f form, piped bool) *Problem {
-	p := &Problem{Form: f.name, In: b.world.schema, Inputs: slices.Clone(b.world.texts)}
+	p := &Problem{Form: f.name, In: b.world.schema, Inputs: slices.Clone(b.world.texts), Way: oneOf(c, 0, 0, 1, 1, 2)}
 	c.Shuffle(len(p.Inputs), func(i, j int) { p.Inputs[i], p.Inputs[j] = p.Inputs[j], p.Inputs[i] })
 	d := &drawer{chance: c, bench: b.Bench, world: &b.world, prefix: b.world.prefix}
 	for _, text := range p.Inputs {
@@ -153,7 +154,7 @@ func (d *drawer) stage(p *Problem) bool {
 		return false
 	}
 	for i, document := range d.documents {
-		if d.documents[i], _ = written(run(program, document)); d.documents[i] == nil {
+		if d.documents[i], _ = written(p.run(program, document)); d.documents[i] == nil {
 			return false
 		}
 	}

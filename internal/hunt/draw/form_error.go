@@ -13,7 +13,7 @@ func runTimeError(d *drawer, p *Problem) bool {
 		return false
 	}
 	for _, document := range d.documents {
-		if _, err := run(program, document); err == nil {
+		if _, err := p.run(program, document); err == nil {
 			return d.finish(p, body, Schema{})
 		}
 	}

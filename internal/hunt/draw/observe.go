@@ -31,7 +31,7 @@ func (d *drawer) observe(p *Problem, body string) (seen xdm.Sequence, ok bool) {
 	var known []string
 	chosen := 0
 	for i, document := range d.documents {
-		result, err := run(program, document)
+		result, err := p.run(program, document)
 		if err != nil {
 			return nil, false
 		}
