@@ -178,6 +178,25 @@ func TestSchemaChangesOnDisk(t *testing.T) {
 	e.diagnostics("discs.xq")
 }
 
+func TestAFileThatAppearsIsNoticed(t *testing.T) {
+	e := newEditor(t)
+	const module = "module namespace m = 'urn:m'; declare function m:f() { 1 };"
+	e.open("lost.xquery", "import module namespace m = 'urn:m' at 'lost.xqm'; m:f()")
+	e.diagnostics("lost.xquery", "XQST0059")
+	e.save("lost.xqm", module)
+	e.diagnostics("lost.xquery")
+
+	e.open("lax.xquery", "xquery version '2004-draft'; import module namespace m = 'urn:m' at 'lax.xqm'; m:f()")
+	e.diagnostics("lax.xquery", "assumption")
+	var lenses []codeLens
+	e.call("textDocument/codeLens", e.at("lax.xquery", 0, 0), &lenses)
+	if len(lenses) != 1 || !strings.HasPrefix(lenses[0].Command.Title, "valid, assuming no error in m:f") {
+		t.Errorf("got %v", lenses)
+	}
+	e.save("lax.xqm", module)
+	e.diagnostics("lax.xquery")
+}
+
 func TestUnsavedModule(t *testing.T) {
 	e := newEditor(t)
 	const module = "module namespace m = 'urn:m';\ndeclare function m:parts($cd) { $cd/Title, $cd/Artist };"
