@@ -37,7 +37,7 @@ func (q *queryList) UnmarshalJSON(data []byte) error {
 }
 
 func (c labelledCase) decide(ctx context.Context, dir string, workspace *check.Workspace) (*check.Report, error) {
-	opts := check.Options{Docs: map[string]string{}, Vars: map[string]string{}, Workspace: workspace}
+	opts := check.Options{Docs: map[string]string{}, Vars: map[string]string{}, Workspace: workspace, Audit: true}
 	if len(c.Query) == 0 {
 		return check.Compat(ctx, c.Inputs[0].in(dir), c.Out.in(dir), opts)
 	}
@@ -88,7 +88,7 @@ func TestLabelledCases(t *testing.T) {
 				if err != nil {
 					t.Fatal(err)
 				}
-				if report.Verdict != c.Expect {
+				if report.Verdict != c.Expect || report.Audit.Failed() {
 					t.Errorf("got %s, want %s: %s", report.Verdict, c.Expect, c.Why)
 					for _, f := range report.Findings {
 						t.Log(f.Message)

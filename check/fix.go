@@ -37,7 +37,7 @@ func Mend(ctx context.Context, query string, opts Options) (m *Mended, err error
 	}
 	m = &Mended{Text: file.Text}
 	plain := opts
-	plain.Fixes, plain.Verify = false, ""
+	plain.Fixes, plain.Verify, plain.Audit = false, "", false
 	for range mostRounds {
 		now := plain.with(query, m.Text)
 		var fixes []*fix.Fix
@@ -59,7 +59,7 @@ func Mend(ctx context.Context, query string, opts Options) (m *Mended, err error
 		}
 		m.Text, m.Report = source.Apply(m.Text, edits), nil
 	}
-	if m.Report == nil || opts.Fixes || opts.Verify != "" {
+	if m.Report == nil || opts.Fixes || opts.Verify != "" || opts.Audit {
 		m.Report, err = Check(ctx, query, opts.with(query, m.Text))
 	}
 	return m, err

@@ -10,6 +10,9 @@ import (
 // A query that is in doubt may be proved in another form: rewritten, cut into passes, or with its stages composed.
 // Each form is an attempt of its own. The query as it is written cites the first that is proved.
 
+// rewritten names the form that the package simplify gives.
+const rewritten = "rewritten"
+
 // shortCut tries the other forms of a single query at its first doubt, and reports whether one of them was proved outright.
 // That is often far cheaper than the tighter formulas of the query as it stands.
 func (pr *prover) shortCut(s *stage) bool {
@@ -20,12 +23,12 @@ func (pr *prover) shortCut(s *stage) bool {
 	pr.triedShortCut = true
 	passes := pr.begin("cut into passes", false)
 	pr.provePasses(passes, p)
-	return pr.cite(passes) || pr.proveForm("rewritten", simplify.Problem(p), false)
+	return pr.cite(passes) || pr.proveForm(rewritten, simplify.Problem(p), false)
 }
 
 func (pr *prover) proveRewritten() {
 	if len(pr.problem.Then) == 0 && pr.wantsOtherForm() {
-		pr.proveForm("rewritten", simplify.Problem(pr.problem), true)
+		pr.proveForm(rewritten, simplify.Problem(pr.problem), true)
 	}
 }
 

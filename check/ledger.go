@@ -55,7 +55,7 @@ type stage struct {
 
 	earlier []*stage         // those whose results are among its inputs
 	safe    []proof          // one for each of inference.Safe
-	goals   []*goal          // one for each of inference.Obligations
+	goals   []*goal          // one for each of inference.Obligations, then one if its result has no grammar
 	result  *grammar.Grammar // that every result fits, once a later stage needs it and if there is one
 }
 

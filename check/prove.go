@@ -47,7 +47,9 @@ func prove(ctx context.Context, p *problem.Problem, opts Options) *Report {
 		step(pr)
 	}
 	pr.conclude()
-	pr.review(opts.Listings)
+	if pr.review(opts.Listings); opts.Audit {
+		pr.audit(pr.claims())
+	}
 	return pr.report
 }
 

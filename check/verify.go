@@ -24,7 +24,7 @@ func (r *Report) secondOpinion(ctx context.Context, loaded *load.Loaded) {
 	defer v.Close()
 	asked, agreed := 0, 0
 	for _, f := range r.Findings {
-		if f.Witness == nil || ctx.Err() != nil {
+		if f.Status != Confirmed || ctx.Err() != nil {
 			continue
 		}
 		var inputs []string

@@ -2,6 +2,7 @@ package simplify
 
 import (
 	"slices"
+	"strconv"
 
 	"github.com/xqtc/xqtc/internal/core"
 	"github.com/xqtc/xqtc/internal/grammar"
@@ -46,7 +47,7 @@ func FirstPass(p *problem.Problem) *Pass {
 // Rest returns the whole problem with the tree as one more input, the last.
 func (pass *Pass) Rest(tree *grammar.Grammar, document bool) *problem.Problem {
 	rest, program := *pass.whole, *pass.whole.Program
-	v := &core.Var{}
+	v := &core.Var{Name: xmltree.Name{Local: strconv.Itoa(len(rest.Inputs))}} // no query can spell it
 	if pass.global != nil {
 		v = pass.global.Var
 	} else {

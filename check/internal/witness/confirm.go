@@ -162,22 +162,30 @@ func (r *Runner) execute(ctx context.Context, base Trial, w world) *execution {
 	return e
 }
 
-// bind returns the inputs as the evaluator takes them.
+// bind returns the inputs of a run that confirms.
 func (e *execution) bind() xquery.Inputs {
+	bound := Bind(e.problem, e.inputs)
+	bound.Now, bound.Way, bound.Confirm = e.world.now, e.world.way, true
+	bound.External = func(call xquery.ExternalCall) (xdm.Sequence, error) { return standIn(call, e.world.answer) }
+	return bound
+}
+
+// Bind returns the inputs of a problem as the evaluator takes them, with a fixed clock and the first stand-ins.
+func Bind(p *problem.Problem, trees Inputs) xquery.Inputs {
 	documents := map[string]*xmltree.Node{}
-	bound := xquery.Inputs{Vars: map[xmltree.Name]xdm.Sequence{}, Now: e.world.now, Way: e.world.way, Confirm: true, Steps: mostSteps, Bytes: mostBytes}
-	for i, in := range e.problem.Inputs {
-		var item xdm.Item = e.inputs[i]
+	bound := xquery.Inputs{Vars: map[xmltree.Name]xdm.Sequence{}, Now: clocks()[0], Steps: mostSteps, Bytes: mostBytes}
+	for i, in := range p.Inputs {
+		var item xdm.Item = trees[i]
 		if in.Atomic != nil {
-			item = xdm.NewUntyped(e.Texts[i])
-		} else if !in.Document {
-			item = e.inputs[i].Root()
+			item = xdm.NewUntyped(trees[i].Value)
+		} else if in.Var != nil && !in.Document {
+			item = trees[i].Root()
 		}
 		switch kind, name := in.Split(); kind {
 		case problem.Context:
 			bound.Context = item
 		case problem.Doc:
-			documents[name] = e.inputs[i]
+			documents[name] = trees[i]
 		default:
 			bound.Vars[in.Var.Name] = xdm.Sequence{item}
 		}
@@ -188,7 +196,7 @@ func (e *execution) bind() xquery.Inputs {
 		}
 		return documents[uri], nil
 	}
-	bound.External = func(call xquery.ExternalCall) (xdm.Sequence, error) { return standIn(call, e.world.answer) }
+	bound.External = func(call xquery.ExternalCall) (xdm.Sequence, error) { return standIn(call, 0) }
 	return bound
 }
 
@@ -202,7 +210,7 @@ func (e *execution) raised(stage int, err error) {
 		e.Why, e.upset = "whether it fails depends on "+e.unknown, true
 	case raised.Deliberate:
 		e.Outcome = Passes
-	case !raised.Fault(), isLocal(raised.Code), raised.Code == "XPDY0002" && len(e.problem.Gaps) > 0:
+	case !IsFault(e.problem, raised):
 		e.Why = raised.Message
 	default:
 		f := &Fault{ID: ID{Stage: stage, Code: raised.Code, Span: raised.Span}, Message: raised.Message, Offset: -1, Remark: "the error " + raised.Code}
@@ -212,6 +220,11 @@ func (e *execution) raised(stage int, err error) {
 		}
 		e.fail(f)
 	}
+}
+
+// IsFault reports whether an error is one that a proof of the problem rules out.
+func IsFault(p *problem.Problem, raised *xquery.Error) bool {
+	return raised.Fault() && !isLocal(raised.Code) && (raised.Code != "XPDY0002" || len(p.Gaps) == 0)
 }
 
 // isLocal reports whether an error depends on the processor or its surroundings: it is an overflow, or a document that cannot be had.
@@ -231,7 +244,7 @@ const ShapeCode = "not-one-element"
 
 // write serialises a stage's result and reads it back. If that cannot be done, it records why and returns nils.
 func (e *execution) write(stage int, program *core.Program, result xdm.Sequence) (root, parsed *xmltree.Node) {
-	root, wrong := onlyElement(result)
+	root, wrong := OnlyElement(result)
 	switch {
 	case root != nil:
 	case e.problem.Output == nil:
@@ -256,8 +269,8 @@ func (e *execution) write(stage int, program *core.Program, result xdm.Sequence)
 	return root, parsed
 }
 
-// onlyElement returns the element of a result that is one, or a document around one. Otherwise it says what the result is.
-func onlyElement(result xdm.Sequence) (root *xmltree.Node, instead string) {
+// OnlyElement returns the element of a result that is one, or a document around one. Otherwise it says what the result is.
+func OnlyElement(result xdm.Sequence) (root *xmltree.Node, instead string) {
 	if len(result) == 0 {
 		return nil, "the empty sequence"
 	}

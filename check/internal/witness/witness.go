@@ -72,6 +72,9 @@ type ID struct {
 	Decl  source.Span // the declaration of the output schema that is not met
 }
 
+// Trees returns the inputs, parsed, up to the first that is not valid. The caller must not change them.
+func (t *Trial) Trees() Inputs { return t.inputs }
+
 // Find returns the trial's fault with that ID, or nil.
 func (t *Trial) Find(id ID) *Fault {
 	if i := slices.IndexFunc(t.Faults, func(f *Fault) bool { return f.ID == id }); i >= 0 {

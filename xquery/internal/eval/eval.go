@@ -31,7 +31,7 @@ func boolean(b bool, err error) (xdm.Sequence, error) {
 
 // eval returns the value of e. With an error, it returns the items that come before it.
 func (m *machine) eval(e core.Expr, f frame) (result xdm.Sequence, err error) {
-	asked := e
+	asked, mark := e, len(m.passed)
 	if err = m.enter(); err == nil {
 		e, f, err = m.descend(e, f)
 	}
@@ -45,11 +45,21 @@ func (m *machine) eval(e core.Expr, f frame) (result xdm.Sequence, err error) {
 	if m.depth--; m.Watch != nil && err == nil && m.Watch[asked] != nil {
 		m.Watch[asked](result)
 	}
+	if m.observing() {
+		m.observe(mark, result, err)
+	}
 	return result, locate(e, err)
 }
 
 // stream sends the items of e to a sink.
-func (m *machine) stream(e core.Expr, f frame, to sink) (err error) {
+func (m *machine) stream(e core.Expr, f frame, to sink) error {
+	if m.observing() {
+		return m.observedStream(e, f, to)
+	}
+	return m.plainStream(e, f, to)
+}
+
+func (m *machine) plainStream(e core.Expr, f frame, to sink) (err error) {
 	if err = m.enter(); err == nil {
 		e, f, err = m.descend(e, f)
 	}
@@ -63,6 +73,9 @@ func (m *machine) stream(e core.Expr, f frame, to sink) (err error) {
 // descend passes the lets and conditions at the top of e, and returns the expression that gives its value.
 func (m *machine) descend(e core.Expr, f frame) (core.Expr, frame, error) {
 	for ; ; m.steps++ {
+		if m.observing() {
+			m.passed = append(m.passed, e)
+		}
 		switch x := e.(type) {
 		case *core.Let:
 			if _, typed := x.Value.(*core.Treat); typed && !m.Confirm {

@@ -22,6 +22,7 @@ type machine struct {
 	program *core.Program
 	globals map[*core.Var]*binding
 	initial frame
+	passed  []core.Expr // with Observe: the expressions under way
 
 	steps, bytes int // spent so far
 	poll         int // the step at which the limits are next looked at

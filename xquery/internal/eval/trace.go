@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/internal/core"
+	"github.com/xqtc/xqtc/internal/xdm"
 	"github.com/xqtc/xqtc/internal/xmltree"
 )
 
@@ -15,6 +16,10 @@ type Trace struct {
 	Ways      int  // the most ways that one choice of the processor had
 	// Improvised holds the calls for which another processor may give any other result.
 	Improvised []core.Expr
+
+	// Observe, if it is set, is told the value of every expression that gives one.
+	// Unless that is whole, the run needed only these first items.
+	Observe func(e core.Expr, items xdm.Sequence, whole bool)
 
 	// originals maps the top of each copied subtree to what it copies, and the root of each constructed tree to nil.
 	originals map[*xmltree.Node]*xmltree.Node
