@@ -39,7 +39,7 @@ func agreeWithEnumeration(t *testing.T, d drawer) {
 	for seed := *firstDraw; seed < *firstDraw+*draws; seed++ {
 		d.Rand, d.vars = rand.New(rand.NewPCG(uint64(seed), 7)), 0
 		trial := drawTrial(t, &d)
-		report, err := check.Pipeline(t.Context(), trial.stages, check.Options{In: trial.file("in.dtd") + "#r", Out: trial.file("out.rnc") + "#out"})
+		report, err := audited(t, trial.stages, check.Options{In: trial.file("in.dtd") + "#r", Out: trial.file("out.rnc") + "#out"})
 		if err != nil {
 			t.Fatalf("draw %d: %v\n%s", seed, err, trial)
 		}

@@ -23,7 +23,7 @@ func TestWarnings(t *testing.T) {
 		text, want, _ := strings.Cut(line, " => ")
 		query := filepath.Join(t.TempDir(), "q.xq")
 		opts := check.Options{In: "../testdata/invoice/order.xsd#Order", Overlay: map[string]string{query: text}, Workspace: workspace}
-		r, err := check.Check(t.Context(), query, opts)
+		r, err := audited(t, []string{query}, opts)
 		if err != nil {
 			t.Fatalf("%s: %v", text, err)
 		}

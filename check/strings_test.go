@@ -15,7 +15,7 @@ const stringsDir = "testdata/strings"
 func checkStrings(t *testing.T, query string) *check.Report {
 	t.Helper()
 	path := filepath.Join(stringsDir, "query.xq")
-	report, err := check.Check(t.Context(), path, check.Options{
+	report, err := audited(t, []string{path}, check.Options{
 		In:      filepath.Join(stringsDir, "in.xsd#node"),
 		Overlay: map[string]string{path: `declare namespace xqtc = "urn:xqtc";` + query},
 	})

@@ -24,7 +24,7 @@ func claiming(claim string) string {
 func checkClaim(t *testing.T, claim string) *check.Report {
 	t.Helper()
 	path := filepath.Join(valuesDir, "query.xq")
-	report, err := check.Check(t.Context(), path, check.Options{In: filepath.Join(valuesDir, "in.xsd#r"), Overlay: map[string]string{path: claiming(claim)}})
+	report, err := audited(t, []string{path}, check.Options{In: filepath.Join(valuesDir, "in.xsd#r"), Overlay: map[string]string{path: claiming(claim)}})
 	if err != nil {
 		t.Fatalf("%s\n%v", claim, err)
 	}

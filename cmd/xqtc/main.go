@@ -28,6 +28,7 @@ const (
 	statusNo       status = 1 // invalid, unsatisfiable, or a run-time error
 	statusUnusable status = 2 // a file or a flag cannot be used
 	statusUnknown  status = 3
+	statusAudit    status = 4 // a run contradicted an analysis
 )
 
 func (s status) Error() string { return fmt.Sprintf("exit status %d", int(s)) }
@@ -81,7 +82,7 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 		Usage:     "prove that an XQuery gives valid output for every valid input, or show an input that breaks it",
 		UsageText: "xqtc COMMAND [ARGUMENT…] [FLAG…]",
 		Description: "A SCHEMA is FILE or FILE#ROOT, where FILE is a DTD, an XSD, a WSDL or RELAX NG.\n" +
-			"Exit status: 0 valid, 1 invalid, 2 a file or flag cannot be used, 3 unknown.",
+			"Exit status: 0 valid, 1 invalid, 2 a file or flag cannot be used, 3 unknown, 4 the audit failed.",
 		Version:   version(),
 		Commands:  commands(),
 		Writer:    stdout,

@@ -22,8 +22,14 @@ type jsonRun struct {
 	Checks   int              `json:"checks"`
 	Proved   int              `json:"proved"`
 	Accepted int              `json:"accepted,omitempty"`
+	Audit    *jsonAudit       `json:"audit,omitempty"`
 	Files    []jsonFile       `json:"files,omitempty"`
 	Stats    []jsonStat       `json:"stats,omitempty"`
+}
+
+type jsonAudit struct {
+	Inputs     int `json:"inputs"`
+	Mismatches int `json:"mismatches"`
 }
 
 type jsonFile struct {
@@ -76,6 +82,7 @@ type jsonStat struct {
 func JSON(w io.Writer, run *Run, opts Options) error {
 	out := jsonRun{Version: jsonVersion, Verdict: run.Verdict(), Findings: []jsonFinding{}, Notes: run.notes(), Assumes: assumesJSON(run.assumes())}
 	out.Proved, out.Checks = run.checks()
+	out.Audit = (*jsonAudit)(run.Audit())
 	for _, file := range run.Files {
 		switch {
 		case file.Err != nil:

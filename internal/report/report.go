@@ -4,6 +4,7 @@
 package report
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -94,6 +95,17 @@ func (r *Run) checks() (proved, total int) {
 		}
 	}
 	return proved, total
+}
+
+// Audit returns the sum of the audits, or nil if there were none.
+func (r *Run) Audit() (sum *check.Audit) {
+	for _, f := range r.Files {
+		if f.Err == nil && f.Report.Audit != nil {
+			sum = cmp.Or(sum, &check.Audit{})
+			sum.Inputs, sum.Mismatches = sum.Inputs+f.Report.Audit.Inputs, sum.Mismatches+f.Report.Audit.Mismatches
+		}
+	}
+	return sum
 }
 
 // Options say how to write a Run.

@@ -68,6 +68,9 @@ func (p *printer) summary(run *Run) {
 	if proved, total := run.checks(); total > 0 {
 		p.printf("%d of %s proved safe\n", proved, plural(total, "check", "checks"))
 	}
+	if a := run.Audit(); a != nil {
+		p.printf("audit: ran %s, with %s\n", plural(a.Inputs, "input", "inputs"), plural(a.Mismatches, "mismatch", "mismatches"))
+	}
 	verdict := run.Verdict()
 	tint := map[check.Verdict]color.Attribute{check.Valid: color.FgGreen, check.Unknown: color.FgMagenta}[verdict]
 	mark := ":"

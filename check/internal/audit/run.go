@@ -21,9 +21,6 @@ type outcome struct {
 	err      *xquery.Error // that ended the last stage that began
 }
 
-// errNotRun ends a run at a call whose result no stand-in can play.
-var errNotRun = errors.New("the audit has no result for it")
-
 // run takes the input of the trial through a form, and checks the values and the results on the way.
 func (a *auditor) run(form Form) *outcome {
 	o := &outcome{}
@@ -79,13 +76,7 @@ func (a *auditor) runStage(form Form, s Stage, trees map[string]*xmltree.Node, o
 		w.trace.Observe = w.observe
 	}
 	standIn := inputs.External
-	inputs.External = func(call xquery.ExternalCall) (xdm.Sequence, error) {
-		result, err := standIn(call)
-		if err == nil && !w.mayStandIn(call, result) {
-			return nil, errNotRun
-		}
-		return result, err
-	}
+	inputs.External = func(call xquery.ExternalCall) (xdm.Sequence, error) { return w.answer(call, standIn) }
 	program := *s.Problem.Program
 	program.Body = s.Problem.Body
 	return xquery.Run(a.ctx, &program, inputs)

@@ -43,15 +43,6 @@ func (w *watcher) observe(e core.Expr, items xdm.Sequence, whole bool) {
 	}
 }
 
-// mayStandIn reports whether a run may go on with a made-up result. More may be known of a built-in function
-// than its signature. One with no namespace is a rewrite's, which leaves a choice open.
-func (w *watcher) mayStandIn(call xquery.ExternalCall, result xdm.Sequence) bool {
-	if _, builtin := call.Expr.(*core.Call); !builtin {
-		return true
-	}
-	return call.Name.Space != "" && (w.types == nil || w.outside(call.Expr, result, true) == "")
-}
-
 // outside says how a value, or the start of one, is not in the type of its expression. It is empty if it is.
 func (w *watcher) outside(e core.Expr, items xdm.Sequence, whole bool) string {
 	t := w.stage.TypeOf(e)
