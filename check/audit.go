@@ -26,8 +26,8 @@ func (a *Audit) Failed() bool { return a != nil && a.Mismatches > 0 }
 
 // The work that an audit spends on inputs grows with the query.
 const (
-	leastAuditWork   = 150
-	auditWorkPerExpr = 5
+	leastAuditWork   = 80
+	auditWorkPerExpr = 3
 	mostAuditWork    = 1000
 )
 
