@@ -20,7 +20,7 @@ func checkCommand() *cli.Command {
 		ArgsUsage: "[QUERY | FOLDER]…",
 		Description: "Schemas come from the flags, then from the query's annotations, then from the nearest xqtc.toml.\n" +
 			"With no argument, it checks the current folder.",
-		Flags: reportFlags(schemaFlags(fixFlags()...)...),
+		Flags: reportFlags(schemaFlags(append(fixFlags(), auditFlag())...)...),
 		Action: unguarded(0, -1, judging(func(ctx context.Context, c *cli.Context, opts check.Options) (*report.Run, error) {
 			paths := c.Args().Slice()
 			if len(paths) == 0 {
@@ -48,7 +48,7 @@ func pipelineCommand() *cli.Command {
 		Name:      "pipeline",
 		Usage:     "check queries that run in order, each result being the next context document",
 		ArgsUsage: "QUERY…",
-		Flags:     reportFlags(schemaFlags()...),
+		Flags:     reportFlags(schemaFlags(auditFlag())...),
 		Action: taking(1, -1, judging(func(ctx context.Context, c *cli.Context, opts check.Options) (*report.Run, error) {
 			r, err := check.Pipeline(ctx, c.Args().Slice(), opts)
 			return single(strings.Join(c.Args().Slice(), " | "), r), err
@@ -137,6 +137,9 @@ func conclude(c *cli.Context, format report.Format, run *report.Run) error {
 		if err := report.WriteWitnesses(dir, run); err != nil {
 			return err
 		}
+	}
+	if run.Audit().Failed() {
+		return statusAudit
 	}
 	return map[check.Verdict]error{check.Invalid: statusNo, report.Unusable: statusUnusable, check.Unknown: statusUnknown}[run.Verdict()]
 }

@@ -80,6 +80,10 @@ func schemaFlags(own ...cli.Flag) []cli.Flag {
 	}, own...)
 }
 
+func auditFlag() cli.Flag {
+	return &cli.BoolFlag{Name: "audit", Usage: "also run generated inputs against each proof; status 4 if one fails, which is a bug in xqtc", DisableDefaultText: true}
+}
+
 func formatFlag() cli.Flag {
 	return &cli.StringFlag{Name: "format", Value: "text", Usage: "write the report as `FORMAT`: " + strings.Join(report.Names(), ", ")}
 }
@@ -139,7 +143,7 @@ func splitAtFile(name, value string) (string, string) {
 // checkOptions reads the schema flags and the common ones.
 func checkOptions(c *cli.Context) (opts check.Options, err error) {
 	opts = check.Options{In: c.String("in"), Out: c.String("out"), Jobs: runtime.GOMAXPROCS(0), Verify: c.String("verify")}
-	opts.Strict = c.Bool("strict")
+	opts.Strict, opts.Audit = c.Bool("strict"), c.Bool("audit")
 	if err := opts.Validate(); err != nil {
 		return opts, err
 	}
