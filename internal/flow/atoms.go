@@ -82,6 +82,10 @@ func (a *Analysis) Atomized(t Type) Type {
 			atoms = atoms.Union(values.Untyped(a.Spelling(c)))
 		}
 	}
+	if atoms.IsEmpty() {
+		// No such node can exist, as for the text of an element that must be "". The sequence may still be empty.
+		return Empty().Counted(t.Min, t.Max)
+	}
 	return Scalar(atoms).Counted(t.Min, t.Max)
 }
 

@@ -12,7 +12,7 @@ import (
 
 func TestNoDrawnProblemIsWronglyProved(t *testing.T) {
 	var said strings.Builder
-	total, err := huntProblems(options{seed: 1, from: 50, count: 150, jobs: 2}, nil, t.TempDir(), &said)
+	total, err := huntProblems(options{seed: 1, count: 150, jobs: 2}, nil, t.TempDir(), &said)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -92,6 +92,8 @@ func (d *drawer) argument(hint string, t xdm.SequenceType, depth int, s scope) s
 		return d.part(hint, depth, s)
 	case t.Min == 0 && d.oneIn(16):
 		return "()"
+	case (t.Item.Atomic == xdm.String || t.Item.Atomic == xdm.AnyAtomic) && d.oneIn(6):
+		return d.fill("«root»/@«n¦s¦s»", "", 0, s)
 	case f != nil && f.Kind == xdm.FunctionKind && !f.Any:
 		var params, bindings []string
 		for i, param := range f.Params {

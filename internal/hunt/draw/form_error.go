@@ -4,7 +4,7 @@ func init() { addForm(3, form{name: "error", draw: runTimeError}) }
 
 // runTimeError takes an error that was seen. One that every input raises is mostly a plain mistake of type, so few are kept.
 func runTimeError(d *drawer, p *Problem) bool {
-	body := d.subject(append(allSorts, "made", "made", "built")...)
+	body := d.subject(append(allSorts, "made", "named", "named", "built")...)
 	if d.oneIn(3) {
 		body = "<out>{ " + body + " }</out>"
 	}

@@ -27,7 +27,7 @@ func testInQuery(d *drawer, p *Problem) bool {
 		return false
 	}
 	test := d.countTest(len(seen))
-	if len(seen) > 0 && !d.oneIn(3) {
+	if len(seen) > 0 && !d.oneIn(3) && (!d.piped || d.oneIn(2)) {
 		at := d.IntN(len(seen))
 		test = d.itemTest(seen[at])
 		shapes := []string{"some $it in § satisfies " + test, "§[" + strings.ReplaceAll(test, "$it", ".") + "]",

@@ -19,7 +19,10 @@ func (d *drawer) subject(sorts ...string) string {
 	return d.draw(sort, depth, scope{})
 }
 
-var allSorts = []string{"call", "call", "call", "int", "num", "str", "str", "bool", "atom", "atoms", "atoms", "elems", "nodes", "nodes", "made", "items", "content"}
+var allSorts = []string{
+	"call", "call", "call", "int", "num", "str", "str", "bool", "atom", "atoms", "atoms",
+	"elems", "nodes", "nodes", "made", "inside", "inside", "items", "content",
+}
 
 // observe runs a body on every document. It returns one of the distinct results, each as likely as any other,
 // and puts its input first. It gives up if a run fails, since that fault would mask the one to come.
