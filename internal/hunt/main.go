@@ -40,7 +40,7 @@ func main() {
 	})
 	flag.Uint64Var(&o.seed, "seed", 1, "the same seed gives the same problems and mutants")
 	flag.IntVar(&o.from, "from", 0, "skip this many problems, or mutants of each case")
-	flag.DurationVar(&o.timeout, "timeout", 0, "the time limit of one check (default 250ms for a problem, 5s for a mutant)")
+	flag.DurationVar(&o.timeout, "timeout", 0, "the time limit of one check (default 100ms for a problem, 5s for a mutant)")
 	flag.IntVar(&o.count, "n", 1000, "problems: how many to draw")
 	flag.IntVar(&o.replay, "replay", 0, "problems: how many of them to replay in Saxon; it needs -judge")
 	flag.StringVar(&o.xqtc, "xqtc", "", "problems: ask this `binary` for the verdicts")

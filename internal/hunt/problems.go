@@ -32,7 +32,7 @@ type campaign struct {
 
 // huntProblems checks the problems of a seed, and prints one disagreement of each group.
 func huntProblems(o options, e *engines, scratch string, out io.Writer) (tally, error) {
-	o.timeout = cmp.Or(o.timeout, 250*time.Millisecond)
+	o.timeout = cmp.Or(o.timeout, 100*time.Millisecond)
 	c := &campaign{options: o, scratch: scratch, out: out, engines: e, total: tally{}}
 	var batches atomic.Int64
 	var workers sync.WaitGroup

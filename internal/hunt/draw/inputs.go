@@ -79,7 +79,7 @@ type model struct {
 	subtypes                   int // of the type of a
 	abstractType, abstractHead bool
 	substitutes, nillable      bool
-	declaration                string // of a prefix, on the root of a DTD's documents
+	declaration                string // fixed attributes that bind a prefix, on the root of a DTD's documents
 }
 
 func drawModel(c chance) *model {

@@ -10,7 +10,7 @@ import (
 func dtdWorld(c chance) world {
 	m := drawModel(c)
 	m.value = anyString
-	m.declaration = oneOf(c, "", "", ` xmlns:q="urn:q"`, ` xmlns:xsi="`+xmltree.XSINamespace+`"`)
+	m.declaration = oneOf(c, "", "", ` xmlns:q="urn:q"`, ` xmlns:xsi="`+xmltree.XSINamespace+`" xsi:nil="false"`)
 	return world{schema: m.dtd(), relatives: []Schema{m.relative(c).dtd(), m.relative(c).dtd()}, texts: m.documents(c)}
 }
 
@@ -24,8 +24,9 @@ func (m *model) dtd() Schema {
 			text += fmt.Sprintf("<!ATTLIST %s %s %s %s>\n", name, a.name, kind, map[bool]string{true: "#REQUIRED", false: "#IMPLIED"}[a.required])
 		}
 	}
-	if name, value, ok := strings.Cut(m.declaration, "="); ok {
-		text += "<!ATTLIST r" + name + " CDATA #FIXED " + value + ">\n"
+	for _, attribute := range strings.Fields(m.declaration) {
+		name, value, _ := strings.Cut(attribute, "=")
+		text += "<!ATTLIST r " + name + " CDATA #FIXED " + value + ">\n"
 	}
 	return Schema{".dtd", text, "r"}
 }

@@ -1,0 +1,1 @@
+<out>{ /r/text() }</out>
