@@ -6,6 +6,7 @@ package schema
 import (
 	"net/url"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 
@@ -68,6 +69,7 @@ func (l *Loader) load(key string, read func(*catalog.Resolver) (*grammar.Grammar
 		g, err := read(resolver)
 		if err == nil {
 			g.Sought, g.Rules = resolver.Sought(), embeddedRules(g.Files)
+			g.Unread = slices.Concat(g.Unread, resolver.Skipped(), unreadEntities(g))
 		}
 		return g, err
 	}, func(g *grammar.Grammar) (size int) {

@@ -13,6 +13,9 @@ import (
 
 const namespace = "urn:oasis:names:tc:entity:xmlns:xml:catalog"
 
+// defaultCatalog is the system's, which need not exist.
+const defaultCatalog = "/etc/xml/catalog"
+
 // An action is what an entry does with an identifier. They are listed in the order that they apply.
 type action uint8
 
@@ -69,7 +72,7 @@ func systemCatalogs() []string {
 	if list, ok := os.LookupEnv("XML_CATALOG_FILES"); ok {
 		return strings.Fields(list)
 	}
-	return []string{"/etc/xml/catalog"}
+	return []string{defaultCatalog}
 }
 
 type query struct {
@@ -134,6 +137,9 @@ func (r *Resolver) load(name string) *catalogFile {
 		c = &catalogFile{}
 		c.err = c.read(name)
 		r.catalogs[name] = c
+	}
+	if c.err != nil && name != defaultCatalog {
+		r.skip(name)
 	}
 	return c
 }

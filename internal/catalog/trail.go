@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"github.com/xqtc/xqtc/internal/source"
 )
 
 // anywhere stands, in a path that was sought, between a folder and what was searched for below it.
@@ -13,8 +15,9 @@ const anywhere = string(filepath.Separator) + "**"
 
 // A trail is a set of paths that were sought.
 type trail struct {
-	mutex sync.Mutex
-	paths map[string]bool
+	mutex   sync.Mutex
+	paths   map[string]bool
+	skipped []string // the catalogs that could not be read
 }
 
 // Branch returns a Resolver that finds what r finds, and keeps its own list of what it has Sought. r lists that too.
@@ -39,6 +42,26 @@ func (r *Resolver) Seek(paths ...string) {
 			r.trail.paths[path] = true
 		}
 		r.trail.mutex.Unlock()
+	}
+}
+
+// Skipped returns the catalogs that this very Resolver was led to, and could not read.
+func (r *Resolver) Skipped() (premises []source.Premise) {
+	r.trail.mutex.Lock()
+	defer r.trail.mutex.Unlock()
+	for _, name := range r.trail.skipped {
+		premises = append(premises, source.Premise{
+			Kind: source.ModulePremise, Name: name, Message: "the catalog " + name + ", which cannot be read, changes nothing",
+		})
+	}
+	return premises
+}
+
+func (r *Resolver) skip(catalog string) {
+	r.trail.mutex.Lock()
+	defer r.trail.mutex.Unlock()
+	if !slices.Contains(r.trail.skipped, catalog) {
+		r.trail.skipped = append(r.trail.skipped, catalog)
 	}
 }
 

@@ -123,6 +123,7 @@ func Queries(paths []string, opts Options) (*Loaded, error) {
 	for _, s := range stages {
 		l.typedData(s)
 		l.trust(s)
+		l.lostImports(s)
 	}
 	return l.finish(), nil
 }
@@ -171,6 +172,7 @@ func Schema(name string, all bool, workspace *Workspace) (g *grammar.Grammar, ro
 
 func (l *loader) finish() *Loaded {
 	l.Body, l.Resolver = l.Program.Body, l.schemas().Resolver()
+	l.assume(l.resolver.Skipped()...)
 	if l.Sought = l.resolver.Sought(); l.Output != nil {
 		l.unchecked(l.Output)
 	}

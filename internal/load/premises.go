@@ -61,6 +61,17 @@ func (l *loader) trust(s *stage) {
 	}
 }
 
+// lostImports assumes each "import schema" whose file is not there. It is an error only if a type from it is needed.
+func (l *loader) lostImports(s *stage) {
+	for _, i := range s.Schemas {
+		for _, uri := range i.Locations {
+			if _, err := l.pathOf(location{uri, i.Span}); err != nil {
+				l.assume(source.Unread(uri, i.Span))
+			}
+		}
+	}
+}
+
 func nameOf(f *core.Function) string {
 	if f.Prefix == "" {
 		return f.Name.String()

@@ -15,6 +15,8 @@ type DTD struct {
 	Files     []*source.File // the external subset and entities that were read
 	// Invalid lists breaches of the validity constraints that only the parser can see.
 	Invalid []*source.Error
+	// Unread lists the parameter entities that were used and not read, so that their declarations are missing.
+	Unread []source.Premise
 
 	byName     map[string]*ElementDecl
 	parameters map[string]*Entity

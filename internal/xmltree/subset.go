@@ -133,6 +133,9 @@ func (p *parser) parameterReference() bool {
 		p.enter(entity, at)
 		return true
 	}
+	p.dtd.Unread = append(p.dtd.Unread, source.Premise{
+		Kind: source.ModulePremise, Name: "%" + name + ";", Message: "the entity %" + name + ";, which was not read, changes nothing", Span: at,
+	})
 	return false
 }
 

@@ -23,7 +23,7 @@ func Read(f *source.File, resolver *catalog.Resolver) (*grammar.Grammar, error) 
 	if err != nil {
 		return nil, err
 	}
-	g := &grammar.Grammar{Language: grammar.DTD, Files: d.Files, Entities: d.Entities}
+	g := &grammar.Grammar{Language: grammar.DTD, Files: d.Files, Entities: d.Entities, Unread: d.Unread}
 	b := newBuilder(d)
 	for _, decl := range b.declared {
 		e := b.child(decl, "").Element

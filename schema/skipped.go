@@ -5,9 +5,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/xqtc/xqtc/internal/grammar"
 	"github.com/xqtc/xqtc/internal/source"
 	"github.com/xqtc/xqtc/internal/xmltree"
 )
+
+// This file finds what the readers skip in the files of a schema.
 
 // The namespaces of Schematron, and those of its elements that state a rule or bring one in.
 var (
@@ -52,4 +55,17 @@ func ruleBelow(n *xmltree.Node) (source.Span, bool) {
 		}
 	}
 	return source.Span{}, false
+}
+
+// unreadEntities returns the parameter entities that the DOCTYPEs of a schema in XML use, and that were not read.
+func unreadEntities(g *grammar.Grammar) (premises []source.Premise) {
+	for _, file := range g.Files {
+		if g.Language == grammar.DTD || !strings.Contains(file.Text, "<!DOCTYPE") {
+			continue
+		}
+		if _, dtd, err := xmltree.ParseWithDTD(file, xmltree.ParseOptions{Lean: true}); err == nil && dtd != nil {
+			premises = append(premises, dtd.Unread...)
+		}
+	}
+	return premises
 }
