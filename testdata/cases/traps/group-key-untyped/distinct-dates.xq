@@ -1,0 +1,1 @@
+<any>{ max(distinct-values(/order/line/@due)) }</any>

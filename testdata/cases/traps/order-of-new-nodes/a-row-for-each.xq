@@ -1,0 +1,1 @@
+<some>{ /order/line/<row/> }</some>

@@ -1,0 +1,1 @@
+<any>{ /order/line[1]/(<qty/>, attribute sku { @sku }) }</any>

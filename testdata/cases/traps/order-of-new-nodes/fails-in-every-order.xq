@@ -1,0 +1,1 @@
+<one>{ /order/line[1]/(<a/>, <b/>) }</one>

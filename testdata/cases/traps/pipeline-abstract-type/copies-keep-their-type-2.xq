@@ -1,0 +1,1 @@
+<any>{ /w/payment/string(exactly-one(@*:type)) }</any>

@@ -1,0 +1,1 @@
+<w>{ /r[payment/@ref = "1"] }</w>

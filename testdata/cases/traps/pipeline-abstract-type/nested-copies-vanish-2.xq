@@ -1,0 +1,1 @@
+<any>{ /w/r/payment/xs:integer(number) }</any>

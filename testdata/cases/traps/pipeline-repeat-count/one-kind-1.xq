@@ -1,0 +1,1 @@
+<w>{ for $x in /r/a return <row/> }</w>
