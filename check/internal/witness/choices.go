@@ -10,19 +10,24 @@ import (
 )
 
 // underEveryChoice drops the faults of a run that go away when the processor chooses otherwise.
+// If that is all of them, but every way has some fault, the input still fails, and they stay.
 func (e *execution) underEveryChoice(ctx context.Context, base Trial) {
+	steady := slices.Clone(e.Faults)
 	for w := e.world; e.Outcome == Fails && w.way+1 < min(e.ways, xdm.AllOrders); {
 		w.way, base.Work = w.way+1, e.Work
 		other := e.execute(ctx, base, w)
 		e.Work, e.ways, e.readClock = other.Work, max(e.ways, other.ways), e.readClock || other.readClock
-		e.Faults = slices.DeleteFunc(e.Faults, func(f *Fault) bool {
+		steady = slices.DeleteFunc(steady, func(f *Fault) bool {
 			again := other.Find(f.ID)
 			// Where the ways are only sampled, one that passes may be missed, so a fault must not even vary.
 			return again == nil || e.ways > xdm.AllOrders && !f.isAbout(again)
 		})
-		if len(e.Faults) == 0 {
-			e.Outcome, e.Why = CannotTell, "whether it fails depends on "+aChoice
+		if other.Outcome != Fails || len(steady) == 0 && e.ways > xdm.AllOrders {
+			e.Outcome, e.Faults, e.Why = CannotTell, nil, "whether it fails depends on "+aChoice
 		}
+	}
+	if len(steady) > 0 && e.Outcome == Fails {
+		e.Faults = steady
 	}
 }
 

@@ -55,7 +55,7 @@ func (m *machine) runBuiltin(e *core.Call, f frame, args []xdm.Sequence) (xdm.Se
 	result, err := e.Func.Impl(&site{m, e, f}, args)
 	if err == nil {
 		m.noteQuotient(e, result)
-		return result, nil
+		return m.reordered(e, args, result), nil
 	}
 	if err = locate(e, err); m.maySkip(err) && isGeneralComparison(e) {
 		return m.anyPair(e, f, args, err)

@@ -225,7 +225,7 @@ func (m *machine) path(e *core.Path, f frame) (xdm.Sequence, error) {
 	case 0:
 		return all, pending
 	case len(all):
-		return inDocumentOrder(all), m.charge(all, pending)
+		return m.byTree(inDocumentOrder(all)), m.charge(all, pending)
 	}
 	return nil, xdm.Errorf("XPTY0018", "the last step of a path gives both nodes and other items")
 }
@@ -262,10 +262,10 @@ func (m *machine) combine(e *core.Combine, f frame) (xdm.Sequence, error) {
 		return nil, err
 	}
 	if e.Op == core.Union {
-		return inDocumentOrder(slices.Concat(left, right)), nil
+		return m.byTree(inDocumentOrder(slices.Concat(left, right))), nil
 	}
 	right = inDocumentOrder(right)
-	return slices.DeleteFunc(slices.Clone(inDocumentOrder(left)), func(n xdm.Item) bool {
+	return slices.DeleteFunc(slices.Clone(m.byTree(inDocumentOrder(left))), func(n xdm.Item) bool {
 		_, found := slices.BinarySearchFunc(right, n, byOrder)
 		return found == (e.Op == core.Except)
 	}), nil

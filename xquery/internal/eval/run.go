@@ -29,6 +29,8 @@ type machine struct {
 	depth        int
 	tries        int // how many try expressions have begun
 
+	trees []*xmltree.Node // the roots of the trees that have been compared, in document order
+
 	wholeQuotient bool // with Confirm: a division gave a decimal that is a whole number
 }
 
