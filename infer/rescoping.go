@@ -24,7 +24,8 @@ import (
 type rescoping struct {
 	stripped flow.Type // the nodes that are copied under no-preserve, with all that is inside them
 	defaults bool      // an element may be given a default namespace
-	affected map[*btt.Node]bool
+	// What fitsAsCopied and movesDeclarations have found in the subtree of each node.
+	affected, moved map[*btt.Node]bool
 }
 
 // subtrees returns the nodes of a type, and all below them.
@@ -45,7 +46,7 @@ func (c *checker) rescopes() *rescoping {
 	if c.rescoping != nil {
 		return c.rescoping
 	}
-	r := &rescoping{affected: map[*btt.Node]bool{}}
+	r := &rescoping{affected: map[*btt.Node]bool{}, moved: map[*btt.Node]bool{}}
 	for _, made := range c.constructors() {
 		r.defaults = r.defaults || c.mayHaveDefault(made)
 		for _, part := range made.Content {
@@ -84,6 +85,9 @@ func (r *rescoping) strips(n *btt.Node) bool {
 // One that is stripped comes back if each constructor around the copy declares it too.
 func (c *checker) keptScope(made *core.Construct) map[string]string {
 	scope := declaredScope(made)
+	if scope[""] == "" && c.rescopes().defaults {
+		delete(scope, "") // xmlns="" does not keep a copy from inheriting
+	}
 	holds := func(t flow.Type) bool { return t.Unknown || slices.Contains(t.Built, made) }
 	if len(scope) == 0 || !holds(c.rescopes().stripped) {
 		return scope
@@ -147,18 +151,29 @@ func (c *checker) fitsAsCopied(n *btt.Node, decl *grammar.Element) bool {
 	return !r.affected[n]
 }
 
-// movesDeclarations reports whether, in a copy of an input element, the xmlns attributes may stand on other
-// elements than in the original. Under no-preserve each stands where it is first used.
+// movesDeclarations reports whether a copy of an input element may be written with other xmlns attributes inside
+// it than the original. One that repeats an outer one is dropped, so a DTD that requires it may be broken.
+// Under no-preserve, each stands where it is first used. Below a new default namespace, an element in none undeclares it.
 func (c *checker) movesDeclarations(n *btt.Node) bool {
-	if !c.rescopes().strips(n) {
-		return false
+	r := c.rescopes()
+	prefixed := func(e *btt.Node) bool {
+		return slices.ContainsFunc(c.nameBindings(e), func(b xmltree.Binding) bool { return b.Prefix != "" })
 	}
-	return slices.ContainsFunc(append([]*btt.Node{n}, c.flow.Below([]*btt.Node{n})...), func(e *btt.Node) bool {
-		prefixed := func(b xmltree.Binding) bool { return b.Prefix != "" }
-		return e.Kind == xmltree.Element && (slices.ContainsFunc(c.nameBindings(e), prefixed) ||
-			slices.ContainsFunc(e.Element.Xmlns, func(a *grammar.Attribute) bool { return a.Required }) ||
-			slices.ContainsFunc(e.Children(), func(child btt.Occurrence) bool {
-				return child.Node.Kind == xmltree.Attribute && len(c.nameBindings(child.Node)) > 0
-			}))
-	})
+	moves := func(e *btt.Node) bool {
+		switch {
+		case e.Kind != xmltree.Element:
+			return false
+		case slices.ContainsFunc(e.Element.Xmlns, func(a *grammar.Attribute) bool { return a.Required }):
+			return true
+		case r.defaults && prefixed(n) && e.Names.Overlaps(xmltree.NamesIn("")):
+			return true
+		}
+		return r.strips(n) && (prefixed(e) || slices.ContainsFunc(e.Children(), func(child btt.Occurrence) bool {
+			return child.Node.Kind == xmltree.Attribute && prefixed(child.Node)
+		}))
+	}
+	if _, known := r.moved[n]; !known {
+		r.moved[n] = r.strips(n) && moves(n) || slices.ContainsFunc(c.flow.Below([]*btt.Node{n}), moves)
+	}
+	return r.moved[n]
 }

@@ -1,0 +1,1 @@
+<list xmlns="urn:d">{ /*/* }</list>
