@@ -208,6 +208,9 @@ func (u *Universe) Namespaces(i int) (declarations []*grammar.Attribute, open bo
 	if sc.schema == nil {
 		return nil, false
 	}
+	if sc.schema.Grammar.Carries {
+		return nil, true
+	}
 	for _, root := range sc.schema.rootsOr(u.inputs[i].Roots) {
 		for _, e := range sc.schema.family(root).members {
 			declarations = append(declarations, e.Xmlns...)

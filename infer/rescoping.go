@@ -24,7 +24,7 @@ import (
 type rescoping struct {
 	stripped flow.Type // the nodes that are copied under no-preserve, with all that is inside them
 	defaults bool      // an element may be given a default namespace
-	// What fitsAsCopied and movesDeclarations have found in the subtree of each node.
+	// What holdsRescoped and movesDeclarations have found in the subtree of each node.
 	affected, moved map[*btt.Node]bool
 }
 
@@ -138,17 +138,26 @@ func (c *checker) isRescoped(n *btt.Node) bool {
 
 // fitsAsCopied reports whether every copy of an input element is valid for a declaration.
 func (c *checker) fitsAsCopied(n *btt.Node, decl *grammar.Element) bool {
-	if !btt.Includes(n, c.out, decl) {
-		return false
-	}
+	return btt.Includes(n, c.out, decl) && !c.holdsRescoped(n)
+}
+
+// changesCopies reports whether a copy of some input element of a type may not fit the declaration of its original.
+func (c *checker) changesCopies(t flow.Type) bool {
+	return slices.ContainsFunc(t.OfKind(xmltree.Element).Nodes, func(n *btt.Node) bool {
+		return c.holdsRescoped(n) || c.flow.Problem.Inputs[n.Input].Grammar.Language == grammar.DTD && c.movesDeclarations(n)
+	})
+}
+
+// holdsRescoped is isRescoped for an element and all inside it.
+func (c *checker) holdsRescoped(n *btt.Node) bool {
 	r := c.rescopes()
 	if !r.defaults && !r.stripped.HasNodes() {
-		return true
+		return false
 	}
 	if _, known := r.affected[n]; !known {
 		r.affected[n] = c.isRescoped(n) || slices.ContainsFunc(c.flow.Below([]*btt.Node{n}), c.isRescoped)
 	}
-	return !r.affected[n]
+	return r.affected[n]
 }
 
 // movesDeclarations reports whether a copy of an input element may be written with other xmlns attributes inside

@@ -33,7 +33,8 @@ func (in *Inference) Result(possible func(*logic.Formula) bool) (*grammar.Gramma
 	for ; len(d.pending) > 0; d.pending = d.pending[1:] {
 		d.pending[0]()
 	}
-	if g.Globals = g.Start; d.written {
+	g.Carries = d.carries || len(c.carried()) > 0
+	if g.Globals = g.Start; d.written && !g.Carries {
 		g.Language = grammar.DTD
 	}
 	return g, d.gap
@@ -51,6 +52,7 @@ type describer struct {
 	subjects  map[sort]*subject
 	pending   []func()
 	written   bool // every name has a known prefix, as in a DTD
+	carries   bool // a copy may bring namespace declarations along
 	gap       *Gap
 }
 
@@ -103,8 +105,12 @@ func (d *describer) sortsOf(s *subject, i int) (sorts []sort) {
 	if p.t.Unknown || p.t.OfKind(xmltree.Comment).Max > 0 || p.t.OfKind(xmltree.Instruction).Max > 0 || p.t.OfKind(xmltree.Namespace).Max > 0 {
 		d.gap = &Gap{p.expr.Span(), "gives nodes that the inputs of the next stage are taken not to hold"}
 	}
+	if p.expr != nil && d.c.changesCopies(p.t) {
+		d.gap = &Gap{p.expr.Span(), "gives copies whose namespaces may differ from those of the originals"}
+	}
 	elements := p.t.OfKind(xmltree.Element)
 	for _, n := range elements.Nodes {
+		d.carries = d.carries || p.expr != nil && d.c.bringsAlong(n)
 		sorts = append(sorts, sort{node: n, index: i})
 	}
 	for _, made := range elements.Built {

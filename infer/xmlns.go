@@ -134,6 +134,15 @@ func (c *checker) inherited(input int) []xmltree.Binding {
 	return bindings
 }
 
+// bringsAlong reports whether a copy of an input element may have a declaration of an ancestor's that its own name does not need.
+func (c *checker) bringsAlong(n *btt.Node) bool {
+	self := flow.Type{Live: true, Max: 1, Nodes: []*btt.Node{n}}
+	if c.flow.Step(self, xdm.Parent, xdm.NodeTest{Kind: xmltree.Element, Name: xdm.NameTest{AnySpace: true, AnyLocal: true}}).Max == 0 {
+		return false
+	}
+	return slices.ContainsFunc(c.inherited(n.Input), func(b xmltree.Binding) bool { return b.Prefix != "" || n.Element.Prefix != "" })
+}
+
 // usedBindings returns what the names of an input need, which it must declare though its DTD may not supply them.
 func (c *checker) usedBindings(input int) (all []xmltree.Binding) {
 	for _, n := range c.flow.Below([]*btt.Node{c.flow.Universe.Input(input)}) {

@@ -30,6 +30,7 @@ type Grammar struct {
 	Globals  []*Element                // the elements that a user may name as the root
 	Types    map[xmltree.Name]*Element // for each named XSD type, an element of any name with that type
 	Inferred bool                      // it describes the result of a query, and says nothing of IDs
+	Carries  bool                      // its elements may have any namespace declaration, used or not, as copies do
 	Files    []*source.File            // all that was read
 	Sought   []string                  // the catalogs that were consulted, and where files were looked for
 

@@ -1,2 +1,0 @@
-let $a := <t:a xmlns:t="urn:t" xmlns="" xsi:type="A"/>
-return <r xmlns="urn:t">{ $a }</r>
