@@ -362,7 +362,7 @@ func (a *Analysis) construct(e *core.Construct, s *scope) Type {
 	parts := a.exprs(e.Content, s)
 	a.fill(e, parts)
 	t := Type{Live: true, Min: 1, Max: 1, Built: []*core.Construct{e}}
-	if e.OmitEmpty || e.Kind == xmltree.Text && concatenation(parts).Min == 0 {
+	if e.OmitEmpty || e.Kind == xmltree.Text && (concatenation(parts).Min == 0 || concatenation(parts).Funcs) {
 		t.Min = 0
 	}
 	return t

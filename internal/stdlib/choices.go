@@ -48,14 +48,19 @@ func isEnglish(language string) bool {
 // finerPlaces is how many places a more precise processor adds to a quotient.
 const finerPlaces = 20
 
-// quotient divides. The precision of a decimal that does not come out even is the processor's choice.
+// quotient divides. The processor chooses the precision of a decimal that does not come out even,
+// and whether integers that do give an xs:integer.
 func (c call) quotient(a, b xdm.Atomic) (xdm.Sequence, error) {
 	q, err := xdm.Arithmetic(xdm.Divide, a, b)
 	rounded, ok := q.(xdm.DecimalValue)
 	if err != nil || !ok {
 		return value(q, err)
 	}
-	if new(big.Rat).Mul(rounded.Rat(), magnitude(b)).Cmp(magnitude(a)) == 0 || c.Choose(2) == 0 {
+	even := new(big.Rat).Mul(rounded.Rat(), magnitude(b)).Cmp(magnitude(a)) == 0
+	switch {
+	case even && rounded.Rat().IsInt() && a.Type().DerivesFrom(xdm.Integer) && b.Type().DerivesFrom(xdm.Integer) && asSaxon(c):
+		return value(xdm.Cast(q, xdm.Integer))
+	case even || c.Choose(2) == 0:
 		return one(q)
 	}
 	places := rounded.Digits() + xdm.DivisionPlaces + finerPlaces
@@ -74,6 +79,32 @@ func magnitude(a xdm.Atomic) *big.Rat {
 		return a.(xdm.Number).Rat()
 	}
 	return new(big.Rat).Add(big.NewRat(d.Months+d.Seconds, 1), big.NewRat(d.Nanos, 1e9))
+}
+
+// asWritten returns the decimal that a floating-point number is written as, or nil.
+func asWritten(n xdm.Number) xdm.Number {
+	if n.Type().DerivesFrom(xdm.Decimal) || n.Rat() == nil {
+		return nil
+	}
+	d, _, err := apd.NewFromString(n.String())
+	if err != nil {
+		return nil
+	}
+	return xdm.NewDecimal(d).(xdm.Number)
+}
+
+// round rounds a number. Saxon rounds a double as it is written, so that round(0.285e0, 2) is 0.29.
+func (c call) round(n xdm.Number, places int64, mode xdm.Rounding) (xdm.Sequence, error) {
+	rounded := xdm.Round(n, places, mode)
+	if places > 0 && mode == xdm.HalfCeiling {
+		if written := asWritten(n); written != nil {
+			other, err := xdm.Cast(xdm.Round(written, places, mode), n.Type())
+			if err == nil && !xdm.Same(other, rounded, nil) && asSaxon(c) {
+				return one(other)
+			}
+		}
+	}
+	return one(rounded)
 }
 
 // shortDigits is the most digits of a result that is taken to be exact, such as that of math:pow(2, -3).
@@ -95,18 +126,23 @@ func isOwnCollation(uri string) bool {
 	}, func(start string) bool { return strings.HasPrefix(uri, start) })
 }
 
-// noteCollation notes a collation that processors differ on. Their versions of the UCA agree on ASCII letters and digits.
-func (c call) noteCollation(uri string, err error) {
-	if !strings.HasPrefix(uri, ucaCollation) {
-		improviseIf(c, isOwnCollation(uri))
-		return
+// Disputes reports whether processors may collate an item differently. Their versions of the UCA agree on ASCII letters and digits.
+func Disputes(collation string, item xdm.Item) bool {
+	if item == nil || !strings.HasPrefix(collation, ucaCollation) {
+		return false
+	}
+	if a, ok := item.(xdm.Atomic); ok {
+		if _, isText := a.(xdm.StringValue); !isText {
+			return false
+		}
 	}
 	isOdd := func(r rune) bool { return r > unicode.MaxASCII || !unicode.IsLetter(r) && !unicode.IsDigit(r) }
-	improviseIf(c, err != nil || slices.ContainsFunc(slices.Concat(c.args...), func(item xdm.Item) bool {
-		if _, function := item.(*xdm.Function); function {
-			return true
-		}
-		s, err := xdm.StringOf(item)
-		return err != nil || s != uri && strings.ContainsFunc(s, isOdd)
-	}))
+	s, err := xdm.StringOf(item)
+	return err != nil || s != collation && strings.ContainsFunc(s, isOdd)
+}
+
+// noteCollation notes a collation that processors differ on, for the arguments at hand.
+func (c call) noteCollation(uri string, err error) {
+	improviseIf(c, isOwnCollation(uri) || err != nil && strings.HasPrefix(uri, ucaCollation) ||
+		slices.ContainsFunc(slices.Concat(c.args...), func(item xdm.Item) bool { return Disputes(uri, item) }))
 }

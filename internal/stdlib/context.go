@@ -208,6 +208,11 @@ func parseDocument(f *source.File) (*xmltree.Node, error) {
 	return xmltree.Parse(f, xmltree.ParseOptions{})
 }
 
+func declaresXML11(text string) bool {
+	declaration, _, _ := strings.Cut(text, "?>")
+	return strings.HasPrefix(declaration, "<?xml") && strings.Contains(declaration, "1.1")
+}
+
 // nodeBytes is about the size of a node.
 const nodeBytes = 200
 
@@ -217,6 +222,8 @@ func parsing(parse func(*source.File) (*xmltree.Node, error)) implementation {
 		if err := c.Spend(len(c.text(0))/4, strings.Count(c.text(0), "<")*nodeBytes); err != nil {
 			return nil, err
 		}
+		// XML 1.1 is optional, and so is dropping the whitespace between the elements that a DTD declares.
+		improviseIf(c, strings.Contains(c.text(0), "<!ELEMENT") || declaresXML11(c.text(0)))
 		document, err := parse(&source.File{Text: c.text(0)})
 		if cause, ok := err.(*source.Error); ok && cause.Limit {
 			return nil, xdm.Limitf("%s", cause.Message)

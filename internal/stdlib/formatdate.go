@@ -21,7 +21,7 @@ func formatDate(c call) (xdm.Sequence, error) {
 		out.open = true
 		out.put("[Language: en]")
 	}
-	if calendar := c.text(3); calendar != "" {
+	if calendar := c.text(3); calendar != "" || !c.empty(3) && asSaxon(c) {
 		const known = " AD AH AME AM AP AS BE CB CE CL CS EE FE ISO JE KE KY ME MS NS OS RS SE SH SS TE VE VS "
 		name, err := readName(calendar, append(slices.Clip(c.Static().Scope), xmltree.Binding{}))
 		if err != nil || name.Space == "" && !strings.Contains(known, " "+name.Local+" ") {
@@ -107,9 +107,10 @@ func formatMarker(p xdm.Processor, v xdm.DateTimeValue, text string) (written st
 	case v.Of == xdm.Time && strings.IndexByte("YMDdFWwE", m.component) >= 0, v.Of == xdm.Date && strings.IndexByte("HhPmsf", m.component) >= 0:
 		return "", xdm.Errorf("FOFD1350", "%s has no component [%c]", v.Of, m.component)
 	case m.component == 'Z' || m.component == 'z':
-		improviseIf(p, m.hasWidth || m.presentation != "" && m.presentation != "Z" && !strings.ContainsFunc(m.presentation, unicode.IsDigit))
+		improviseIf(p, m.hasWidth || m.modifier == 'o' || m.presentation != "Z" && !isDigitsAnd(m.presentation, ":"))
 		written, ok = m.zone(v)
 	case m.component == 'f':
+		improviseIf(p, m.modifier != 0 || !isDigitsAnd(m.presentation, "#"))
 		written, ok = m.fraction(v.Local.Nanosecond())
 	default:
 		written, ok = m.part(p, v.Local)
@@ -118,6 +119,11 @@ func formatMarker(p xdm.Processor, v xdm.DateTimeValue, text string) (written st
 		return "", badDatePicture("[" + text + "]")
 	}
 	return written, nil
+}
+
+// isDigitsAnd reports whether a presentation has nothing but digits and some other characters.
+func isDigitsAnd(presentation, others string) bool {
+	return !strings.ContainsFunc(presentation, func(r rune) bool { return !unicode.IsDigit(r) && !strings.ContainsRune(others, r) })
 }
 
 // componentOf returns the number and the name of a component. It has no number if that is negative.
@@ -164,7 +170,7 @@ func componentOf(t time.Time, component byte) (number int, name string) {
 func (m marker) part(p xdm.Processor, t time.Time) (string, bool) {
 	number, name := componentOf(t, m.component)
 	named := m.presentation == "N" || m.presentation == "n" || m.presentation == "Nn"
-	improviseIf(p, named && name == "")
+	improviseIf(p, named && name == "" || !named && number < 0 && m.presentation != "")
 	if m.presentation == "" || named && name == "" || !named && number < 0 {
 		m.presentation = cmp.Or(map[byte]string{'F': "Nn", 'P': "n", 'C': "N", 'E': "N", 'm': "01", 's': "01"}[m.component], "1")
 		named = name != "" && m.component != 'M'
@@ -182,6 +188,7 @@ func (m marker) part(p xdm.Processor, t time.Time) (string, bool) {
 		digits = cmp.Or(strings.TrimLeft(digits[len(digits)-kept:], "0"), "0")
 	}
 	if style.token != "" {
+		improviseIf(p, m.component == 'Y' && m.max > 0)
 		return padRight(style.spell(p, digits), m.min, " "), ok
 	}
 	style.mandatory = max(style.mandatory, m.min)

@@ -86,8 +86,12 @@ func (n numbering) spell(p xdm.Processor, digits string) string {
 	written := n.format(digits)
 	value, err := strconv.ParseUint(strings.TrimPrefix(digits, "-"), 10, 31)
 	improviseIf(p, n.foreign || n.token != "" && (err != nil || n.ordinal && !n.inWords()) || strings.EqualFold(n.token, "i") && value >= 4000)
-	if n.inWords() && !n.ordinal && strings.Contains(written[1:], "-") && asSaxon(p) {
-		return written[:1] + strings.ReplaceAll(written[1:], "-", " ")
+	end := len(written)
+	if n.ordinal {
+		end = max(strings.LastIndexByte(written, ' '), 1) // the last word keeps its hyphen
+	}
+	if n.inWords() && strings.Contains(written[1:end], "-") && asSaxon(p) {
+		return written[:1] + strings.ReplaceAll(written[1:end], "-", " ") + written[end:]
 	}
 	return written
 }

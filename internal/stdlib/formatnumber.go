@@ -44,6 +44,10 @@ func formatNumberNamed(c call) (xdm.Sequence, error) {
 	if n == nil {
 		n = xdm.DoubleValue(math.NaN())
 	}
+	// Saxon writes the digits of the double that a float is equal to.
+	if wide := xdm.DoubleValue(n.Float64()); n.Type() == xdm.Float && wide.String() != n.String() && asSaxon(c) {
+		n = wide
+	}
 	return textOr(formatNumber(n, c.text(1), format))
 }
 

@@ -39,7 +39,8 @@ func (s *serializer) markup(document *xmltree.Node, method string) string {
 		s.rewrite(document, method, 0, s.flag("indent"))
 		written := xmltree.Serialize(document)
 		// Processors spell these references, and lay out a DOCTYPE, in their own ways.
-		s.open = s.open || strings.Contains(written, "&#") || strings.Contains(written, "&quot;") || strings.Contains(prolog, "<!DOCTYPE")
+		s.open = s.open || strings.Contains(written, "&#") || strings.Contains(written, "&quot;") || strings.Contains(prolog, "<!DOCTYPE") ||
+			strings.ContainsFunc(written, func(r rune) bool { return r > '~' && isControl(r) || r == '\u2028' })
 		return prolog + withVerbatim(written)
 	}
 	s.stop(xdm.Errorf("SEPM0016", "%s is not an output method", xdm.Quote(method)))

@@ -73,7 +73,7 @@ func rounding(mode xdm.Rounding) implementation {
 		if err := c.Spend(min(max(-places, 0), xdm.MaxDigits), 0); err != nil {
 			return nil, err
 		}
-		return one(xdm.Round(arg[xdm.Number](c, 0), int64(places), mode))
+		return c.round(arg[xdm.Number](c, 0), int64(places), mode)
 	}
 }
 

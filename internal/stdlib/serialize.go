@@ -3,6 +3,7 @@ package stdlib
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf16"
@@ -25,7 +26,9 @@ func serialize(c call) (xdm.Sequence, error) {
 	}
 	s := &serializer{output: output{call: c}, serialization: params}
 	method := s.value("method", "xml")
-	s.open = s.flag("indent") || method != "xml" && method != "json" && method != "text"
+	s.open = s.flag("indent") || s.flag("byte-order-mark") || s.value("version", "1.0") != "1.0" ||
+		!slices.Contains([]string{"UTF-8", "UTF-16", "ISO-8859-1", "US-ASCII"}, strings.ToUpper(s.value("encoding", "UTF-8"))) ||
+		method != "xml" && method != "json" && method != "text"
 	switch method {
 	case "json":
 		s.indented = s.flag("indent")

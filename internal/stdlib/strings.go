@@ -22,7 +22,7 @@ func stringFunctions() []entry {
 		{"fn:string-to-codepoints(string?) integer*", total, stringToCodepoints},
 		{"fn:compare(string?, string?; collation) integer?", total | lifted, compare},
 		{"fn:codepoint-equal(string?, string?) boolean?", total | lifted, codepointEqual},
-		{"fn:collation-key(string; collation) base64Binary", total, collationKey},
+		{"fn:collation-key(string; collation) base64Binary", total, improvised(collationKey)},
 		{"fn:contains-token(string*, string; collation) boolean", total, containsToken},
 		{"fn:concat(atomic?, atomic?, ...) string", total, func(c call) (xdm.Sequence, error) { return c.join(slices.Concat(c.args...), "") }},
 		{"fn:string-join(atomic*; string) string", total, func(c call) (xdm.Sequence, error) { return c.join(c.args[0], c.text(1)) }},
@@ -32,7 +32,7 @@ func stringFunctions() []entry {
 		{"fn:normalize-unicode(string?) string", total, mapText(norm.NFC.String)},
 		{"fn:normalize-unicode(string?, string) string", partial, normalizeUnicode},
 		{"fn:upper-case(string?) string", total, mapText(upperCase)},
-		{"fn:lower-case(string?) string", total, mapText(lowerCase)},
+		{"fn:lower-case(string?) string", total, lower},
 		{"fn:translate(string?, string, string) string", total, translate},
 		{"fn:contains(string?, string?; collation) boolean", total, searching(anywhere, wasFound)},
 		{"fn:starts-with(string?, string?; collation) boolean", total, searching(atStart, wasFound)},
@@ -183,6 +183,14 @@ func normalized(s, form string) (string, error) {
 
 func upperCase(s string) string { return cases.Upper(language.Und).String(s) }
 func lowerCase(s string) string { return cases.Lower(language.Und).String(s) }
+
+// lower is fn:lower-case. Saxon does not know the final sigma.
+func lower(c call) (xdm.Sequence, error) {
+	if s := c.text(0); strings.ContainsRune(s, 'Σ') && asSaxon(c) {
+		return text(lowerCase(strings.ReplaceAll(s, "Σ", "σ")))
+	}
+	return text(lowerCase(c.text(0)))
+}
 
 func translate(c call) (xdm.Sequence, error) {
 	from, to := []rune(c.text(1)), []rune(c.text(2))

@@ -103,5 +103,7 @@ func resolveURI(c call) (xdm.Sequence, error) {
 		improviseIf(c, !c.given(1))
 		return nil, xdm.Errorf("FORG0002", "%s cannot be a base URI", xdm.Quote(base))
 	}
+	// Processors follow different RFCs here.
+	improviseIf(c, strings.HasPrefix(uri, "?") || strings.HasPrefix(base, "file:") || strings.Count(uri, "../") > strings.Count(base, "/")-len("///") && strings.Contains(uri, "../"))
 	return one(xdm.NewAnyURI(absolute(uri, base)))
 }

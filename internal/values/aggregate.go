@@ -40,7 +40,11 @@ func Aggregate(name string, items Set, lo, hi int) (result, failing Set, mixed b
 		result = result.Union(usable)
 	}
 	for _, g := range usable.groups() {
-		result = result.Union(aggregateAs(g.typ, name, usable, max(lo, 1), hi).set())
+		totals := aggregateAs(g.typ, name, usable, max(lo, 1), hi).set()
+		if name == "avg" && g.typ.DerivesFrom(xdm.Integer) {
+			totals = orAsIntegers(totals)
+		}
+		result = result.Union(totals)
 	}
 	return result, failing, hi != 1 && !Comparable(usable)
 }

@@ -72,7 +72,9 @@ func arithmetic(op xdm.Operator) rule {
 				switch w := o.results().Intersect(want); {
 				case w.IsEmpty():
 				case o.isNumeric():
-					boxes = append(boxes, o.sources(w.parts[0])...)
+					for _, p := range w.parts {
+						boxes = append(boxes, o.sources(p)...)
+					}
 				default:
 					boxes = append(boxes, []Set{o.g.members, o.h.members})
 				}
@@ -103,7 +105,16 @@ func (o operands) results() Set {
 	if o.op == xdm.Divide {
 		n = n.divided()
 	}
-	return numberPart(o.result, n.shortened()).set()
+	results := numberPart(o.result, n.shortened()).set()
+	if o.op == xdm.Divide && o.ta.DerivesFrom(xdm.Integer) && o.tb.DerivesFrom(xdm.Integer) {
+		return orAsIntegers(results)
+	}
+	return results
+}
+
+// orAsIntegers adds the whole numbers among some quotients as integers: in Saxon, 4 div 2 is an xs:integer.
+func orAsIntegers(quotients Set) Set {
+	return quotients.Union(whole(xdm.Integer).within(quotients.of(xdm.Decimal).sharpened().withPlaces(0)).set())
 }
 
 // divided returns what the exact quotients in n become in a division of decimals.

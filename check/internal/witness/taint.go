@@ -201,6 +201,14 @@ func (t *taint) shapesWithin(e core.Expr, calls int) bool {
 		return inner(e.Body)
 	case *core.For:
 		return t.exprs[e.In] || inner(e.Body)
+	case *core.Map:
+		return t.exprs[e.Left] || inner(e.Right)
+	case *core.Path:
+		return t.exprs[e.Left] || inner(e.Right)
+	case *core.Sort:
+		return inner(e.Source)
+	case *core.Keyed:
+		return slices.ContainsFunc(e.Keys, func(key core.Expr) bool { return t.exprs[key] }) || inner(e.Body)
 	case *core.If:
 		return t.exprs[e.Cond] || inner(e.Then) || inner(e.Else)
 	case *core.Apply:

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/xqtc/xqtc/internal/core"
 	"github.com/xqtc/xqtc/internal/source"
@@ -83,7 +84,7 @@ func (m *machine) try(e *core.Try, f frame, to sink) error {
 	for _, c := range e.Catches {
 		if slices.ContainsFunc(c.Codes, func(t xdm.NameTest) bool { return t.Matches(caught.cause.Name()) }) {
 			for _, v := range c.Vars {
-				f = f.with(v, caught.detail(v.Name))
+				f = f.with(v, m.detail(caught, v.Name))
 			}
 			return m.stream(c.Body, f, to)
 		}
@@ -92,12 +93,13 @@ func (m *machine) try(e *core.Try, f frame, to sink) error {
 }
 
 // detail returns the value of $err:code or one of its companions.
-func (e *Error) detail(name xmltree.Name) xdm.Sequence {
+func (m *machine) detail(e *Error, name xmltree.Name) xdm.Sequence {
 	switch name.Local {
 	case "code":
 		return xdm.Sequence{xdm.NewQName(e.cause.Name(), e.cause.Prefix)}
 	case "description":
-		return xdm.Sequence{xdm.NewString(e.Message)}
+		// The wording is the processor's, and may be much shorter or longer.
+		return xdm.Sequence{xdm.NewString([...]string{e.Message, "Error", strings.Repeat(e.Message+". ", 4)}[m.Choose(3)])}
 	case "value":
 		return e.cause.Value
 	}

@@ -93,6 +93,9 @@ func (m *machine) order(e *core.Sort, all []*tuple) (err error) {
 		if collations[i], err = stdlib.Collation(o.Collation, ""); err != nil {
 			return err
 		}
+		if o.Collation != "" && len(all) > 1 && slices.ContainsFunc(all, func(t *tuple) bool { return stdlib.Disputes(o.Collation, t.keys[i]) }) {
+			m.improvise(all[0].leaf.(*core.Keyed).Keys[i])
+		}
 	}
 	slices.SortStableFunc(all, func(a, b *tuple) (order int) {
 		for i := 0; i < len(e.Orders) && order == 0 && err == nil; i++ {

@@ -57,16 +57,19 @@ func (s *site) Now() time.Time {
 	return s.Inputs.Now.UTC()
 }
 
-func (s *site) Choose(ways int) int {
-	if s.Trace != nil {
-		s.Trace.Ways = max(s.Trace.Ways, ways)
+func (m *machine) Choose(ways int) int {
+	if m.Trace != nil {
+		m.Trace.Ways = max(m.Trace.Ways, ways)
 	}
-	return max(s.Way, 0) % ways
+	return max(m.Way, 0) % ways
 }
 
-func (s *site) Improvise() {
-	if s.Trace != nil && !slices.Contains(s.Trace.Improvised, core.Expr(s.call)) {
-		s.Trace.Improvised = append(s.Trace.Improvised, s.call)
+func (s *site) Improvise() { s.improvise(s.call) }
+
+// improvise notes that another processor may make anything of an expression.
+func (m *machine) improvise(e core.Expr) {
+	if m.Trace != nil && !slices.Contains(m.Trace.Improvised, e) {
+		m.Trace.Improvised = append(m.Trace.Improvised, e)
 	}
 }
 
