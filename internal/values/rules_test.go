@@ -387,7 +387,7 @@ func TestAggregatesCoverEveryRun(t *testing.T) {
 			items, atoms, sequence = items.Union(g.around(a, of)), append(atoms, a), append(sequence, a)
 		}
 		results, failing, mixed := Aggregate(name, items, len(atoms)/(1+g.IntN(2)), pick(g, []int{-1, len(atoms)}))
-		got, err := stdlib.ByID("fn:"+name, 1).Impl(&closedContext{static: &xdm.Static{}, left: runBudget}, []xdm.Sequence{sequence})
+		got, err := stdlib.ByID("fn:"+name, 1).Impl(&closedContext{processor: &processor{way: g.IntN(2)}, static: &xdm.Static{}, left: runBudget}, []xdm.Sequence{sequence})
 		var result xdm.Atomic
 		if len(got) > 0 {
 			result = got[0].(xdm.Atomic)

@@ -1,0 +1,1 @@
+<page><p>{ string(json-to-xml("[1,]", map { "liberal": true() })) }</p></page>

@@ -1,0 +1,1 @@
+<dotted>{ format-time(/t, "[PN]") }</dotted>

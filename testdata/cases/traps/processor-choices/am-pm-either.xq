@@ -1,0 +1,1 @@
+<either>{ format-time(/t, "[PN]") }</either>

@@ -1,0 +1,1 @@
+<clock>{ format-time(/t, "[h]:[m01] [PN]") }</clock>

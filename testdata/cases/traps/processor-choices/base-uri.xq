@@ -1,0 +1,1 @@
+<filled>{ base-uri(/t) }</filled>

@@ -1,0 +1,1 @@
+<id>{ generate-id(/t) }</id>

@@ -1,0 +1,1 @@
+<wrong>{ format-date(/d, "[FNn]", "de", (), ()) }</wrong>

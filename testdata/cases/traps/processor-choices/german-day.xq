@@ -1,0 +1,1 @@
+<three>{ format-date(/d, "[FNn,3-3]", "de", (), ()) }</three>

@@ -1,0 +1,1 @@
+<keys>{ map:keys(map { "b": 1, "a": 2, "zz": 3 }) }</keys>

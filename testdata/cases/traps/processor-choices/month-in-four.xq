@@ -1,0 +1,1 @@
+<three>{ format-date(/d, "[MNn,*-4]") }</three>

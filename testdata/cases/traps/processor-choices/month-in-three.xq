@@ -1,0 +1,1 @@
+<three>{ format-date(/d, "[MNn,*-3]") }</three>

@@ -1,0 +1,1 @@
+<words>{ format-integer(21, "w") }</words>

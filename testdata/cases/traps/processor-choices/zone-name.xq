@@ -1,0 +1,1 @@
+<filled>{ format-time(/t, "[ZN]") }</filled>
