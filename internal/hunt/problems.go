@@ -85,9 +85,13 @@ func (c *campaign) problem(bench *draw.Bench, p *draw.Problem, n int) error {
 	found, err := x.examine(p)
 	took := time.Since(start)
 	if err == nil && found != nil {
+		found, err = examiner{c, bench, found.byEngines, tally{}}.shrink(found)
+	}
+	if found != nil && isKnownDifference(found) {
+		x.tally[differs]++
+		found = nil
+	} else if found != nil {
 		x.tally[found.kind]++
-		quiet := examiner{c, bench, found.byEngines, tally{}}
-		found, err = quiet.shrink(found)
 	}
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
@@ -142,7 +146,7 @@ func (x examiner) examine(p *draw.Problem) (*disagreement, error) {
 		x.tally[unknown]++
 		return nil, nil
 	}
-	if p.Fault != "" && !slices.Contains(a.codes, p.Fault) {
+	if p.Fault != "" && !slices.Contains(a.codes, p.Fault) && !slices.Contains(a.codes, "timeout") {
 		x.tally[masked]++
 	}
 	if !x.replaying || !portable(x.bench, p) {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -25,6 +26,18 @@ func portable(bench *draw.Bench, p *draw.Problem) bool {
 		f := call.Func
 		return !strings.HasPrefix(f.Name.Space, xdm.FnNamespace) || !f.Deterministic && !f.Focus && !slices.Contains(builders, f.ID)
 	})
+}
+
+// knownDifferences match the reason and the shrunk queries where an engine departs from the specification.
+// docs/hunt.md has a row for each. None excuses a proof.
+var knownDifferences = []*regexp.Regexp{
+	regexp.MustCompile(`^the input is not valid: .*'-?\d{10,}-\d\d-\d\d' is not a valid value for 'date'`),
+	regexp.MustCompile(`(?s)^it passes in Saxon.*string\((element|attribute|processing-instruction|namespace) \{`),
+}
+
+func isKnownDifference(found *disagreement) bool {
+	text := found.why + "\n" + strings.Join(found.problem.Stages, "")
+	return found.kind == badWitness && slices.ContainsFunc(knownDifferences, func(r *regexp.Regexp) bool { return r.MatchString(text) })
 }
 
 // secondOpinion has the engines run a proved problem on its inputs, or a refuted one on its counter-examples.

@@ -12,7 +12,8 @@ const (
 	mutants     = "mutants"
 	problems    = "problems"
 	doomed      = "known to fail"
-	masked      = "masked" // known to fail, and no finding has the code of that fault
+	masked      = "masked"          // known to fail, and no finding has the code of that fault
+	differs     = "known to differ" // in a way that docs/hunt.md lists
 	timedOut    = "timed out"
 	proved      = "proved"
 	refuted     = "refuted"
