@@ -1,6 +1,7 @@
 package flow
 
 import (
+	"math"
 	"slices"
 	"strings"
 
@@ -297,12 +298,18 @@ func (a *Analysis) Integer(e core.Expr) (int, bool) {
 	if t.Min != 1 || t.Max != 1 || !t.OnlyAtoms() {
 		return 0, false
 	}
-	value, _ := t.Atoms.Const()
-	number, ok := value.(xdm.Number)
-	if !ok || number.Rat() == nil || !number.Rat().IsInt() || number.Float64() >= Many || number.Float64() <= -Many {
+	members, few := t.Atoms.Members(2) // 4 div 2 is a decimal or an integer
+	if !few || len(members) == 0 {
 		return 0, false
 	}
-	return int(number.Float64()), true
+	for _, member := range members {
+		number, ok := member.(xdm.Number)
+		if !ok || number.Rat() == nil || !number.Rat().IsInt() || math.Abs(number.Float64()) >= Many ||
+			number.Float64() != members[0].(xdm.Number).Float64() {
+			return 0, false
+		}
+	}
+	return int(members[0].(xdm.Number).Float64()), true
 }
 
 // IsCall reports whether e calls the built-in function with that ID.

@@ -421,12 +421,18 @@ func absolute() numericMap {
 
 // rounding is the map of fn:round and its relatives.
 func rounding(places int, mode xdm.Rounding) numericMap {
+	// Saxon rounds the decimal that a double is written as: round(0.285e0, 2) is 0.29.
+	asWritten := places > 0 && mode == xdm.HalfCeiling
 	return numericMap{
 		forward: func(n numbers, t *xdm.Type) numbers {
 			if !isFloating(t) {
 				return n.rounded(places, mode)
 			}
-			out := n.bounded(t).rounded(places, mode).toFloat(t).with(n.special)
+			finite := n.bounded(t)
+			if asWritten {
+				finite = finite.union(finite.unrounded(t).bounded(t).withPlaces(n.places))
+			}
+			out := finite.rounded(places, mode).toFloat(t).with(n.special)
 			if out.hasZero() && !n.negatives().isEmpty() {
 				out.special |= negativeZero
 			}
@@ -436,7 +442,12 @@ func rounding(places int, mode xdm.Rounding) numericMap {
 			if !isFloating(t) {
 				return n.beforeRounding(places, mode)
 			}
-			before := func(n numbers) numbers { return n.unrounded(t).beforeRounding(places, mode) }
+			before := func(n numbers) numbers {
+				if n = n.unrounded(t).beforeRounding(places, mode); asWritten {
+					return n.union(n.toFloat(t).finite())
+				}
+				return n
+			}
 			sign := numbers{special: n.special & negativeZero}
 			return before(n.intersect(sign.outside())).union(before(sign).negatives()).with(n.special)
 		},
