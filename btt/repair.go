@@ -178,7 +178,17 @@ func (m *repairer) addAttribute(n *xmltree.Node, decl *grammar.Attribute) bool {
 // revalue gives a node a valid value: the one it has, if that lacks only a namespace declaration.
 func (m *repairer) revalue(n *xmltree.Node, t *datatype.Type) bool {
 	at := owner(n)
-	if prefix, _, prefixed := strings.Cut(trimSpace(n.StringValue()), ":"); prefixed && t.Role() == datatype.QName {
+	for _, name := range t.ListedNames() {
+		if name.Space == "" || name.Space == xmltree.XMLNamespace {
+			continue
+		}
+		prefix := freePrefix(at, name.Space)
+		if bind(at, prefix, name.Space); t.Check(prefix+":"+name.Local, at) == nil {
+			setValue(n, prefix+":"+name.Local)
+			return true
+		}
+	}
+	if prefix, _, prefixed := strings.Cut(trimSpace(n.StringValue()), ":"); prefixed && t.Has(datatype.QName) {
 		if _, bound := at.Resolve(prefix); !bound && xmltree.IsNCName(prefix) && prefix != "xmlns" {
 			bind(at, prefix, exampleSpace)
 			return true

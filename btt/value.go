@@ -136,6 +136,16 @@ func setValue(n *xmltree.Node, text string) {
 // typePrefix is for the value of an xsi:type. Few queries declare it, so a copy that loses it seldom gets it back.
 const typePrefix = "ty"
 
+// freePrefix returns a prefix that can mean a namespace at an element without changing what any other value means.
+func freePrefix(n *xmltree.Node, space string) string {
+	for i := 1; ; i++ {
+		prefix := "v" + strconv.Itoa(i)
+		if uri, bound := n.Resolve(prefix); !bound || uri == space {
+			return prefix
+		}
+	}
+}
+
 // spellQName makes the value of an attribute stand for a name, with a given prefix if that is free.
 func spellQName(a *xmltree.Node, prefix string, name xmltree.Name) {
 	n := a.Parent

@@ -128,8 +128,9 @@ func (c *checker) isRescoped(n *btt.Node) bool {
 	if n.Shape == nil {
 		return false
 	}
+	unqualified := func(name xmltree.Name) bool { return name.Space == "" }
 	changes := func(t *datatype.Type) bool {
-		return t.Has(datatype.QName) && (c.rescopes().strips(n) || t.ListsUnqualified() && c.gainsDefault(n))
+		return t.Has(datatype.QName) && (c.rescopes().strips(n) || slices.ContainsFunc(t.ListedNames(), unqualified) && c.gainsDefault(n))
 	}
 	return c.changesType(n) || changes(n.Shape.Value) || slices.ContainsFunc(n.Shape.Attrs, func(u btt.AttrUse) bool {
 		return !u.IsXsiType() && changes(u.Attribute.Type)

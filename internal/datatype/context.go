@@ -22,14 +22,22 @@ func (p *Tokens) any(test func(*Type) bool) bool {
 // Has reports whether any value of the type, or any item of one, may have a role. A nil type has none.
 func (t *Type) Has(role Role) bool { return t.any(func(m *Type) bool { return m.role == role }) }
 
-// ListsUnqualified reports whether the type enumerates a QName that is in no namespace.
-func (t *Type) ListsUnqualified() bool {
-	unqualified := func(v value) bool { return v.role == QName && v.space == "" }
-	return t.any(func(m *Type) bool {
-		return m.choices != nil && slices.ContainsFunc(m.choices.values, func(v value) bool {
-			return unqualified(v) || slices.ContainsFunc(v.items, unqualified)
-		})
+// ListedNames returns the QNames that the type enumerates.
+func (t *Type) ListedNames() (names []xmltree.Name) {
+	t.any(func(m *Type) bool {
+		if m.choices == nil {
+			return false
+		}
+		for _, v := range m.choices.values {
+			for _, item := range append(slices.Clip(v.items), v) {
+				if _, local, _ := xmltree.SplitQName(item.text); item.role == QName {
+					names = append(names, xmltree.Name{Space: item.space, Local: local})
+				}
+			}
+		}
+		return false
 	})
+	return names
 }
 
 // isPlainUnion reports whether t allows just what any of its members does.

@@ -1,0 +1,2 @@
+declare copy-namespaces no-preserve, no-inherit;
+<r>{ /r/a }</r>
