@@ -6,6 +6,7 @@ import (
 
 	"github.com/xqtc/xqtc/check/internal/audit"
 	"github.com/xqtc/xqtc/check/internal/witness"
+	"github.com/xqtc/xqtc/internal/flow"
 	"github.com/xqtc/xqtc/internal/grammar"
 	"github.com/xqtc/xqtc/internal/problem"
 	"github.com/xqtc/xqtc/internal/simplify"
@@ -77,6 +78,7 @@ func (pr *prover) auditInputs() iter.Seq[*witness.Trial] {
 func (pr *prover) claims() audit.Claims {
 	p := pr.problem
 	c := audit.Claims{Problem: p, Proved: pr.report.Verdict == Valid, Written: pr.written.claims()}
+	c.Written.Piped = true
 	for i := len(c.Written.Stages); i < len(p.Stages()); i++ {
 		c.Written.Stages = append(c.Written.Stages, audit.Stage{Problem: stageOf(p, i, grammar.Any())})
 	}
@@ -99,6 +101,9 @@ func (a *attempt) claims() audit.Form {
 	form := audit.Form{Name: a.form, Whole: a.whole}
 	for _, s := range a.stages {
 		claimed := audit.Stage{Problem: s.problem(), Universe: s.analysis.Universe, TypeOf: s.analysis.Of, Result: s.result}
+		for e := range s.analysis.Expressions() {
+			claimed.LooksUp = claimed.LooksUp || flow.IsCall(e, "fn:function-lookup")
+		}
 		for _, g := range s.goals[:len(s.inference.Obligations)] {
 			claimed.Obligations = append(claimed.Obligations,
 				audit.Obligation{Span: g.Span, Output: g.Output, Violations: g.Violations(), NoModel: g.proof.formula})

@@ -72,8 +72,9 @@ func stageOf(p *problem.Problem, i int, context *grammar.Grammar) *problem.Probl
 			stage.Inputs = append(stage.Inputs, in)
 		}
 	}
-	if i > 0 {
-		stage.Inputs = append(stage.Inputs, problem.Input{Bind: problem.Context, Grammar: context, Roots: context.Start})
+	// "declare context item := <b/>;" takes the place of the result before it, unless it is external.
+	if own := program.Context; i > 0 && (own == nil || own.External) {
+		stage.Inputs = append(stage.Inputs, problem.Input{Bind: problem.Context, Document: true, Grammar: context, Roots: context.Start})
 	}
 	return stage
 }

@@ -1,6 +1,7 @@
 package infer
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -70,7 +71,12 @@ func (c *checker) prologErrors() {
 		declared(g, c.flow.InputFor(g.Var), "$"+g.Var.Name.Local)
 	}
 	if g := p.Program.Context; g != nil {
-		declared(g, c.flow.InputOf(problem.Context), "the context item")
+		// Even with no declared type it is one item, so "declare context item := ();" fails.
+		typed, input := *g, c.flow.InputOf(problem.Context)
+		if input < 0 {
+			typed.Type = cmp.Or(g.Type, &xdm.SequenceType{Min: 1, Max: 1})
+		}
+		declared(&typed, input, "the context item")
 	}
 }
 

@@ -17,7 +17,7 @@ func (c *checker) placeInputs() {
 		c.inputs = append(c.inputs, &pebble{id: c.fresh(), nodes: []*btt.Node{u.Input(i)}, fixed: true, input: i})
 	}
 	if i := c.flow.InputOf(problem.Context); i >= 0 {
-		c.initial = c.focused(nil, c.nodeAt(c.inputs[i]))
+		c.initial = c.focused(nil, c.inputItem(i))
 	}
 	for _, g := range p.Program.Globals {
 		i := c.flow.InputFor(g.Var)
@@ -38,7 +38,7 @@ func (c *checker) inputItem(i int) *item {
 		return c.coerce(c.nodeAt(x), in.Atomic)
 	case in.Atomic != nil:
 		return c.member(c.flow.Input(i).Values())
-	case in.Var != nil && !in.Document:
+	case !in.Document:
 		x = c.rootElement(x)
 	}
 	return c.nodeAt(x)

@@ -183,7 +183,7 @@ func (a *Analysis) Input(i int) Type {
 	switch {
 	case in.Atomic != nil:
 		t = Scalar(values.OfType(in.Atomic))
-	case in.Var != nil && !in.Document:
+	case !in.Document:
 		t = a.Step(t, xdm.Child, xdm.NodeTest{AnyKind: true})
 	}
 	if in.Optional {

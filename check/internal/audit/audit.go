@@ -35,10 +35,11 @@ type Claims struct {
 	Others  []Form // of the whole problem
 }
 
-// A Form is some queries that run in order. The last input of each after the first is the result before it.
+// A Form is some queries that run in order.
 type Form struct {
 	Name   string // completes "the query, …"
 	Stages []Stage
+	Piped  bool // each result is the next context document; otherwise it is the next stage's last input
 	Whole  bool // its last result stands for that of the problem
 }
 
@@ -47,6 +48,7 @@ type Stage struct {
 	Problem     *problem.Problem
 	Universe    *btt.Universe
 	TypeOf      func(core.Expr) flow.Type
+	LooksUp     bool // it calls fn:function-lookup, and so may run code of which TypeOf says nothing
 	Obligations []Obligation
 	Result      *grammar.Grammar // nil if none was inferred
 }

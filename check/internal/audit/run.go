@@ -38,8 +38,10 @@ func (a *auditor) run(form Form) *outcome {
 			o.finished, o.result = true, result
 			break
 		}
-		inputs := form.Stages[i+1].Problem.Inputs
-		fed := inputs[len(inputs)-1]
+		fed := problem.Input{Bind: problem.Context}
+		if inputs := form.Stages[i+1].Problem.Inputs; !form.Piped {
+			fed = inputs[len(inputs)-1]
+		}
 		tree := passedOn(result, fed)
 		if tree == nil || s.Result != nil && !a.fitsGrammar(form, s, tree) {
 			break
@@ -72,7 +74,7 @@ func (a *auditor) runStage(form Form, s Stage, trees map[string]*xmltree.Node, o
 	}
 	o.typings = append(o.typings, types)
 	w := &watcher{auditor: a, form: form, stage: s, types: types, trace: inputs.Trace, makers: map[*xmltree.Node]*core.Construct{}}
-	if types != nil {
+	if types != nil && !s.LooksUp {
 		w.trace.Observe = w.observe
 	}
 	standIn := inputs.External

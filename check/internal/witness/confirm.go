@@ -178,7 +178,7 @@ func Bind(p *problem.Problem, trees Inputs) xquery.Inputs {
 		var item xdm.Item = trees[i]
 		if in.Atomic != nil {
 			item = xdm.NewUntyped(trees[i].Value)
-		} else if in.Var != nil && !in.Document {
+		} else if !in.Document {
 			item = trees[i].Root()
 		}
 		switch kind, name := in.Split(); kind {
