@@ -124,6 +124,9 @@ func likeRule(settings []xdm.Atomic) (rule, bool) {
 func (c call) parseDateRule() rule {
 	t := c.Result.Item.Atomic
 	return c.probed(1, nil, func(settings []xdm.Atomic) (rule, bool) {
+		if settings[0] == nil {
+			return rule{}, false // with no pattern the result is empty, whatever the string
+		}
 		picture := textOf(settings[0])
 		results := computedCalendar(t, strlang.Literal("Z"))
 		if !strings.Contains(picture, "S") {
