@@ -68,12 +68,16 @@ func featuresOf(bench *draw.Bench, p *draw.Problem) (features []string) {
 // report counts a disagreement. It prints and keeps the first of a group.
 func (c *campaign) report(bench *draw.Bench, found *disagreement, n int) error {
 	p, features := found.problem, featuresOf(bench, found.problem)
+	kind := found.kind
+	if found.byEngines { // the first words tell a refused input from a run that passes or fails
+		kind += " (" + strings.SplitN(found.why, ":", 2)[0] + ")"
+	}
 	for _, g := range c.groups {
-		if g.take(found.kind, features) {
+		if g.take(kind, features) {
 			return nil
 		}
 	}
-	c.groups = append(c.groups, &group{found.kind, features, n, 1})
+	c.groups = append(c.groups, &group{kind, features, n, 1})
 	c.printf("%s #%d (%s): %.300s\n", found.kind, n, p.Form, found.why)
 	for _, text := range p.Stages {
 		c.printf("    %s\n", strings.ReplaceAll(strings.TrimSpace(text), "\n", " "))

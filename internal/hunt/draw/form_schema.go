@@ -56,7 +56,7 @@ func forbiddenValue(d *drawer, p *Problem) bool {
 	allowed := simple{base: "string", facets: `<xs:pattern value="` + escapes.Replace(allBut(runes)) + `"/>`}.xsd()
 	if number, err := xdm.Parse(text, xdm.Decimal); err == nil && d.oneIn(2) {
 		allowed = either("decimal", "maxExclusive", number, "minExclusive", number)
-	} else if len(runes) > 30 || len(runes) > 0 && d.oneIn(5) {
+	} else if len(runes) > 30 || len(runes) > 0 && d.oneIn(5) && slices.Max(runes) <= 0xFFFF { // Xerces counts UTF-16 units
 		allowed = either("string", "maxLength", len(runes)-1, "minLength", len(runes)+1)
 	}
 	return d.finish(p, body, valueSchema(inAttribute, allowed))
