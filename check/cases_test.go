@@ -88,9 +88,6 @@ func TestLabelledCases(t *testing.T) {
 				if err != nil {
 					t.Fatal(err)
 				}
-				if c.Expect == "open" {
-					c.Expect = check.Unknown
-				}
 				if report.Verdict != c.Expect || report.Audit.Failed() {
 					t.Errorf("got %s, want %s: %s", report.Verdict, c.Expect, c.Why)
 					for _, f := range report.Findings {
