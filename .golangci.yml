@@ -7,7 +7,15 @@ run:
 linters:
   default: standard
   enable:
+    - exhaustive
+    - gochecksumtype
     - unconvert
+  settings:
+    # A switch over core nodes, or over the kinds of an item, names them all or says in a default what holds of the rest.
+    exhaustive:
+      default-signifies-exhaustive: true
+    gochecksumtype:
+      default-signifies-exhaustive: true
 
 formatters:
   enable:
