@@ -16,6 +16,11 @@ linters:
       default-signifies-exhaustive: true
     gochecksumtype:
       default-signifies-exhaustive: true
+  exclusions:
+    rules:
+      # Kinds of item and node matter where a missing case could cost a proof its truth.
+      - linters: [exhaustive]
+        path-except: ^(infer|internal/flow|check/internal/witness|xquery/internal/eval)/
 
 formatters:
   enable:

@@ -127,7 +127,7 @@ func (s *signer) expr(e core.Expr, in *env, outer bool) bool {
 
 // operation writes what e does, and its operands.
 func (s *signer) operation(e core.Expr, in *env, outer bool) bool {
-	op, pure := s.c.flow.Index.Operation(e)
+	op, pure := s.c.program.Operation(e)
 	children := core.Children(e)
 	for _, v := range core.Binds(e) {
 		s.bound++

@@ -225,16 +225,6 @@ func (c *checker) someArguments(e core.Expr, in *env, holds func([]binding) *cla
 	return extend(nil)
 }
 
-// inClosure reports whether an expression is in the body of a closure.
-func (p *program) inClosure(e core.Expr) bool {
-	for ; e != nil; e = p.parents[e] {
-		if _, ok := e.(*core.Closure); ok {
-			return true
-		}
-	}
-	return false
-}
-
 // calledThrough lists the declared functions that the closures which e calls may call.
 func calledThrough(a *flow.Analysis, e core.Expr, seen map[*core.Closure]bool) (called []*core.Function) {
 	use := a.Use(e)

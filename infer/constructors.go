@@ -48,6 +48,7 @@ func (c *checker) constructorErrors(e *core.Construct) {
 		c.raises(e, "XQDY0026", "an instruction must not hold ?>", true, func(in *env) *claim { return c.spelled(self(in), badInstructions()) })
 	case xmltree.Namespace:
 		c.mayRaise(e, "a computed namespace")
+	default:
 	}
 }
 
@@ -142,8 +143,9 @@ func (c *checker) ofOneElement(e core.Expr) bool {
 		return e.Op != core.Union && c.ofOneElement(e.Left) || onlyChildren(e)
 	case *core.If:
 		return c.ofOneElement(e.Then) && c.ofOneElement(e.Else)
+	default:
+		return false
 	}
-	return false
 }
 
 // mayGiveAttributes reports whether an item of e may be an attribute. The last step of a path can rule that out where nothing is known of the nodes.

@@ -38,6 +38,7 @@ func (c *checker) isCopy(e core.Expr, to *datatype.Type, survives func(from *dat
 		case "fn:normalize-space":
 			return len(e.Args) == 1 && to.IgnoresSpelling() && c.isCopy(e.Args[0], to, survives)
 		}
+	default:
 	}
 	return t.OnlyInput() && t.Max == 1 && !slices.ContainsFunc(t.Nodes, func(n *btt.Node) bool {
 		return (n.Shape == nil || !n.Shape.Bare) && (!c.takesValue(n, to) || !survives(n.Type))

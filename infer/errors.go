@@ -39,7 +39,7 @@ func (c *checker) mayRaise(e core.Expr, what string) {
 // errorObligations adds an obligation for each way in which an operation can raise an error.
 func (c *checker) errorObligations() {
 	for _, e := range c.program.exprs {
-		if f := c.program.bodies[e]; f != nil {
+		if f := c.program.BodyOf(e); f != nil {
 			c.conversion(e, f.Result, "the result of "+f.Name.Local+"()")
 		}
 		c.operationErrors(e)

@@ -22,12 +22,12 @@ func (c *checker) apply(e *core.Apply, in *env, m *machine, q int) outcomes {
 	switch {
 	case e.Func.Body == nil:
 		c.approximate(e, "calls a function that is known only by its signature")
-	case !c.program.recursive[e.Func] || !c.program.leadsBack(e):
+	case !c.program.calls.Recursive(e.Func) || !c.program.leadsBack(e):
 		return c.unfold(e, in, m, q)
 	default:
 		// Recursion under a constructor ends there for most machines, so its first calls are simply unfolded.
 		shallow, x := c.unfolding < c.unfoldable, c.anchor(e, in)
-		if x != nil && m.solvable() && (!shallow || c.program.open.recursive[e.Func]) {
+		if x != nil && m.solvable() && (!shallow || c.program.open.Recursive(e.Func)) {
 			return c.equation(e, in, x, m, q)
 		}
 		if shallow {
@@ -67,7 +67,7 @@ func (c *checker) bindParameters(e *core.Apply, in *env, i int, inner *env, body
 	if to := e.Func.Types[i].Item.Atomic; to != nil && (b.to != to || b.group != nil) {
 		return next(binding{expr: e.Args[i], env: in, to: to})
 	}
-	if b.expr == nil || b.to != nil || !c.program.recursive[e.Func] || !t.OnlyInput() || t.Max > 1 && flow.MaxOf(e.Func.Types[i]) > 1 {
+	if b.expr == nil || b.to != nil || !c.program.calls.Recursive(e.Func) || !t.OnlyInput() || t.Max > 1 && flow.MaxOf(e.Func.Types[i]) > 1 {
 		return next(b)
 	}
 	from := c.streamOf(e.Args[i], in)
@@ -84,7 +84,7 @@ func (c *checker) anchor(e core.Expr, in *env) (x *pebble) {
 		switch {
 		case b.item != nil && b.item.inInput():
 			y = b.item.at
-		case b.expr != nil && b.group == nil && c.program.values[v] != nil:
+		case b.expr != nil && b.group == nil && c.program.LetValue(v) != nil:
 			y = c.anchor(b.expr, b.env)
 		}
 		// A pebble that stands for any node of its type says nothing of where the recursion is.
@@ -112,7 +112,7 @@ func (c *checker) generalize(e core.Expr, in *env, x, y *pebble) (general *env) 
 			general = c.bind(general, v, binding{item: b.item})
 		case b.item != nil && v != dot && c.flow.Var(v).Min == 0:
 			general = c.bind(general, v, binding{unknown: true, present: true})
-		case b.expr != nil && b.group == nil && (c.program.values[v] != nil || len(c.freeVariables(b.expr)) == 0):
+		case b.expr != nil && b.group == nil && (c.program.LetValue(v) != nil || len(c.freeVariables(b.expr)) == 0):
 			general = c.bind(general, v, binding{expr: b.expr, env: c.generalize(b.expr, b.env, x, y), to: b.to})
 		}
 	}
@@ -160,7 +160,7 @@ func (c *checker) standing(e core.Expr, name string, m *machine, q int, define f
 func (c *checker) parameter(e *core.VarRef, f *core.Function, m *machine, q int) outcomes {
 	i := slices.Index(f.Params, e.Var)
 	o := c.standing(e, e.Var.Name.Local, m, q, func() outcomes {
-		return c.merge(mapped(c.program.callers[f], func(call *core.Apply) outcomes {
+		return c.merge(mapped(c.flow.Callers(f), func(call *core.Apply) outcomes {
 			return c.bound(binding{expr: call.Args[i], to: f.Types[i].Item.Atomic}, m, q)
 		})...)
 	})
@@ -191,7 +191,7 @@ func (c *checker) anchorTypes(e core.Expr) []*btt.Node {
 		all = all.Or(flow.Type{Live: true, Max: 1, Nodes: c.flow.Focus(e).Nodes})
 		if ref, ok := e.(*core.VarRef); ok {
 			all = all.Or(flow.Type{Live: true, Max: 1, Nodes: c.flow.Of(e).Nodes})
-			if value := c.program.values[ref.Var]; value != nil && !seen[ref.Var] {
+			if value := c.program.LetValue(ref.Var); value != nil && !seen[ref.Var] {
 				seen[ref.Var] = true
 				core.Walk(value, visit)
 			}

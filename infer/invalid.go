@@ -43,10 +43,10 @@ func (c *checker) invalid(it *item, decl *grammar.Element) *claim {
 
 // inRecursion reports whether an expression is in the body of a recursive function.
 func (c *checker) inRecursion(e core.Expr) bool {
-	for c.program.parents[e] != nil {
-		e = c.program.parents[e]
+	for c.program.Parent(e) != nil {
+		e = c.program.Parent(e)
 	}
-	return c.program.recursive[c.program.bodies[e]]
+	return c.program.calls.Recursive(c.program.BodyOf(e))
 }
 
 // invalidBuilt is invalid for an element that recursion makes from the node at x. It is an equation there.

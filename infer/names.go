@@ -131,10 +131,10 @@ func (c *checker) nameExpr(made *core.Construct) core.Expr {
 	if !ok {
 		return made.NameExpr
 	}
-	if value := c.program.values[ref.Var]; value != nil {
+	if value := c.program.LetValue(ref.Var); value != nil {
 		return value
 	}
-	if f := c.program.parameters[ref.Var]; f != nil && c.flow.Of(ref).Values().NotMatching(xdm.QName).IsEmpty() {
+	if f := c.program.Binder(ref.Var).Function; f != nil && c.flow.Of(ref).Values().NotMatching(xdm.QName).IsEmpty() {
 		if args := c.argumentsFor(f, slices.Index(f.Params, ref.Var), map[*core.Var]bool{}); len(args) == 1 {
 			if _, _, constant := c.constantName(args[0]); constant {
 				return args[0]

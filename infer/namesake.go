@@ -46,8 +46,9 @@ func childrenOf(e core.Expr, v *core.Var) bool {
 		return childrenOf(e.Base, v)
 	case *core.Combine:
 		return childrenOf(e.Left, v) && (e.Op != core.Union || childrenOf(e.Right, v))
+	default:
+		return false
 	}
-	return false
 }
 
 // about makes a claim about an element of a holder, in which the node that it takes its name from has its narrower type.

@@ -23,9 +23,9 @@ var selectsItems = []string{
 func (c *checker) drawnFrom(e core.Expr) core.Expr {
 	switch e := e.(type) {
 	case *core.VarRef:
-		return cmp.Or(c.flow.Index.RangeOf(e.Var), c.flow.Index.LetValue(e.Var))
+		return cmp.Or(c.program.RangeOf(e.Var), c.program.LetValue(e.Var))
 	case *core.Context:
-		if source := c.flow.Index.FocusOf(e); source != nil && c.flow.Index.Parent(c.flow.Index.Focused(e)) != source {
+		if source := c.program.FocusOf(e); source != nil && c.program.Parent(c.program.Focused(e)) != source {
 			return source
 		}
 	case *core.Filter:
@@ -66,7 +66,7 @@ func (c *checker) guards(e core.Expr) iter.Seq2[*core.Call, bool] {
 				return true
 			}
 		}
-		for parent := c.flow.Index.Parent(e); parent != nil; e, parent = parent, c.flow.Index.Parent(parent) {
+		for parent := c.program.Parent(e); parent != nil; e, parent = parent, c.program.Parent(parent) {
 			if p, ok := parent.(*core.If); ok && e != p.Cond && !known(p.Cond, e == p.Then) {
 				return
 			}
@@ -79,7 +79,7 @@ func (c *checker) guards(e core.Expr) iter.Seq2[*core.Call, bool] {
 
 // asks reports whether e is a call of a function on the value of another expression.
 func (c *checker) asks(e core.Expr, id string, of core.Expr) bool {
-	return flow.IsCall(e, id) && c.flow.Index.Same(of, e.(*core.Call).Args[0])
+	return flow.IsCall(e, id) && c.program.Same(of, e.(*core.Call).Args[0])
 }
 
 // surelyHolds reports whether e reads a map at a key that came from map:keys, or that map:contains has found.
@@ -94,7 +94,7 @@ func (c *checker) surelyHolds(e core.Expr) bool {
 		}
 	}
 	for guard, truth := range c.guards(e) {
-		if truth && c.asks(guard, "map:contains", from) && c.flow.Index.Same(guard.Args[1], key) {
+		if truth && c.asks(guard, "map:contains", from) && c.program.Same(guard.Args[1], key) {
 			return true
 		}
 	}
@@ -137,7 +137,7 @@ func (c *checker) excess(e, array core.Expr, guarded bool) int {
 		return bound
 	}
 	for guard, truth := range c.guards(e) {
-		if small, large, by, ok := c.ordered(guard, truth); ok && c.flow.Index.Same(small, e) {
+		if small, large, by, ok := c.ordered(guard, truth); ok && c.program.Same(small, e) {
 			lower(large, by)
 		}
 	}

@@ -60,6 +60,7 @@ func (c *checker) piecesOf(e core.Expr, in *env, single bool) []piece {
 				return p
 			})
 		}
+	default:
 	}
 	return nil
 }

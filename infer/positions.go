@@ -111,8 +111,8 @@ func (c *checker) counterFor(l iteration) counter {
 
 // positionOf returns the variable, or the focus, whose position e is. It is nil for any other expression.
 func (c *checker) positionOf(e core.Expr) *core.Var {
-	if ref, ok := e.(*core.VarRef); ok && c.program.loops[ref.Var] != nil && c.program.loops[ref.Var].Pos == ref.Var {
-		return c.program.loops[ref.Var].Var
+	if ref, ok := e.(*core.VarRef); ok && c.program.counting(ref.Var) != nil && c.program.counting(ref.Var).Pos == ref.Var {
+		return c.program.counting(ref.Var).Var
 	}
 	if flow.IsCall(e, "fn:position") {
 		return dot
@@ -122,8 +122,8 @@ func (c *checker) positionOf(e core.Expr) *core.Var {
 
 // backFromEnd returns n, if e is the length of the sequence that a variable or the focus runs over, less n.
 func (c *checker) backFromEnd(e core.Expr, v *core.Var) (int, bool) {
-	if ref, ok := e.(*core.VarRef); ok && v != dot && c.program.values[ref.Var] != nil {
-		e = c.program.values[ref.Var]
+	if ref, ok := e.(*core.VarRef); ok && v != dot && c.program.LetValue(ref.Var) != nil {
+		e = c.program.LetValue(ref.Var)
 	}
 	call, ok := e.(*core.Call)
 	switch {
@@ -134,7 +134,7 @@ func (c *checker) backFromEnd(e core.Expr, v *core.Var) (int, bool) {
 		n, constant := c.flow.Integer(call.Args[1])
 		return before + n, counts && constant && n >= 0 && before+n < maxFromEnd
 	case call.Func.ID == "fn:count" && v != dot:
-		return 0, c.flow.Index.Same(call.Args[0], c.program.loops[v].In)
+		return 0, c.program.Same(call.Args[0], c.program.counting(v).In)
 	}
 	return 0, call.Func.ID == "fn:last" && v == dot
 }
@@ -271,6 +271,7 @@ func onlyPosition(e core.Expr) (only bool) {
 		switch e.(type) {
 		case *core.Context, *core.Step, *core.Root:
 			only = false
+		default:
 		}
 	})
 	return only

@@ -29,7 +29,7 @@ func (c *checker) reach(s site, violation func(*env) *claim) *claim {
 	if s.expr == s.until {
 		return violation(s.env)
 	}
-	parent := c.program.parents[s.expr]
+	parent := c.program.Parent(s.expr)
 	if parent == nil {
 		return c.enter(s, violation)
 	}
@@ -109,7 +109,7 @@ func (c *checker) reachParent(made *core.Construct, s site, violation func(*env)
 
 // enter goes on from the top of a function to its calls or, past the limit, to any arguments of its flow types.
 func (c *checker) enter(s site, violation func(*env) *claim) *claim {
-	f := c.program.bodies[s.expr]
+	f := c.program.BodyOf(s.expr)
 	if f == nil {
 		isRoot := func(t target) bool { return slices.Contains(c.parents[t], c.result) }
 		if s.expr == c.flow.Problem.Body && s.targets != nil && !c.inspects && !slices.ContainsFunc(s.targets, isRoot) {
@@ -117,8 +117,8 @@ func (c *checker) enter(s site, violation func(*env) *claim) *claim {
 		}
 		return violation(c.initial)
 	}
-	callers := c.program.callers[f]
-	if len(callers) > 1 || c.program.recursive[f] {
+	callers := c.flow.Callers(f)
+	if len(callers) > 1 || c.program.calls.Recursive(f) {
 		if s.calls == 0 {
 			c.cut = true
 			c.approximate(s.expr, "is a function whose callers are followed only a few calls up")
@@ -190,9 +190,9 @@ func (c *checker) argumentsFor(f *core.Function, i int, seen map[*core.Var]bool)
 		return nil
 	}
 	seen[f.Params[i]] = true
-	for _, call := range c.program.callers[f] {
+	for _, call := range c.flow.Callers(f) {
 		ref, isRef := call.Args[i].(*core.VarRef)
-		if caller := c.program.owners[call]; isRef && caller != nil {
+		if caller := c.program.Owner(call); isRef && caller != nil {
 			if j := slices.Index(caller.Params, ref.Var); j >= 0 && caller.Types[j].Item.Atomic == f.Types[i].Item.Atomic {
 				args = append(args, c.argumentsFor(caller, j, seen)...)
 				continue

@@ -35,6 +35,7 @@ func (c *checker) fixedNameErrors(e *core.Construct) {
 		code, reserved = "XQDY0044", e.Name == xmltree.Name{Local: "xmlns"}
 	case xmltree.Instruction:
 		code, reserved = "XQDY0064", strings.EqualFold(e.Name.Local, "xml")
+	default:
 	}
 	if reserved {
 		c.raises(e, code, "a name must not be reserved", true, func(*env) *claim { return always })
@@ -90,6 +91,7 @@ func (c *checker) makesReserved(e core.Expr) bool {
 		outside = e.Func.Body == nil
 	case *core.VarRef:
 		outside = slices.ContainsFunc(c.flow.Problem.Program.Globals, func(g *core.Global) bool { return g.Var == e.Var && g.External })
+	default:
 	}
 	return outside && (c.flow.Of(e).Funcs || !c.flow.Of(e).Values().Matching(xdm.QName).IsEmpty())
 }

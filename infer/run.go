@@ -164,8 +164,8 @@ func (c *checker) variable(e core.Expr, in *env, m *machine, q int) outcomes {
 		}
 	}
 	c.approximate(e, "is known only by its type")
-	if ref, ok := e.(*core.VarRef); ok && c.flow.Of(e).Max > 1 && m.solvable() && !m.setLike && c.program.recursive[c.program.parameters[ref.Var]] {
-		return c.parameter(ref, c.program.parameters[ref.Var], m, q)
+	if ref, ok := e.(*core.VarRef); ok && c.flow.Of(e).Max > 1 && m.solvable() && !m.setLike && c.program.calls.Recursive(c.program.Binder(ref.Var).Function) {
+		return c.parameter(ref, c.program.Binder(ref.Var).Function, m, q)
 	}
 	t := c.flow.Of(e)
 	if b.present {
@@ -177,7 +177,7 @@ func (c *checker) variable(e core.Expr, in *env, m *machine, q int) outcomes {
 // guarded runs a use of a variable. Where the rule for its value may not be exact, it keeps what the conditions around the use say of its length.
 func (c *checker) guarded(use core.Expr, b binding, m *machine, q int) outcomes {
 	o := c.bound(b, m, q)
-	if b.expr == nil || b.group != nil || b.to != nil || m.searching || m.hasty || c.gap == nil && len(c.program.recursive) == 0 {
+	if b.expr == nil || b.group != nil || b.to != nil || m.searching || m.hasty || c.gap == nil && !c.program.calls.HasCycles() {
 		return o
 	}
 	here, value := c.flow.Of(use), c.flow.Of(b.expr)

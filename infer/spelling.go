@@ -168,6 +168,7 @@ func (c *checker) joined(e core.Expr, in *env, made *core.Construct, separator, 
 		if p := c.joinedList(e, in, made, separator, lang, counted); p != nil {
 			return p
 		}
+	default:
 	}
 	from := c.atomsOf(e, in)
 	if made != nil && holdsNodes(made) && c.flow.Of(e).Funcs {

@@ -53,6 +53,7 @@ func ruleName(e core.Expr) string {
 		return "order by"
 	case *core.Group, *core.Tuple:
 		return "group by"
+	default:
+		return "flow type"
 	}
-	return "flow type"
 }

@@ -142,8 +142,9 @@ func (r *runner) rule(e core.Expr, c frame, g guard) []outcome {
 		return sequentially(len(e.Args), nil, g, argument, func(args []value, g guard) []outcome { return r.call(e.Func, args, c, g) })
 	case *core.Construct, *core.MakeMap, *core.MakeArray:
 		return r.evalAll(core.Children(e), c, g, func(parts []value, g guard) []outcome { return construct(e, parts, g) })
+	default:
+		return unsure(anything(), g)
 	}
-	return unsure(anything(), g)
 }
 
 func joined(parts ...value) value {
@@ -242,6 +243,7 @@ func construct(e core.Expr, parts []value, g guard) []outcome {
 		if one = (unknown{nodes: []*xmltree.Node{{Kind: e.Kind, Name: e.Name}}, least: 1, most: 1}); e.Kind == xmltree.Text {
 			one.least = 0
 		}
+	default:
 	}
 	return g.gives(one)
 }

@@ -144,8 +144,9 @@ func (a *Analysis) along(from Type, axis xdm.Axis) Type {
 		return from.Then(closure(from, a.parents))
 	case xdm.FollowingSibling, xdm.PrecedingSibling:
 		return children(a.parents(from.ExceptKind(xmltree.Attribute))).Counted(0, Many)
+	default:
+		return a.descendants(closure(from, a.parents))
 	}
-	return a.descendants(closure(from, a.parents))
 }
 
 // closure applies a step once or more.

@@ -215,6 +215,7 @@ func (a *Analysis) invokeOne(u *Use, f Func, args []argument) Type {
 		if !f.site.busy {
 			return a.invokePartial(u, f.site, args)
 		}
+	default:
 	}
 	if t := a.invokeUnknown(u, f.one(), args); f.site != nil || f.declared.Any {
 		return t

@@ -423,6 +423,7 @@ func Leaf(e core.Expr) core.Expr {
 		return Leaf(e.Then)
 	case *core.Group:
 		return Leaf(e.Body)
+	default:
+		return e
 	}
-	return e
 }

@@ -56,8 +56,9 @@ func (a *Analysis) variable(e core.Expr) *core.Var {
 		return a.original(e.Var)
 	case *core.Context:
 		return a.dot
+	default:
+		return nil
 	}
-	return nil
 }
 
 // narrowed replaces the type of the variable that e reads.
@@ -92,6 +93,7 @@ func (a *Analysis) assume(s *scope, cond core.Expr, truth bool) *scope {
 		if e.Test && !e.Optional {
 			return a.assumeOp(knowing(s, e, truth), values.Castable(e.Type), []core.Expr{e.Operand}, []values.Set{a.Atomized(a.Of(e.Operand)).Values()}, truth)
 		}
+	default:
 	}
 	if truth || !a.Of(cond).Atomic {
 		return a.assumeItems(s, cond, truth)
@@ -153,6 +155,7 @@ func (a *Analysis) itemsAfter(e core.Expr) (whole core.Expr, skipped int, ok boo
 			from, to, constant := a.Window(e)
 			return e.Args[0], from - 1, constant && from <= to
 		}
+	default:
 	}
 	return nil, 0, false
 }

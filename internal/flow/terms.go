@@ -64,6 +64,7 @@ func (a *Analysis) Sources(e core.Expr) []core.Expr {
 		if e.Func.Body != nil {
 			return []core.Expr{e.Func.Body}
 		}
+	default:
 	}
 	return nil
 }

@@ -91,6 +91,7 @@ func wordsOf(loaded *load.Loaded) words {
 				if e.Test.Name.Local != "" {
 					w.names = append(w.names, e.Test.Name.Local)
 				}
+			default:
 			}
 		}
 	}

@@ -64,6 +64,7 @@ func (q *Query) fillHole() []Completion {
 			} else if e.Name.Local == hole {
 				return q.elementNames(e)
 			}
+		default:
 		}
 	}
 	return nil
@@ -148,6 +149,7 @@ func (q *Query) guess(e core.Expr) flow.Type {
 		if values := q.ValuesOf(e.Var); b.Expr != nil && len(values) == 1 {
 			return q.guess(values[0])
 		}
+	default:
 	}
 	return flow.Empty()
 }

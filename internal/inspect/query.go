@@ -64,6 +64,7 @@ func (q *Query) ValuesOf(v *core.Var) (values []core.Expr) {
 				return core.Children(flow.Leaf(e.Source))[i : i+1]
 			}
 		}
+	default:
 	}
 	return values
 }

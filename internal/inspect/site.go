@@ -36,6 +36,7 @@ func (s Site) Anchor() source.Span {
 		if step := lastStep(e); step != nil {
 			return TestSpan(step)
 		}
+	default:
 	}
 	own := s.Span()
 	for _, child := range core.Children(s.Expr) {
@@ -104,6 +105,7 @@ func (q *Query) written(e core.Expr) bool {
 		return e.Source != e.Func.Span
 	case *core.Context:
 		return e.Source.Text() == "."
+	default:
 	}
 	switch outer := q.Index.Parent(e).(type) {
 	case nil, *core.Treat, *core.Sort, *core.Group:
@@ -191,8 +193,9 @@ func (q *Query) Outline(file *source.File) []Site {
 		switch s.Expr.(type) {
 		case nil, *core.Apply, *core.Path, *core.Step:
 			return inPath || s.Span().File != file
+		default:
+			return true
 		}
-		return true
 	})
 }
 
@@ -203,6 +206,7 @@ func (q *Query) Definitions(s Site) (spans []source.Span) {
 		return []source.Span{e.Var.Span}
 	case *core.Apply:
 		return []source.Span{e.Func.Span}
+	default:
 	}
 	for _, d := range q.Declarations(s) {
 		spans = append(spans, d.Span)

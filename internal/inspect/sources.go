@@ -91,6 +91,7 @@ func handsOn(e core.Expr) bool {
 		return len(e.Items) > 0 || e.Source.Text() != "()"
 	case *core.Path:
 		return lastStep(e) == nil
+	default:
+		return false
 	}
-	return false
 }

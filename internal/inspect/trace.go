@@ -174,6 +174,7 @@ func (q *Query) Role(s Site) string {
 		if e.Func.ID == "fn:doc" {
 			return "reads the input"
 		}
+	default:
 	}
 	return "gives"
 }

@@ -106,8 +106,9 @@ func (l *linter) telling(e core.Expr) bool {
 			return l.barren[e] || l.Reached(e) && l.Of(e).Max == 0 || !modelled(e.Test)
 		case *core.InstanceOf:
 			return e.Type.Item.Node != nil && !modelled(*e.Type.Item.Node)
+		default:
+			return false
 		}
-		return false
 	})
 	return readsInput && !explained && (!l.helper || !l.testsArgument(e))
 }
@@ -121,6 +122,7 @@ func (l *linter) testsArgument(e core.Expr) (tests bool) {
 			tests = tests || !ok || path.Left != e
 		case *core.Step:
 			tests = tests || e.Axis == xdm.Self || !flow.TestsName(e.Test) || len(l.Focus(e).Nodes) == 0
+		default:
 		}
 		return !tests
 	})
@@ -178,6 +180,7 @@ func (l *linter) cause(e core.Expr) (*Suggestion, string) {
 				return s, ""
 			}
 		}
+	default:
 	}
 	for _, operand := range operands {
 		if _, constant := operand.(*core.Literal); !constant {

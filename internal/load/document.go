@@ -45,6 +45,7 @@ func (s *stage) looksBelow(v *core.Var, local string) (found bool) {
 			case *core.Path:
 				step, ok := e.Right.(*core.Step)
 				found = found || ok && (step.Axis == xdm.Child || step.Axis == xdm.Descendant) && step.Test.Name.Local == local && reads(start(e.Left))
+			default:
 			}
 		})
 	}

@@ -152,6 +152,7 @@ func (l *loader) typedData(s *stage) {
 			if schemaTest(&e.Type) != nil {
 				unchecked(e.Span(), "this type")
 			}
+		default:
 		}
 		if fields != nil && usesTypedValue(e, fields) {
 			unchecked(e.Span(), "this use of a value from a validated input")
@@ -217,6 +218,7 @@ func usesTypedValue(e core.Expr, fields map[string]bool) bool {
 		if e.Kind != xmltree.Element && e.Kind != xmltree.Document {
 			operands = e.Content
 		}
+	default:
 	}
 	return slices.ContainsFunc(operands, func(operand core.Expr) bool {
 		name, nodes := selected(operand)
@@ -253,6 +255,7 @@ func selected(e core.Expr) (name string, nodes bool) {
 			return selected(e.Args[0])
 		}
 		return "", e.Func.Result.Item.Atomic == nil
+	default:
+		return "", true
 	}
-	return "", true
 }

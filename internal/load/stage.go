@@ -96,6 +96,7 @@ func (s *stage) survey(e core.Expr, outermost bool) {
 				s.docs = append(s.docs, uri.Value.String())
 			}
 		}
+	default:
 	}
 	for i, inner := range core.Children(e) {
 		s.survey(inner, outermost && i < keepFocus)

@@ -65,8 +65,9 @@ func (l *loader) assertionsAt(e core.Expr) error {
 		return l.projectSinks(e, e.Func.Name.Space, e.Func.Name.Local)
 	case *core.Apply:
 		return l.projectSinks(e, e.Func.Name.Space, e.Func.Name.Local)
+	default:
+		return nil
 	}
-	return nil
 }
 
 // projectSinks asserts what the settings say of the arguments of a call.

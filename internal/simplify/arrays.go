@@ -63,6 +63,7 @@ func flattenedIn(e core.Expr) (operands []core.Expr) {
 				operands = append(operands, arg)
 			}
 		}
+	default:
 	}
 	return operands
 }

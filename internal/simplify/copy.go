@@ -76,13 +76,6 @@ func (r *rewriter) copy(e core.Expr, s *scope) core.Expr {
 		return &core.Lookup{At: e.At, Base: r.expr(e.Base, s), Key: r.expr(e.Key, s)}
 	case *core.Invoke:
 		return &core.Invoke{At: e.At, Func: r.expr(e.Func, s), Args: r.exprs(e.Args, s)}
-	}
-	return r.copyBinder(e, s)
-}
-
-// copyBinder is copy for the expressions that bind variables.
-func (r *rewriter) copyBinder(e core.Expr, s *scope) core.Expr {
-	switch e := e.(type) {
 	case *core.Let:
 		return r.named(e.Value, s, func(v *value) core.Expr { return r.expr(e.Body, s.with(e.Var, v)) })
 	case *core.For:

@@ -81,8 +81,9 @@ func (r *rewriter) isFunction(e core.Expr, s *scope) bool {
 	case *core.VarRef:
 		v := s.lookup(e.Var)
 		return static(r.globals[e.Var]) != nil || v.closure != nil || v.table != nil
+	default:
+		return false
 	}
-	return false
 }
 
 // inline returns the body of a function in place of a call.
@@ -223,6 +224,7 @@ func static(g *core.Global) *value {
 		if ok && (g.Type == nil || xdm.Matches(xdm.Sequence{whole}, *g.Type)) {
 			return &value{v: g.Var, table: t}
 		}
+	default:
 	}
 	return nil
 }

@@ -84,6 +84,7 @@ func once(e core.Expr) (places []*core.Expr) {
 		each(e.Content)
 	case *core.Sequence:
 		each(e.Items)
+	default:
 	}
 	return places
 }
@@ -97,6 +98,7 @@ func wayToPass(e core.Expr, read bool) []core.Expr {
 			inner = false
 		case *core.Let, *core.Treat:
 			inner = read || i == 0
+		default:
 		}
 		if way := wayToPass(*place, inner); way != nil {
 			return append(way, e)
@@ -128,6 +130,7 @@ func buildsTree(e core.Expr) bool {
 				core.Walk(e.Func.Body, visit)
 				open[e.Func] = false
 			}
+		default:
 		}
 		return true
 	}
@@ -168,6 +171,7 @@ func shallowCopy(e core.Expr) core.Expr {
 		c := *e
 		c.Content = slices.Clone(e.Content)
 		return &c
+	default:
+		return sequence(placeOf(e), slices.Clone(core.Children(e))...)
 	}
-	return sequence(placeOf(e), slices.Clone(core.Children(e))...)
 }

@@ -42,8 +42,9 @@ func accumulates(f *core.Function, i int) bool {
 			return ignores(e.Value) && extends(e.Body)
 		case *core.Apply:
 			return e.Func == f && ignores(e.Args[:i]...) && extends(e.Args[i]) && ignores(e.Args[i+1:]...)
+		default:
+			return variableOf(e) == f.Params[i]
 		}
-		return variableOf(e) == f.Params[i]
 	}
 	return itemwise(f.Types[i]) && itemwise(f.Result) && extends(f.Body)
 }

@@ -32,8 +32,9 @@ func endsInTuple(e core.Expr) bool {
 	switch flow.Leaf(e).(type) {
 	case *core.Keyed, *core.Tuple:
 		return true
+	default:
+		return false
 	}
-	return false
 }
 
 // outermost turns fn:outermost and fn:innermost into the nodes that have none of the others above them, or inside them.

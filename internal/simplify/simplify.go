@@ -170,6 +170,7 @@ func (r *rewriter) named(e core.Expr, s *scope, k continuation) core.Expr {
 				return r.letIfRead(e.At, &value{tokens: tokens}, func() core.Expr { return r.tokensFrom(e.At, tokens, 1) }, k)
 			})
 		}
+	default:
 	}
 	if _, ok := literals(e); ok {
 		return k(&value{constant: e})
@@ -219,8 +220,9 @@ func (r *rewriter) rule(e core.Expr, s *scope) core.Expr {
 		return r.invoke(e, s)
 	case *core.Lookup:
 		return r.lookup(e, s)
+	default:
+		return nil
 	}
-	return nil
 }
 
 // call rewrites a call of a built-in function, or returns nil.
@@ -277,6 +279,7 @@ func literals(e core.Expr) (all xdm.Sequence, ok bool) {
 			all = append(all, part...)
 		}
 		return all, true
+	default:
+		return nil, false
 	}
-	return nil, false
 }

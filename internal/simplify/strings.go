@@ -88,6 +88,7 @@ func (r *rewriter) joined(e *core.Call, s *scope) core.Expr {
 		if separator.Value.String() == "" {
 			return r.repeated(e, items.Left, items.Right, s)
 		}
+	default:
 	}
 	return nil
 }
@@ -246,6 +247,7 @@ func (r *rewriter) takesSetting(e *core.Apply, s *scope) bool {
 			if inner.Func == e.Func {
 				size += maxHelper
 			}
+		default:
 		}
 		size++
 		return size <= maxHelper

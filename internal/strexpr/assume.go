@@ -51,6 +51,7 @@ func (b *builder) truthByRule(cond core.Expr, at place) flow.Match {
 		if !b.flow.Of(e).Atomic {
 			return b.inhabited(e, at)
 		}
+	default:
 	}
 	return flow.Match{Yes: true, No: true}
 }
@@ -133,6 +134,7 @@ func (b *builder) assumeByRule(cond core.Expr, at place, truth bool) place {
 		if e.Func.Body != nil && !b.index.Graph().Recursive(e.Func) && (e.Func.Result.Item.Atomic == nil || isBoolean(b.flow.Of(e.Func.Body))) {
 			return b.assume(e.Func.Body, b.bindParameters(e, at), truth).in(at.scope)
 		}
+	default:
 	}
 	return at
 }
@@ -249,6 +251,7 @@ func (b *builder) narrowOperands(e core.Expr, at place, want values.Set) place {
 		}
 	case *core.Call:
 		return b.narrowArguments(e, at, want)
+	default:
 	}
 	return at
 }

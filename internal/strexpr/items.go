@@ -155,6 +155,7 @@ func (b *builder) rule(e core.Expr, at place, separator *strlang.Lang) (sequence
 		if e.Func.Body != nil && b.keepsStrings(e.Func.Body, e.Func.Result.Item.Atomic) {
 			return b.apply(e, at, separator), true
 		}
+	default:
 	}
 	return sequence{}, false
 }
@@ -225,8 +226,9 @@ func (b *builder) tuples(e core.Expr, at place, separator *strlang.Lang) sequenc
 		return b.branch(e, at, func(e core.Expr, at place) sequence { return b.tuples(e, at, separator) })
 	case *core.Keyed:
 		return b.items(e.Body, at, separator)
+	default:
+		return b.items(e, at, separator)
 	}
-	return b.items(e, at, separator)
 }
 
 // path is a loop if it gives atomic values. Nodes are sorted afterwards, so they come in any order.

@@ -66,8 +66,9 @@ func (b *builder) bindingOf(e core.Expr, s *scope) *binding {
 		return b.lookup(focus, s)
 	case *core.VarRef:
 		return b.lookup(e.Var, s)
+	default:
+		return nil
 	}
-	return nil
 }
 
 func (b *builder) lookup(v *core.Var, s *scope) *binding {
@@ -183,6 +184,7 @@ func (b *builder) assumePassed(item *binding, over core.Expr, at place) place {
 		inner, predicates = b.assumePassed(item, e.Base, inner), []core.Expr{e.Predicate}
 	case *core.Step:
 		predicates = e.Predicates
+	default:
 	}
 	for _, predicate := range predicates {
 		if !b.flow.Positional(predicate) {

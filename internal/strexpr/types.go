@@ -93,6 +93,7 @@ func (b *builder) recompute(e core.Expr, at place) flow.Type {
 		}
 	case *core.Call:
 		return b.recomputeCall(e, at)
+	default:
 	}
 	return flow.Anything()
 }
@@ -201,6 +202,7 @@ func (b *builder) tailed(e core.Expr) core.Expr {
 		if (name == "op:gt" || name == "op:ne") && is(test.Args[1], 1) || name == "op:ge" && is(test.Args[1], 2) {
 			return e.Base
 		}
+	default:
 	}
 	return nil
 }

@@ -173,8 +173,9 @@ func branches(e core.Expr) []core.Expr {
 		return []core.Expr{e.Source}
 	case *core.Keyed:
 		return []core.Expr{e.Body}
+	default:
+		return nil
 	}
-	return nil
 }
 
 // eachLeaf visits the expressions that make the items of some others.

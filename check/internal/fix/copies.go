@@ -86,8 +86,9 @@ func isPick(e core.Expr) bool {
 			return e.Op == core.Union && names(e.Left) && names(e.Right)
 		case *core.Sequence:
 			return !slices.ContainsFunc(e.Items, func(item core.Expr) bool { return !names(item) })
+		default:
+			return false
 		}
-		return false
 	}
 	path, ok := e.(*core.Path)
 	return ok && names(path.Right)

@@ -48,6 +48,7 @@ func wantedType(operation, operand core.Expr) *xdm.Type {
 		if t := e.Func.Params[min(i, len(e.Func.Params)-1)].Item.Atomic; t != xdm.AnyAtomic && t != xdm.Numeric {
 			return t
 		}
+	default:
 	}
 	return nil
 }
@@ -56,8 +57,9 @@ func isOperation(e core.Expr) bool {
 	switch e.(type) {
 	case *core.Call, *core.Apply, *core.Cast:
 		return true
+	default:
+		return false
 	}
-	return false
 }
 
 func (q *query) forCount(operation, operand core.Expr) (all []proposal) {

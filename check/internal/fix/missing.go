@@ -81,6 +81,7 @@ func (q *query) fallback(e core.Expr, text string) edit {
 		if q.Of(e.Body).Min > 0 {
 			tested = e.In
 		}
+	default:
 	}
 	if q.Of(e).Max == 1 {
 		return replace(e.Span(), "(", e.Span(), ", "+text+")[1]")

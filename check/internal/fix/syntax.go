@@ -138,6 +138,7 @@ func (q *query) substitute(e core.Expr, parts ...any) edit {
 		if parent.Body == e {
 			open, end = "", ""
 		}
+	default:
 	}
 	if c, ok := e.(*core.Construct); ok && c.Nested {
 		open, end = "{ ", " }"
@@ -183,6 +184,7 @@ func primary(e core.Expr) string {
 		if !strings.HasPrefix(e.Func.ID, "op:") && strings.Contains(e.Span().Text(), e.Func.Name.Local+"(") {
 			return e.Span().Text()
 		}
+	default:
 	}
 	return "(" + e.Span().Text() + ")"
 }

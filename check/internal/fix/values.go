@@ -29,6 +29,7 @@ func sourceOf(e core.Expr) core.Expr {
 		if !e.Test {
 			return sourceOf(e.Operand)
 		}
+	default:
 	}
 	return e
 }

@@ -92,8 +92,9 @@ func nodeTest(e core.Expr) *xdm.NodeTest {
 		return &e.Test
 	case *core.InstanceOf:
 		return e.Type.Item.Node
+	default:
+		return nil
 	}
-	return nil
 }
 
 // neighbours returns values on either side of a constant: numbers next to it and strings of about that length, or strings around it.

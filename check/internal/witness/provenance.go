@@ -93,8 +93,9 @@ func describe(n *xmltree.Node) string {
 		return "<" + n.QName() + ">"
 	case xmltree.Attribute:
 		return "@" + n.QName()
+	default:
+		return "text"
 	}
-	return "text"
 }
 
 // declared says how often the schema lets a node occur, and where.

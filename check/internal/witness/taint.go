@@ -107,6 +107,7 @@ func (t *taint) visit(e core.Expr) {
 	switch e.(type) {
 	case *core.For, *core.If, *core.Logical, *core.Quantified, *core.Path, *core.Map, *core.Filter, *core.Step, *core.Try, *core.Group, *core.Windows:
 		steers = true
+	default:
 	}
 	tainted := false
 	for _, child := range children {
@@ -135,6 +136,7 @@ func (t *taint) visit(e core.Expr) {
 		for _, v := range e.Func.Params {
 			mark(t, t.vars, v, t.any)
 		}
+	default:
 	}
 	mark(t, t.exprs, e, tainted)
 }
@@ -213,6 +215,7 @@ func (t *taint) shapesWithin(e core.Expr, calls int) bool {
 		return t.exprs[e.Cond] || inner(e.Then) || inner(e.Else)
 	case *core.Apply:
 		return e.Func.Body == nil || calls == 0 || t.shapesWithin(e.Func.Body, calls-1)
+	default:
+		return true
 	}
-	return true
 }

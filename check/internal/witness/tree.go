@@ -65,8 +65,9 @@ func holdsValue(n *xmltree.Node) bool {
 		return n.Name.Space != xmltree.XSINamespace
 	case xmltree.Element:
 		return !slices.ContainsFunc(n.Children, isElement)
+	default:
+		return n.Kind == xmltree.Text && len(n.Parent.Children) > 1
 	}
-	return n.Kind == xmltree.Text && len(n.Parent.Children) > 1
 }
 
 func elementsIn(n *xmltree.Node) []*xmltree.Node {

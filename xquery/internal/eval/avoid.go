@@ -107,6 +107,7 @@ func (m *machine) reshape(e core.Expr, err error) {
 		m.promise(err, e.Type)
 	case *core.Logical, *core.Quantified, *core.InstanceOf, *core.MakeMap, *core.MakeArray, *core.Invoke:
 		*s = shape{sized: true}
+	default:
 	}
 }
 
@@ -137,8 +138,9 @@ func mayBeSized(e core.Expr) bool {
 		return e.Test || !e.Optional || mayBeSized(e.Operand)
 	case *core.Call:
 		return e.Func.Result.Min > 0 || len(e.Args) == 0 || mayBeSized(e.Args[0])
+	default:
+		return true
 	}
-	return true
 }
 
 func usesSize(e core.Expr) bool     { return callsOnFocus(e, "fn:last") }
@@ -155,6 +157,7 @@ func callsOnFocus(e core.Expr, id string) bool {
 		return false
 	case *core.Path, *core.Map, *core.Filter:
 		return callsOnFocus(core.Children(e)[0], id)
+	default:
 	}
 	return slices.ContainsFunc(core.Children(e), func(child core.Expr) bool { return callsOnFocus(child, id) })
 }
@@ -274,8 +277,9 @@ func isSingle(e core.Expr) bool {
 		return true
 	case *core.Call:
 		return e.Func.Result.Max == 1
+	default:
+		return false
 	}
-	return false
 }
 
 // refutes reports whether a condition has a false conjunct that reads no unknown variable.

@@ -80,6 +80,7 @@ func (w *walker) walk(n *xmltree.Node, axis xdm.Axis) {
 			before, _ := siblings(n)
 			w.backward(before, true)
 		}
+	default:
 	}
 }
 

@@ -168,6 +168,7 @@ func checkValue(n *xmltree.Node) error {
 		if prefix := n.Name.Local; prefix == "xmlns" || n.Value == "" || n.Value == xmltree.XMLNSNamespace || (prefix == "xml") != (n.Value == xmltree.XMLNamespace) {
 			return xdm.Errorf("XQDY0101", "the prefix %q cannot be bound to %q", prefix, n.Value)
 		}
+	default:
 	}
 	return nil
 }

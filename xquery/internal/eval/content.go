@@ -114,6 +114,7 @@ func (b *builder) addNode(n *xmltree.Node, from core.Expr) error {
 		if n.Kind == xmltree.Namespace {
 			return b.addNamespace(xmltree.Binding{Prefix: n.Name.Local, URI: n.Value})
 		}
+	default:
 	}
 	maker, fresh := from.(*core.Construct)
 	nested := fresh && maker.Nested

@@ -111,8 +111,9 @@ func streams(e core.Expr) bool {
 	switch e.(type) {
 	case *core.Sequence, *core.For, *core.Map, *core.Apply, *core.Try, *core.Sort, *core.Keyed, *core.Group, *core.Tuple:
 		return true
+	default:
+		return false
 	}
-	return false
 }
 
 func (m *machine) produce(e core.Expr, f frame, to sink) error {
@@ -142,6 +143,7 @@ func (m *machine) produce(e core.Expr, f frame, to sink) error {
 		if e.Func.ID == "op:to" {
 			return m.integers(e, f, to)
 		}
+	default:
 	}
 	items, err := m.whole(e, f)
 	if len(items) > 0 {
@@ -214,6 +216,7 @@ func (m *machine) dispatch(e core.Expr, f frame) (xdm.Sequence, error) {
 		return m.invoke(e, f)
 	case *core.Windows:
 		return m.windows(e, f)
+	case *core.Sequence, *core.For, *core.Map, *core.Apply, *core.Try, *core.Sort, *core.Keyed, *core.Group, *core.Tuple, *core.Let, *core.If:
 	}
 	panic(fmt.Sprintf("eval: no rule for %T", e))
 }

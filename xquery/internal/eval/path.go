@@ -168,8 +168,9 @@ func sameForEach(e core.Expr) bool {
 		return true
 	case *core.Call:
 		return (e.Func.Deterministic || e.Func.ID == "fn:last") && !slices.ContainsFunc(e.Args, func(arg core.Expr) bool { return !sameForEach(arg) })
+	default:
+		return false
 	}
-	return false
 }
 
 func (m *machine) keepByValue(items xdm.Sequence, predicate core.Expr, f frame) (xdm.Sequence, error) {
