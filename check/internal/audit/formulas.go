@@ -78,7 +78,7 @@ func (a *auditor) checkFormulas(form Form, o *outcome, failures []failure) {
 func (a *auditor) foreseen(f failure, obligations []Obligation, types *typing) bool {
 	for _, near := range []bool{true, false} {
 		for _, ob := range obligations {
-			if near == (ob.Span.Contains(f.span) || f.span.Contains(ob.Span)) && !(f.error && ob.Output) && types.mayBreak(ob) {
+			if near == (ob.Span.Contains(f.span) || f.span.Contains(ob.Span)) && (!f.error || !ob.Output) && types.mayBreak(ob) {
 				return true
 			}
 		}

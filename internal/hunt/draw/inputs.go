@@ -157,12 +157,12 @@ func (w *writer) element(name string) {
 	w.WriteString("<" + w.prefix + tag)
 	for _, a := range t.attributes {
 		if a.required || w.oneIn(2) {
-			fmt.Fprintf(w, ` %s="%s"`, a.name, oneOf(w.chance, a.values...))
+			fmt.Fprintf(&w.Builder, ` %s="%s"`, a.name, oneOf(w.chance, a.values...))
 		}
 	}
 	extended := name == "a" && w.subtypes > 0 && (w.abstractType || w.oneIn(2))
 	if extended {
-		fmt.Fprintf(w, ` xsi:type="%sA%d"`, w.typePrefix, 1+w.IntN(w.subtypes))
+		fmt.Fprintf(&w.Builder, ` xsi:type="%sA%d"`, w.typePrefix, 1+w.IntN(w.subtypes))
 	}
 	if w.nillable && (name == "b" || name == "c") && w.oneIn(3) {
 		w.WriteString(` xsi:nil="` + oneOf(w.chance, "true", "1") + `"/>`)
@@ -172,7 +172,7 @@ func (w *writer) element(name string) {
 		w.WriteString(oneOf(w.chance, w.value.values...))
 	}
 	if w.children(t); extended && w.oneIn(2) {
-		fmt.Fprintf(w, "<%sd>%s</%[1]sd>", w.prefix, oneOf(w.chance, "", "a", "1"))
+		fmt.Fprintf(&w.Builder, "<%sd>%s</%[1]sd>", w.prefix, oneOf(w.chance, "", "a", "1"))
 	}
 	w.WriteString("</" + w.prefix + tag + ">")
 }
