@@ -80,6 +80,8 @@ type auditor struct {
 	reported   map[source.Span]bool
 	explained  map[failureKey]int
 	members    map[member]bool
+
+	solverChecks int
 }
 
 // Run compares the claims with a run on the inputs of each trial. It returns how many distinct inputs it ran.

@@ -12,10 +12,11 @@ import (
 
 // Bounds on the work with formulas.
 const (
-	maxNodes       = 250 // in an input on which they are evaluated
-	inputsPerFault = 3
-	maxFaults      = 20
-	maxMarkings    = 16 // of one input, for one formula
+	maxNodes        = 250 // in an input on which they are evaluated
+	inputsPerFault  = 3
+	maxSolverChecks = 10_000 // proved formulas, each counted once for each node of an input that it is evaluated on
+	maxFaults       = 20
+	maxMarkings     = 16 // of one input, for one formula
 )
 
 // A failure is a fault, or an error that the evaluator raised though a lazier processor might not. A proof rules out both.
@@ -58,7 +59,10 @@ func (a *auditor) checkFormulas(form Form, o *outcome, failures []failure) {
 			continue
 		}
 		for _, ob := range form.Stages[i].Obligations {
-			if ob.NoModel != nil && types.holds(ob.NoModel, func(mark) bool { return false }) {
+			if ob.NoModel == nil || a.solverChecks > maxSolverChecks {
+				continue
+			}
+			if a.solverChecks += types.size; types.holds(ob.NoModel, func(mark) bool { return false }) {
 				a.report(ob.Span, "in the query, %s, the solver found no model of a formula that this input satisfies", form.Name)
 			}
 		}
