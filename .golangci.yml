@@ -20,7 +20,7 @@ linters:
     rules:
       # Kinds of item and node matter where a missing case could cost a proof its truth.
       - linters: [exhaustive]
-        path-except: ^(infer|internal/flow|check/internal/witness|xquery/internal/eval)/
+        path-except: ^(infer|internal/analysis/flow|check/internal/witness|xquery/internal/eval)/
 
 formatters:
   enable:

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/source"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // A Break is a document that is valid for one schema and not for another. Both validators have seen it.

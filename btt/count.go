@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/btt/internal/pattern"
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // An Occurrence says how often a child occurs in its parent.

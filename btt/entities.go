@@ -3,10 +3,10 @@ package btt
 import (
 	"slices"
 
-	"github.com/xqtc/xqtc/internal/datatype"
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/strlang"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/strings/strlang"
+	"github.com/xqtc/xqtc/internal/types/datatype"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // A query cannot declare an entity. So an ENTITY value in its result must name one that the output's DTD declares.

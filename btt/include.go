@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/btt/internal/nfa"
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // Inclusion of one tree type in another is decided by goals. A goal asks: which

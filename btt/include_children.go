@@ -9,8 +9,8 @@ import (
 	"github.com/xqtc/xqtc/btt/internal/pattern"
 	"github.com/xqtc/xqtc/btt/internal/queue"
 	"github.com/xqtc/xqtc/btt/internal/term"
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // children holds the trees that have child elements against the rivals.

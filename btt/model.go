@@ -7,9 +7,9 @@ import (
 
 	"github.com/xqtc/xqtc/btt/internal/pattern"
 	"github.com/xqtc/xqtc/btt/internal/term"
-	"github.com/xqtc/xqtc/internal/datatype"
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/datatype"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // A Model is a deterministic automaton on an element's children, built on

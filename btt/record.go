@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/btt/internal/pattern"
-	"github.com/xqtc/xqtc/internal/grammar"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // A TextRule says where a Record allows text that is not blank.

@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	"github.com/xqtc/xqtc/btt/internal/term"
-	"github.com/xqtc/xqtc/internal/datatype"
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/datatype"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // Bounds on the effort of Repair.

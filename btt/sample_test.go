@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/xqtc/xqtc/btt"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 )
 
 // variedOptions gives the smallest sample first, the fullest next, and then random ones.

@@ -18,8 +18,8 @@ import (
 
 	"github.com/xqtc/xqtc/btt/internal/keypath"
 	"github.com/xqtc/xqtc/btt/internal/term"
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // A Schema is a grammar with the automata built from it so far. It is safe for concurrent use.

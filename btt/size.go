@@ -5,8 +5,8 @@ import (
 	"sync"
 
 	"github.com/xqtc/xqtc/btt/internal/pattern"
-	"github.com/xqtc/xqtc/internal/datatype"
-	"github.com/xqtc/xqtc/internal/grammar"
+	"github.com/xqtc/xqtc/internal/types/datatype"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // The size of a tree is its number of elements and attributes, plus penalties for what a sample should avoid.

@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/btt/internal/pattern"
-	"github.com/xqtc/xqtc/internal/datatype"
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/datatype"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // maxForms bounds how far the choices of one pattern are multiplied out.

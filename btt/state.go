@@ -5,7 +5,7 @@ import (
 
 	"github.com/xqtc/xqtc/btt/internal/nfa"
 	"github.com/xqtc/xqtc/btt/internal/pattern"
-	"github.com/xqtc/xqtc/internal/grammar"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // A State is a set of sequences of siblings. Every State holds at least one.

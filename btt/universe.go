@@ -5,11 +5,11 @@ import (
 	"sync"
 
 	"github.com/xqtc/xqtc/btt/internal/nfa"
-	"github.com/xqtc/xqtc/internal/datatype"
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/source"
-	"github.com/xqtc/xqtc/internal/strlang"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/strings/strlang"
+	"github.com/xqtc/xqtc/internal/types/datatype"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // An Input is a document of a grammar, or an atomic value.

@@ -7,9 +7,9 @@ import (
 	"testing"
 
 	"github.com/xqtc/xqtc/btt"
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/strlang"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/strings/strlang"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // closure returns the states that ε-moves reach.

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/xqtc/xqtc/btt"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 )
 
 const (

@@ -3,8 +3,8 @@ package btt
 import (
 	"slices"
 
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // A DTD knows nothing of namespaces: a prefix is part of a name, and a namespace declaration is an attribute.

@@ -9,7 +9,7 @@ package check
 import (
 	"context"
 
-	"github.com/xqtc/xqtc/internal/load"
+	"github.com/xqtc/xqtc/internal/setup/load"
 )
 
 // Options say what a query reads and must produce. A schema is FILE or FILE#ROOT.

@@ -1,7 +1,7 @@
 package check
 
 import (
-	"github.com/xqtc/xqtc/internal/source"
+	"github.com/xqtc/xqtc/internal/files/source"
 )
 
 // Finding returns the gap in the proof that the assumption is under Options.Strict.

@@ -5,11 +5,11 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/check/internal/audit"
+	"github.com/xqtc/xqtc/check/internal/simplify"
 	"github.com/xqtc/xqtc/check/internal/witness"
-	"github.com/xqtc/xqtc/internal/flow"
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/problem"
-	"github.com/xqtc/xqtc/internal/simplify"
+	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/setup/problem"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // AuditCode is the code of a finding in which a run contradicts an analysis. That is a bug in xqtc.

@@ -6,13 +6,13 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/btt"
-	"github.com/xqtc/xqtc/internal/core"
-	"github.com/xqtc/xqtc/internal/flow"
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/problem"
-	"github.com/xqtc/xqtc/internal/source"
-	"github.com/xqtc/xqtc/internal/xdm"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
+	"github.com/xqtc/xqtc/internal/setup/problem"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // A proof covers inputs without four features. It covers the others too if nothing can see the difference:

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/xqtc/xqtc/check/internal/witness"
-	"github.com/xqtc/xqtc/internal/problem"
+	"github.com/xqtc/xqtc/internal/setup/problem"
 )
 
 // The ways in which a counter-example is found.

@@ -6,10 +6,10 @@ import (
 	"path/filepath"
 
 	"github.com/xqtc/xqtc/check/internal/fix"
-	"github.com/xqtc/xqtc/internal/load"
-	"github.com/xqtc/xqtc/internal/osb"
-	"github.com/xqtc/xqtc/internal/problem"
-	"github.com/xqtc/xqtc/internal/source"
+	"github.com/xqtc/xqtc/internal/files/osb"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/setup/load"
+	"github.com/xqtc/xqtc/internal/setup/problem"
 )
 
 // mostRounds bounds the times that Mend applies fixes and checks again.

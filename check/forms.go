@@ -3,8 +3,8 @@ package check
 import (
 	"slices"
 
-	"github.com/xqtc/xqtc/internal/problem"
-	"github.com/xqtc/xqtc/internal/simplify"
+	"github.com/xqtc/xqtc/check/internal/simplify"
+	"github.com/xqtc/xqtc/internal/setup/problem"
 )
 
 // A query that is in doubt may be proved in another form: rewritten, cut into passes, or with its stages composed.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/xqtc/xqtc/check/internal/witness"
 	"github.com/xqtc/xqtc/infer"
-	"github.com/xqtc/xqtc/internal/source"
+	"github.com/xqtc/xqtc/internal/files/source"
 )
 
 // A goal is an obligation that is being settled.

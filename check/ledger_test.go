@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/xqtc/xqtc/internal/load"
-	"github.com/xqtc/xqtc/internal/problem"
+	"github.com/xqtc/xqtc/internal/setup/load"
+	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/logic"
 	"github.com/xqtc/xqtc/solver"
 )

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/xqtc/xqtc/internal/inspect"
-	"github.com/xqtc/xqtc/internal/source"
+	"github.com/xqtc/xqtc/internal/analysis/inspect"
+	"github.com/xqtc/xqtc/internal/files/source"
 )
 
 // A Verdict answers the question: does every valid input give a valid result, with no run-time error?

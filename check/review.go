@@ -4,11 +4,11 @@ import (
 	"context"
 	"slices"
 
+	"github.com/xqtc/xqtc/check/internal/lint"
 	"github.com/xqtc/xqtc/infer"
-	"github.com/xqtc/xqtc/internal/core"
-	"github.com/xqtc/xqtc/internal/inspect"
-	"github.com/xqtc/xqtc/internal/lint"
-	"github.com/xqtc/xqtc/internal/source"
+	"github.com/xqtc/xqtc/internal/analysis/inspect"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/solver"
 )
 

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/xqtc/xqtc/internal/load"
-	"github.com/xqtc/xqtc/internal/problem"
-	"github.com/xqtc/xqtc/internal/source"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/setup/load"
+	"github.com/xqtc/xqtc/internal/setup/problem"
 )
 
 // grace is how long a check may take, once its context has ended, to hand over what it has found.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/xqtc/xqtc/internal/load"
+	"github.com/xqtc/xqtc/internal/setup/load"
 )
 
 func TestAPanicIsReportedAsOurBug(t *testing.T) {

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/xqtc/xqtc/check"
-	"github.com/xqtc/xqtc/internal/source"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/xquery"
 )
 

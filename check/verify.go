@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/check/internal/verify"
-	"github.com/xqtc/xqtc/internal/load"
+	"github.com/xqtc/xqtc/internal/setup/load"
 )
 
 // Validate says why the options cannot be used, whatever the query, or returns nil.

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/xqtc/xqtc/internal/core"
-	"github.com/xqtc/xqtc/internal/index"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/index"
 	"github.com/xqtc/xqtc/logic"
 )
 

@@ -3,7 +3,7 @@ package infer
 import (
 	"slices"
 
-	"github.com/xqtc/xqtc/internal/core"
+	"github.com/xqtc/xqtc/internal/lang/core"
 )
 
 // A quest looks for one flaw from the top of the result downwards. That is dearer than climbing from the

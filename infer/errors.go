@@ -5,12 +5,12 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/xqtc/xqtc/internal/core"
-	"github.com/xqtc/xqtc/internal/flow"
-	"github.com/xqtc/xqtc/internal/problem"
-	"github.com/xqtc/xqtc/internal/values"
-	"github.com/xqtc/xqtc/internal/xdm"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/analysis/values"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
+	"github.com/xqtc/xqtc/internal/setup/problem"
 )
 
 // raises adds the obligation that e does not raise an error, unless the flow types show that it is not possible.

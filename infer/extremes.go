@@ -3,8 +3,8 @@ package infer
 import (
 	"strings"
 
-	"github.com/xqtc/xqtc/internal/core"
-	"github.com/xqtc/xqtc/internal/xdm"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
 // The greatest or least of some values is one of them. So a query that picks the items whose value is that extreme picks at least one.

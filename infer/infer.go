@@ -17,10 +17,10 @@ import (
 	"context"
 	"iter"
 
-	"github.com/xqtc/xqtc/internal/cfg"
-	"github.com/xqtc/xqtc/internal/core"
-	"github.com/xqtc/xqtc/internal/flow"
-	"github.com/xqtc/xqtc/internal/source"
+	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/strings/cfg"
 	"github.com/xqtc/xqtc/logic"
 )
 

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/xqtc/xqtc/infer"
-	"github.com/xqtc/xqtc/internal/flow"
-	"github.com/xqtc/xqtc/internal/load"
+	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/setup/load"
 	"github.com/xqtc/xqtc/logic"
 	"github.com/xqtc/xqtc/solver"
 )

@@ -3,7 +3,7 @@ package infer
 import (
 	"slices"
 
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/logic"
 )
 

@@ -3,8 +3,8 @@ package infer
 import (
 	"slices"
 
-	"github.com/xqtc/xqtc/internal/strlang"
-	"github.com/xqtc/xqtc/internal/values"
+	"github.com/xqtc/xqtc/internal/analysis/values"
+	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
 
 // maxJoinStates is the most states of a language at which an item of a join may end.

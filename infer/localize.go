@@ -3,7 +3,7 @@ package infer
 import (
 	"slices"
 
-	"github.com/xqtc/xqtc/internal/xdm"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/logic"
 )
 

@@ -1,10 +1,10 @@
 package infer
 
 import (
-	"github.com/xqtc/xqtc/internal/core"
-	"github.com/xqtc/xqtc/internal/flow"
-	"github.com/xqtc/xqtc/internal/values"
-	"github.com/xqtc/xqtc/internal/xdm"
+	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/analysis/values"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
 // A map, an array or a function is an item that keeps the expression and the env that made it, as a constructed node does.

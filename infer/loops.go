@@ -1,7 +1,7 @@
 package infer
 
 import (
-	"github.com/xqtc/xqtc/internal/core"
+	"github.com/xqtc/xqtc/internal/lang/core"
 )
 
 // An iteration binds a variable, or the focus, to each item of a sequence.

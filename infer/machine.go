@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/xqtc/xqtc/internal/core"
-	"github.com/xqtc/xqtc/internal/flow"
+	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/lang/core"
 )
 
 // A machine is an automaton that reads a sequence, one item at a time. Every

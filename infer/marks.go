@@ -1,7 +1,7 @@
 package infer
 
 import (
-	"github.com/xqtc/xqtc/internal/core"
+	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/logic"
 )
 

@@ -1,9 +1,9 @@
 package infer
 
 import (
-	"github.com/xqtc/xqtc/internal/core"
-	"github.com/xqtc/xqtc/internal/flow"
-	"github.com/xqtc/xqtc/internal/index"
+	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/index"
 )
 
 // A program adds to the index what the flow analysis knows: which expressions may be evaluated, and which closures they call.

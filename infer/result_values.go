@@ -6,13 +6,13 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/btt"
-	"github.com/xqtc/xqtc/internal/core"
-	"github.com/xqtc/xqtc/internal/datatype"
-	"github.com/xqtc/xqtc/internal/flow"
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/strlang"
-	"github.com/xqtc/xqtc/internal/xdm"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
+	"github.com/xqtc/xqtc/internal/strings/strlang"
+	"github.com/xqtc/xqtc/internal/types/datatype"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // The values in a result are learnt by guessing. The guesses are the languages that the query's own conditions test values for.

@@ -3,8 +3,8 @@ package infer
 import (
 	"sync"
 
-	"github.com/xqtc/xqtc/internal/xdm"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/logic"
 )
 

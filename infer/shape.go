@@ -5,12 +5,12 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/btt"
-	"github.com/xqtc/xqtc/internal/core"
-	"github.com/xqtc/xqtc/internal/datatype"
-	"github.com/xqtc/xqtc/internal/flow"
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/strlang"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/strings/strlang"
+	"github.com/xqtc/xqtc/internal/types/datatype"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // A holder is an element that must fit a declaration: one that a constructor makes, or one of an input type.

@@ -3,11 +3,11 @@ package infer
 import (
 	"slices"
 
-	"github.com/xqtc/xqtc/internal/cfg"
-	"github.com/xqtc/xqtc/internal/core"
-	"github.com/xqtc/xqtc/internal/flow"
-	"github.com/xqtc/xqtc/internal/problem"
-	"github.com/xqtc/xqtc/internal/strexpr"
+	"github.com/xqtc/xqtc/infer/internal/strexpr"
+	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/setup/problem"
+	"github.com/xqtc/xqtc/internal/strings/cfg"
 	"github.com/xqtc/xqtc/logic"
 )
 

@@ -1,6 +1,6 @@
 package infer
 
-import "github.com/xqtc/xqtc/internal/core"
+import "github.com/xqtc/xqtc/internal/lang/core"
 
 // traced reports the rule that is applied to an expression.
 func (c *checker) traced(e core.Expr) {

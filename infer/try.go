@@ -3,8 +3,8 @@ package infer
 import (
 	"slices"
 
-	"github.com/xqtc/xqtc/internal/core"
-	"github.com/xqtc/xqtc/internal/flow"
+	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/lang/core"
 )
 
 func (c *checker) try(e *core.Try, in *env, m *machine, q int) outcomes {

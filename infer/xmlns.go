@@ -4,11 +4,11 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/btt"
-	"github.com/xqtc/xqtc/internal/core"
-	"github.com/xqtc/xqtc/internal/flow"
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/xdm"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // To a DTD a namespace declaration is an attribute, which must be declared like any other.

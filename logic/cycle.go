@@ -3,7 +3,7 @@ package logic
 import (
 	"fmt"
 
-	"github.com/xqtc/xqtc/internal/source"
+	"github.com/xqtc/xqtc/internal/files/source"
 )
 
 // String returns the move as it is written between angle brackets.

@@ -8,9 +8,9 @@
 package logic
 
 import (
-	"github.com/xqtc/xqtc/internal/source"
-	"github.com/xqtc/xqtc/internal/strlang"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
 
 // An Op is the outermost connective of a formula.

@@ -3,7 +3,7 @@ package logic
 import (
 	"slices"
 
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 )
 
 // Holds reports whether the cycle-free formula f is true at a node of a tree. Types and marks are false everywhere.

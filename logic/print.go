@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 )
 
 // MaxPrinted is the most distinct subformulas that Print writes. It shows the rest as "…".

@@ -6,11 +6,11 @@ import (
 	"slices"
 	"weak"
 
-	"github.com/xqtc/xqtc/internal/catalog"
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/osb"
-	"github.com/xqtc/xqtc/internal/source"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/catalog"
+	"github.com/xqtc/xqtc/internal/files/osb"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 	"github.com/xqtc/xqtc/schema/internal/xsd"
 )
 

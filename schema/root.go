@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/spell"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/spell"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // Split divides FILE#ROOT. A path may itself hold #, and so may the namespace in

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/xqtc/xqtc/internal/strlang"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/strings/strlang"
 	"github.com/xqtc/xqtc/logic"
 )
 

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/xqtc/xqtc/btt"
-	"github.com/xqtc/xqtc/internal/source"
+	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/solver"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/antchfx/xpath"
 
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/xquery"
 )
 

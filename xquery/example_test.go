@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/xqtc/xqtc/internal/source"
+	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/xquery"
 )
 

@@ -10,10 +10,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/xqtc/xqtc/internal/source"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/suitetest"
-	"github.com/xqtc/xqtc/internal/xdm"
-	"github.com/xqtc/xqtc/internal/xmltree"
 	"github.com/xqtc/xqtc/xquery"
 	"github.com/xqtc/xqtc/xquery/internal/syntax"
 )

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/xqtc/xqtc/internal/xdm"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/xquery"
 )
 

@@ -9,7 +9,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/xqtc/xqtc/check"
-	"github.com/xqtc/xqtc/internal/report"
+	"github.com/xqtc/xqtc/cmd/xqtc/internal/report"
 )
 
 func TestAFailedAuditHasItsOwnStatusAndShowsTheInput(t *testing.T) {

@@ -9,8 +9,8 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/xqtc/xqtc/check"
-	"github.com/xqtc/xqtc/internal/project"
-	"github.com/xqtc/xqtc/internal/report"
+	"github.com/xqtc/xqtc/cmd/xqtc/internal/project"
+	"github.com/xqtc/xqtc/cmd/xqtc/internal/report"
 )
 
 func checkCommand() *cli.Command {

@@ -6,7 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/xqtc/xqtc/internal/report"
+	"github.com/xqtc/xqtc/cmd/xqtc/internal/report"
 )
 
 func completionCommand() *cli.Command {

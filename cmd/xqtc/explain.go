@@ -9,9 +9,9 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/xqtc/xqtc/check"
-	"github.com/xqtc/xqtc/internal/inspect"
-	"github.com/xqtc/xqtc/internal/report"
-	"github.com/xqtc/xqtc/internal/source"
+	"github.com/xqtc/xqtc/cmd/xqtc/internal/report"
+	"github.com/xqtc/xqtc/internal/analysis/inspect"
+	"github.com/xqtc/xqtc/internal/files/source"
 )
 
 func explainCommand() *cli.Command {

@@ -14,10 +14,10 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/xqtc/xqtc/check"
-	"github.com/xqtc/xqtc/internal/atomicfile"
-	"github.com/xqtc/xqtc/internal/load"
-	"github.com/xqtc/xqtc/internal/report"
-	"github.com/xqtc/xqtc/internal/source"
+	"github.com/xqtc/xqtc/cmd/xqtc/internal/atomicfile"
+	"github.com/xqtc/xqtc/cmd/xqtc/internal/report"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/setup/load"
 )
 
 func fixFlags() []cli.Flag {

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/xqtc/xqtc/internal/source"
+	"github.com/xqtc/xqtc/internal/files/source"
 )
 
 func TestFixKeepsEveryOtherByte(t *testing.T) {

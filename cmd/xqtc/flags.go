@@ -13,9 +13,9 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/xqtc/xqtc/check"
-	"github.com/xqtc/xqtc/internal/report"
-	"github.com/xqtc/xqtc/internal/source"
-	"github.com/xqtc/xqtc/internal/spell"
+	"github.com/xqtc/xqtc/cmd/xqtc/internal/report"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/spell"
 	"github.com/xqtc/xqtc/schema"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/xqtc/xqtc/internal/lsp"
+	"github.com/xqtc/xqtc/cmd/xqtc/internal/lsp"
 )
 
 // editorTimeout bounds one check in the language server, unless --timeout does.

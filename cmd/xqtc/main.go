@@ -15,9 +15,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/xqtc/xqtc/internal/report"
-	"github.com/xqtc/xqtc/internal/source"
-	"github.com/xqtc/xqtc/internal/spell"
+	"github.com/xqtc/xqtc/cmd/xqtc/internal/report"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/spell"
 )
 
 // A status is an exit status. A command returns one as its error when it has already said all there is to say.

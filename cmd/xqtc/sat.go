@@ -9,8 +9,8 @@ import (
 
 	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/check"
-	"github.com/xqtc/xqtc/internal/load"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/setup/load"
 	"github.com/xqtc/xqtc/solver"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/mattn/go-isatty"
 
-	"github.com/xqtc/xqtc/internal/report"
+	"github.com/xqtc/xqtc/cmd/xqtc/internal/report"
 )
 
 func isTerminal(w io.Writer) bool {

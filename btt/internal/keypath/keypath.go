@@ -9,8 +9,8 @@ import (
 
 	"github.com/antchfx/xpath"
 
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // Paths are the compiled paths of one key.

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/btt/internal/queue"
-	"github.com/xqtc/xqtc/internal/grammar"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // maxSearched bounds the positions that Shortest visits, since a count can make millions.

@@ -3,7 +3,7 @@ package pattern
 import (
 	"slices"
 
-	"github.com/xqtc/xqtc/internal/grammar"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // Limits on the automaton of an input's content model. Past them the model is approximated.

@@ -6,7 +6,7 @@ package pattern
 import (
 	"slices"
 
-	"github.com/xqtc/xqtc/internal/grammar"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // The patterns that have no parts.

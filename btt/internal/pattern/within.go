@@ -3,7 +3,7 @@ package pattern
 import (
 	"slices"
 
-	"github.com/xqtc/xqtc/internal/grammar"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // Within reports whether the form of two content models shows that q matches

@@ -1,6 +1,6 @@
 package term
 
-import "github.com/xqtc/xqtc/internal/grammar"
+import "github.com/xqtc/xqtc/internal/types/grammar"
 
 // A step names a derivative, for the memo table.
 type step struct {

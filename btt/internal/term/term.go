@@ -14,8 +14,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/source"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // A Letter is a *grammar.Element, a *grammar.Attribute or a *datatype.Type.

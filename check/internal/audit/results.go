@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/check/internal/witness"
-	"github.com/xqtc/xqtc/internal/xdm"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
 // compare checks that another form does what the query does. It may raise more errors, since those only cost a proof.

@@ -5,7 +5,7 @@ import (
 
 	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/check/internal/witness"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 )
 
 // A typing is one run of a Universe's automaton over some inputs. The analyses must hold for any such run.

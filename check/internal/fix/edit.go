@@ -6,7 +6,7 @@ import (
 	"sort"
 	"strings"
 
-	"github.com/xqtc/xqtc/internal/source"
+	"github.com/xqtc/xqtc/internal/files/source"
 )
 
 // An edit replaces a span by parts. A part is a string, or a source.Span within the one replaced, whose

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/xqtc/xqtc/internal/core"
-	"github.com/xqtc/xqtc/internal/xdm"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
 // forError mends an operand that has too few or too many items, or a value that cannot be cast.

@@ -13,8 +13,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/xqtc/xqtc/internal/problem"
-	"github.com/xqtc/xqtc/internal/source"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/solver"
 )
 

@@ -4,12 +4,12 @@ import (
 	"context"
 	"slices"
 
+	"github.com/xqtc/xqtc/check/internal/lint"
 	"github.com/xqtc/xqtc/infer"
-	"github.com/xqtc/xqtc/internal/flow"
-	"github.com/xqtc/xqtc/internal/inspect"
-	"github.com/xqtc/xqtc/internal/lint"
-	"github.com/xqtc/xqtc/internal/problem"
-	"github.com/xqtc/xqtc/internal/source"
+	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/analysis/inspect"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/logic"
 	"github.com/xqtc/xqtc/solver"
 )

@@ -5,10 +5,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/xqtc/xqtc/internal/core"
-	"github.com/xqtc/xqtc/internal/source"
-	"github.com/xqtc/xqtc/internal/spell"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/spell"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/core"
 )
 
 // What is written here is XQuery 1.0, which every processor reads. New lines end in "\n" until the edits are placed in a file.

@@ -6,10 +6,10 @@ import (
 	"sort"
 	"strings"
 
-	"github.com/xqtc/xqtc/internal/core"
-	"github.com/xqtc/xqtc/internal/datatype"
-	"github.com/xqtc/xqtc/internal/strlang"
-	"github.com/xqtc/xqtc/internal/xdm"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
+	"github.com/xqtc/xqtc/internal/strings/strlang"
+	"github.com/xqtc/xqtc/internal/types/datatype"
 )
 
 // The most that a written test of a value may hold.

@@ -15,7 +15,7 @@ import (
 
 	"github.com/xqtc/xqtc/check"
 	"github.com/xqtc/xqtc/check/internal/verify"
-	"github.com/xqtc/xqtc/internal/load"
+	"github.com/xqtc/xqtc/internal/setup/load"
 )
 
 // unpack makes the files of testdata/schemas.txtar the current folder. Its remote location is a server that must not be asked.

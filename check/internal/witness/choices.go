@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/xqtc/xqtc/internal/xdm"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/xquery"
 )
 

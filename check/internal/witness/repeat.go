@@ -5,7 +5,7 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 )
 
 // Bounds on repeating: the elements of a model that are tried, and the elements that the new input may have.

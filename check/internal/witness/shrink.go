@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // shrinkBudget is the Work that one fault's shrinking may take.

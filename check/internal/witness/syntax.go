@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/xqtc/xqtc/internal/cfg"
-	"github.com/xqtc/xqtc/internal/core"
-	"github.com/xqtc/xqtc/internal/problem"
-	"github.com/xqtc/xqtc/internal/xdm"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
+	"github.com/xqtc/xqtc/internal/setup/problem"
+	"github.com/xqtc/xqtc/internal/strings/cfg"
 	"github.com/xqtc/xqtc/xquery"
 )
 

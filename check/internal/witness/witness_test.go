@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/xqtc/xqtc/internal/load"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/setup/load"
 )
 
 const orderSchema = `<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema">

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"strings"
 
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 )
 
 // declaredPrefix returns the prefix that an attribute declares, if it is xmlns or xmlns:prefix.

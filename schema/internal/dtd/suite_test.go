@@ -8,10 +8,10 @@ import (
 	"testing"
 
 	"github.com/xqtc/xqtc/btt"
-	"github.com/xqtc/xqtc/internal/catalog"
-	"github.com/xqtc/xqtc/internal/source"
+	"github.com/xqtc/xqtc/internal/files/catalog"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/suitetest"
-	"github.com/xqtc/xqtc/internal/xmltree"
 )
 
 // TestXMLConformance runs the W3C XML suite, for the fifth edition with namespaces.

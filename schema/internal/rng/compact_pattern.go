@@ -3,8 +3,8 @@ package rng
 import (
 	"strings"
 
-	"github.com/xqtc/xqtc/internal/datatype"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/datatype"
 )
 
 // operator returns the kind of pattern that the next token joins operands into, or "".

@@ -12,9 +12,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/xqtc/xqtc/internal/catalog"
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/source"
+	"github.com/xqtc/xqtc/internal/files/catalog"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // Limits on a schema. Nesting has xmltree.MaxDepth.

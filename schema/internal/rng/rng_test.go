@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/xqtc/xqtc/btt"
-	"github.com/xqtc/xqtc/internal/source"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 )
 
 func validate(t *testing.T, schema *btt.Schema, text string) error {

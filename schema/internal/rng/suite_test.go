@@ -9,9 +9,9 @@ import (
 	"testing"
 
 	"github.com/xqtc/xqtc/btt"
-	"github.com/xqtc/xqtc/internal/source"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/suitetest"
-	"github.com/xqtc/xqtc/internal/xmltree"
 )
 
 // TestSpecificationSuite runs James Clark's spectest.xml. A case is named by its line.

@@ -4,10 +4,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/xqtc/xqtc/internal/catalog"
-	"github.com/xqtc/xqtc/internal/datatype"
-	"github.com/xqtc/xqtc/internal/source"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/catalog"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/datatype"
 )
 
 // A tag is an element of the XML syntax, with what it inherits.

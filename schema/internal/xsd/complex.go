@@ -1,8 +1,8 @@
 package xsd
 
 import (
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 func (r *reader) complexType(s scope, n *xmltree.Node) *typeDef {

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 )
 
 // Unavailable is an Opener's error for a document that is not to be had, rather than broken.

@@ -3,9 +3,9 @@ package xsd
 import (
 	"slices"
 
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/source"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // EnvelopeNamespace is that of SOAP 1.1.

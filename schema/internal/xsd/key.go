@@ -3,8 +3,8 @@ package xsd
 import (
 	"strings"
 
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // A keyref is an xs:keyref whose key may not have been read yet.

@@ -4,9 +4,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/xqtc/xqtc/internal/datatype"
-	"github.com/xqtc/xqtc/internal/grammar"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/datatype"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // instanceAttributes are the xsi attributes. XSD gives them their meaning on every element, so no pattern mentions them.

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/xqtc/xqtc/internal/datatype"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/datatype"
 )
 
 // maxMembers bounds the members of a union, with those of unions among them written out.

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/xqtc/xqtc/internal/datatype"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/datatype"
 )
 
 // maxDepth bounds a chain of definitions in which each needs the next.

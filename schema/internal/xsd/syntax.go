@@ -5,9 +5,9 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/xqtc/xqtc/internal/datatype"
-	"github.com/xqtc/xqtc/internal/spell"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/spell"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/datatype"
 )
 
 // A rule says what one element of a schema document may hold. The later passes rely on it.

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/xqtc/xqtc/internal/core"
-	"github.com/xqtc/xqtc/internal/stdlib"
-	"github.com/xqtc/xqtc/internal/xdm"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/stdlib"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
 // tupleBytes is what is charged for keeping a tuple and its variables.

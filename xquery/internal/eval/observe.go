@@ -1,8 +1,8 @@
 package eval
 
 import (
-	"github.com/xqtc/xqtc/internal/core"
-	"github.com/xqtc/xqtc/internal/xdm"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
 func (m *machine) observing() bool { return m.Trace != nil && m.Trace.Observe != nil }

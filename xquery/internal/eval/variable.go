@@ -1,8 +1,8 @@
 package eval
 
 import (
-	"github.com/xqtc/xqtc/internal/core"
-	"github.com/xqtc/xqtc/internal/xdm"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
 // A binding is a variable's value, in a list with the innermost variable first.

@@ -5,8 +5,8 @@
 package lower
 
 import (
-	"github.com/xqtc/xqtc/internal/source"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 )
 
 // Options set the dialect and say how modules are found.

@@ -5,8 +5,8 @@
 package syntax
 
 import (
-	"github.com/xqtc/xqtc/internal/source"
-	"github.com/xqtc/xqtc/internal/xmltree"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 )
 
 // An Expr is an expression: a pointer to one of the structs that embed At.

@@ -1,6 +1,6 @@
 package syntax
 
-import "github.com/xqtc/xqtc/internal/xdm"
+import "github.com/xqtc/xqtc/internal/lang/xdm"
 
 func (p *parser) conditional() Expr {
 	start := p.pos

@@ -4,7 +4,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/xqtc/xqtc/internal/source"
+	"github.com/xqtc/xqtc/internal/files/source"
 )
 
 func (p *parser) expr() Expr {

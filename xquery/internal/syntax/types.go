@@ -1,6 +1,6 @@
 package syntax
 
-import "github.com/xqtc/xqtc/internal/xmltree"
+import "github.com/xqtc/xqtc/internal/files/xmltree"
 
 func isKindTest(word string) bool {
 	switch word {

@@ -1,0 +1,285 @@
+// Package simplify rewrites a query into terms that the inference has precise rules for.
+// It resolves the function items, maps and arrays that are known where they are used, takes
+// accumulators out of recursion, and spells out fn:tokenize and loops over indexes.
+//
+// The invariant: on every input, the rewritten query may give the result of the original, and may
+// fail if the original does. A proof about it therefore holds for the original. It is never run.
+package simplify
+
+import (
+	"cmp"
+
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/index"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
+	"github.com/xqtc/xqtc/internal/setup/problem"
+)
+
+// maxCopied is the number of expressions past which no function is inlined or specialised.
+const maxCopied = 50_000
+
+// Problem returns the problem with its query rewritten, or nil if no rule applies. It ignores later stages.
+func Problem(p *problem.Problem) *problem.Problem {
+	program, simple := *p.Program, *p
+	r := &rewriter{
+		index: index.New(p.Program, p.Body), cuts: map[cut]*xdm.Builtin{},
+		program: &program, globals: map[*core.Var]*core.Global{}, versions: map[version]*core.Function{},
+		read: map[*core.Var]bool{}, inlining: map[*core.Function]bool{}, accumulators: map[*core.Function]int{},
+	}
+	r.flattened = flattenedOperands(p)
+	program.Functions, program.Globals = nil, nil
+	for _, g := range p.Program.Globals {
+		r.globals[g.Var] = g
+	}
+	for _, g := range p.Program.Globals {
+		rewritten := *g
+		rewritten.Value = r.expr(g.Value, nil)
+		program.Globals = append(program.Globals, &rewritten)
+	}
+	if program.Body = r.expr(p.Body, nil); !r.changed {
+		return nil
+	}
+	if program.Context != nil {
+		context := *program.Context
+		context.Value, program.Context = r.expr(context.Value, nil), &context
+	}
+	simple.Program, simple.Body, simple.Then = &program, program.Body, nil
+	simple.Assertions = assertionsIn(&program, p.Assertions)
+	return &simple
+}
+
+// A rewriter copies a program. Every copy of an expression binds new variables.
+type rewriter struct {
+	index        *index.Index  // of the old program
+	program      *core.Program // the new one
+	cuts         map[cut]*xdm.Builtin
+	globals      map[*core.Var]*core.Global
+	versions     map[version]*core.Function
+	accumulators map[*core.Function]int
+	read         map[*core.Var]bool // the new variables that something reads
+	flattened    map[core.Expr]bool // the old expressions that may give arrays of which only the members count
+	inlining     map[*core.Function]bool
+	copied       int
+	changed      bool
+}
+
+// A value is what is known of a sequence that has been given a name.
+type value struct {
+	v *core.Var // holds it in the new program
+
+	constant core.Expr // literals, as the old program has them
+	closure  *closure
+	table    *table
+	tokens   *tokenList
+	row      *row
+	// For a position: the variable of the sequence that it counts, and the item there.
+	sequence *core.Var
+	item     *value
+}
+
+// A scope maps the variables of the old program to their values. Nil is the empty scope.
+type scope struct {
+	outer *scope
+	old   *core.Var
+	value *value
+}
+
+func (s *scope) with(old *core.Var, v *value) *scope { return &scope{s, old, v} }
+
+// lookup returns the value of a variable. A global one keeps its identity.
+func (s *scope) lookup(old *core.Var) *value {
+	for ; s != nil; s = s.outer {
+		if s.old == old {
+			return s.value
+		}
+	}
+	return &value{v: old}
+}
+
+// renaming binds each of the variables that is not nil to a new one.
+func (s *scope) renaming(old ...*core.Var) (*scope, []*core.Var) {
+	fresh := make([]*core.Var, len(old))
+	for i, v := range old {
+		if v != nil {
+			fresh[i] = new(*v)
+			s = s.with(v, &value{v: fresh[i]})
+		}
+	}
+	return s, fresh
+}
+
+// A continuation builds the expression in which a value is in scope.
+type continuation func(*value) core.Expr
+
+// ref returns an expression for a value.
+func (r *rewriter) ref(at core.At, v *value) core.Expr {
+	if v.constant != nil {
+		return r.copy(v.constant, nil)
+	}
+	r.read[v.v] = true
+	return &core.VarRef{At: at, Var: v.v}
+}
+
+// let names an expression of the new program.
+func let(e core.Expr, k continuation) core.Expr {
+	v := &core.Var{Span: e.Span()}
+	return &core.Let{At: placeOf(e), Var: v, Value: e, Body: k(&value{v: v})}
+}
+
+// letIfRead names a value whose making cannot fail. It is made only if the rest reads it.
+func (r *rewriter) letIfRead(at core.At, v *value, build func() core.Expr, k continuation) core.Expr {
+	v.v = &core.Var{Span: at.Source}
+	body := k(v)
+	if !r.read[v.v] {
+		return body
+	}
+	return &core.Let{At: at, Var: v.v, Value: build(), Body: body}
+}
+
+// named gives an expression of the old program a name, and keeps what is known of it.
+func (r *rewriter) named(e core.Expr, s *scope, k continuation) core.Expr {
+	if part := r.partOfRow(e, s, k); part != nil {
+		return part
+	}
+	switch e := e.(type) {
+	case *core.VarRef:
+		if known := static(r.globals[e.Var]); known != nil {
+			return k(known)
+		}
+		return k(s.lookup(e.Var))
+	case *core.Closure:
+		if !readsFocus(e.Func.Body) {
+			return r.letIfRead(e.At, &value{closure: &closure{Function: e.Func, scope: s}}, func() core.Expr { return r.copy(e, s) }, k)
+		}
+	case *core.MakeMap:
+		if keys, ok := distinctKeys(e.Keys); ok {
+			return r.tableOf(e, &table{keys: keys}, e.Values, s, k)
+		}
+	case *core.MakeArray:
+		return r.tableOf(e, &table{array: true, spread: e.Spread}, e.Members, s, k)
+	case *core.Treat:
+		if f := e.Type.Item.Func; f != nil && f.Any {
+			return r.named(e.Operand, s, func(v *value) core.Expr { return r.treated(e, v, k) })
+		}
+	case *core.Call:
+		if position, ok := plusZero(e); ok && s.lookup(position).item != nil {
+			return k(s.lookup(position))
+		}
+		if t := r.tokenizer(e, s); t != nil {
+			return r.tokenized(e, t, s, func(tokens *tokenList) core.Expr {
+				return r.letIfRead(e.At, &value{tokens: tokens}, func() core.Expr { return r.tokensFrom(e.At, tokens, 1) }, k)
+			})
+		}
+	default:
+	}
+	if _, ok := literals(e); ok {
+		return k(&value{constant: e})
+	}
+	return let(r.expr(e, s), k)
+}
+
+// allNamed names several expressions, in order.
+func (r *rewriter) allNamed(list []core.Expr, s *scope, k func([]*value) core.Expr) core.Expr {
+	if len(list) == 0 {
+		return k(nil)
+	}
+	return r.named(list[0], s, func(first *value) core.Expr {
+		return r.allNamed(list[1:], s, func(rest []*value) core.Expr { return k(append([]*value{first}, rest...)) })
+	})
+}
+
+// expr rewrites an expression. Nil stays nil.
+func (r *rewriter) expr(e core.Expr, s *scope) core.Expr {
+	if e == nil {
+		return nil
+	}
+	simpler := r.partOfRow(e, s, func(v *value) core.Expr { return r.ref(placeOf(e), v) })
+	if simpler == nil {
+		simpler = r.rule(e, s)
+	}
+	if simpler == nil {
+		simpler = r.copy(e, s)
+	}
+	if r.flattened[e] {
+		r.changed = true
+		return builtin(placeOf(e), "array:flatten", simpler)
+	}
+	return simpler
+}
+
+// rule returns nil if none applies.
+func (r *rewriter) rule(e core.Expr, s *scope) core.Expr {
+	switch e := e.(type) {
+	case *core.For:
+		return r.loop(e, s)
+	case *core.Filter:
+		return r.indexed(e, s)
+	case *core.Call:
+		return r.call(e, s)
+	case *core.Invoke:
+		return r.invoke(e, s)
+	case *core.Lookup:
+		return r.lookup(e, s)
+	default:
+		return nil
+	}
+}
+
+// call rewrites a call of a built-in function, or returns nil.
+func (r *rewriter) call(e *core.Call, s *scope) core.Expr {
+	if t := r.tokenizer(e, s); t != nil {
+		return r.tokenized(e, t, s, func(tokens *tokenList) core.Expr { return r.tokensFrom(e.At, tokens, 1) })
+	}
+	switch e.Func.ID {
+	case "fn:string-join":
+		return r.joined(e, s)
+	case "fn:reverse":
+		return r.reversedTokens(e, s)
+	case "fn:substring":
+		return r.fromTheEnd(e, s)
+	case "fn:string-to-codepoints", "fn:codepoints-to-string":
+		return r.byCodepoint(e, s)
+	case "fn:outermost", "fn:innermost":
+		return r.outermost(e, s)
+	case "fn:index-of":
+		return r.indexOf(e, s)
+	case "fn:for-each", "fn:filter", "fn:sort", "fn:fold-left":
+		return r.higherOrder(e, s)
+	case "map:get", "map:contains", "map:keys", "map:size", "array:get", "array:size":
+		return r.tableFunction(e, s)
+	}
+	return nil
+}
+
+// resolved returns the constants that a variable stands for, and any other expression as it is.
+func (r *rewriter) resolved(e core.Expr, s *scope) core.Expr {
+	v := variableOf(e)
+	if v == nil {
+		return e
+	}
+	if g := r.globals[v]; g != nil && !g.External {
+		if list, ok := literals(g.Value); ok && (g.Type == nil || xdm.Matches(list, *g.Type)) {
+			return g.Value
+		}
+	}
+	return cmp.Or(s.lookup(v).constant, e)
+}
+
+// literals returns the value of a literal, or of a sequence of them.
+func literals(e core.Expr) (all xdm.Sequence, ok bool) {
+	switch e := e.(type) {
+	case *core.Literal:
+		return xdm.Sequence{e.Value}, true
+	case *core.Sequence:
+		for _, item := range e.Items {
+			part, ok := literals(item)
+			if !ok {
+				return nil, false
+			}
+			all = append(all, part...)
+		}
+		return all, true
+	default:
+		return nil, false
+	}
+}

@@ -1,0 +1,92 @@
+package main
+
+import (
+	"errors"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/xqtc/xqtc/check"
+	"github.com/xqtc/xqtc/cmd/internal/hunt/draw"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
+	"github.com/xqtc/xqtc/internal/setup/problem"
+)
+
+// builders are not deterministic only because they make nodes.
+var builders = []string{"fn:parse-xml", "fn:parse-xml-fragment", "fn:analyze-string", "fn:json-to-xml"}
+
+// portable reports whether a problem calls only standard functions that read nothing outside it.
+func portable(bench *draw.Bench, p *draw.Problem) bool {
+	return !slices.ContainsFunc(slices.Concat(expressionsOf(bench, p)...), func(e core.Expr) bool {
+		call, ok := e.(*core.Call)
+		if !ok || call.Func.Name.Space == "" {
+			return false
+		}
+		f := call.Func
+		return !strings.HasPrefix(f.Name.Space, xdm.FnNamespace) || !f.Deterministic && !f.Focus && !slices.Contains(builders, f.ID)
+	})
+}
+
+// knownDifferences match the reason and the shrunk queries where an engine departs from the specification.
+// docs/hunt.md has a row for each. None excuses a proof.
+var knownDifferences = []*regexp.Regexp{
+	regexp.MustCompile(`^the input is not valid: .*'-?\d{10,}-\d\d-\d\d' is not a valid value for 'date'`),
+	regexp.MustCompile(`(?s)^it passes in Saxon.*string\((element|attribute|processing-instruction|namespace) \{`),
+}
+
+func isKnownDifference(found *disagreement) bool {
+	text := found.why + "\n" + strings.Join(found.problem.Stages, "")
+	return found.kind == badWitness && slices.ContainsFunc(knownDifferences, func(r *regexp.Regexp) bool { return r.MatchString(text) })
+}
+
+// secondOpinion has the engines run a proved problem on its inputs, or a refuted one on its counter-examples.
+func (x examiner) secondOpinion(p *draw.Problem, a answer) (*disagreement, error) {
+	x.jvm.Lock()
+	defer x.jvm.Unlock()
+	found, err := x.runInEngines(p, a)
+	if _, refused := errors.AsType[refusal](err); refused {
+		x.tally[notJudged]++
+		return nil, nil
+	}
+	x.tally[replays]++
+	return found, err
+}
+
+func (x examiner) runInEngines(p *draw.Problem, a answer) (*disagreement, error) {
+	s := subjectOf(x.bench, p)
+	request := []string{"compile", s.schemas[output]}
+	for _, path := range s.queries {
+		request = append(request, path, s.texts[path])
+	}
+	if _, err := x.engines.ask("forget"); err != nil {
+		return nil, err
+	}
+	if _, err := x.engines.ask(request...); err != nil {
+		return nil, err
+	}
+	inputs := p.Inputs
+	if a.verdict == check.Invalid {
+		inputs = a.witnesses[:min(len(a.witnesses), mostReplays)]
+	}
+	for i, input := range inputs {
+		shown := *p
+		shown.Inputs = append([]string{input}, p.Inputs...)
+		invalid, err := x.engines.ask("add", "inputs", problem.Context, s.schemas[problem.Context], input)
+		if err != nil {
+			return nil, err
+		}
+		if invalid != "" {
+			return &disagreement{badWitness, "the input is not valid: " + invalid, &shown, true}, nil
+		}
+		switch _, failure, err := x.engines.run("inputs", i, i+1); {
+		case err != nil:
+			return nil, err
+		case a.verdict == check.Valid && failure != "":
+			return &disagreement{wrongProof, "in Saxon: " + failure, &shown, true}, nil
+		case a.verdict == check.Invalid && failure == "":
+			return &disagreement{badWitness, "it passes in Saxon", &shown, true}, nil
+		}
+	}
+	return nil, nil
+}

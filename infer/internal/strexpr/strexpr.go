@@ -1,0 +1,94 @@
+// Package strexpr turns an expression into a grammar of the strings that it can give.
+//
+// Concatenations, conditions and loops become the operators of the grammar, and each
+// recursive function and each of its parameters becomes a rule. The terminals are the
+// regular languages of the flow analysis. Variables and other calls are replaced by
+// what they stand for, so a helper is read afresh at each call.
+//
+// The invariant: if an expression is evaluated where the facts of a place hold, and
+// gives a value, then the strings of that value are in the expression's Term. Facts come
+// from the conditions on the way there (assume.go), and from splitting a concatenation
+// into cases that leave nothing out (split.go).
+package strexpr
+
+import (
+	"context"
+
+	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/index"
+	"github.com/xqtc/xqtc/internal/strings/cfg"
+)
+
+// Past carefulWork a builder splits no more and reads each variable once. Past maxWork it keeps to flow types.
+const (
+	carefulWork = 60_000
+	maxWork     = 120_000
+)
+
+// Prove tries to show that each item of e, as a string, fits a grammar. The origin of each suspect is a core.Expr.
+func Prove(ctx context.Context, a *flow.Analysis, e core.Expr, g *cfg.Grammar) cfg.Verdict {
+	if (g == cfg.Builtin("xml") || g == cfg.Builtin("xml-fragment") || g == cfg.Builtin("xml-any")) && writesElement(a, e) {
+		return cfg.Verdict{Fits: true}
+	}
+	t, couldSplit := build(a, e, 0)
+	verdict := g.Prove(ctx, t)
+	if verdict.Fits && len(verdict.Suspects) == 0 || !couldSplit || ctx.Err() != nil {
+		return verdict
+	}
+	t, _ = build(a, e, maxSplits)
+	if second := g.Prove(ctx, t); second.Fits || !verdict.Fits {
+		return second
+	}
+	return verdict
+}
+
+// build returns the Term of an expression, and whether more splits might have made it smaller.
+// It takes each recursive function to give some item, and starts again if one turns out not to.
+func build(a *flow.Analysis, e core.Expr, splits int) (t *cfg.Term, couldSplit bool) {
+	for hollow := map[*core.Function]bool{}; ; {
+		b, before := newBuilder(a), len(hollow)
+		b.splits, b.hollow = splits, hollow
+		for _, at := range b.places(e) {
+			t = cfg.Alt(t, b.items(e, at, nil).some)
+		}
+		if len(hollow) == before {
+			return t, b.couldSplit
+		}
+		t = nil
+	}
+}
+
+// A builder makes the Term of one expression.
+type builder struct {
+	flow  *flow.Analysis
+	index *index.Index
+
+	work, serial int
+	top          *scope
+	globals      map[*core.Var]*binding
+	keys         map[string]*key
+	keyed        map[occurrence]*key
+	instances    map[*core.Function][]*instance
+	hollow       map[*core.Function]bool // the recursive functions that may give no item
+	entries      map[*core.Function][]place
+
+	log        []event
+	splits     int // how many more may be nested
+	couldSplit bool
+}
+
+func newBuilder(a *flow.Analysis) *builder {
+	b := &builder{
+		flow: a, index: a.Index, globals: map[*core.Var]*binding{}, keys: map[string]*key{}, keyed: map[occurrence]*key{},
+		instances: map[*core.Function][]*instance{}, entries: map[*core.Function][]place{},
+	}
+	b.top = b.bind(place{}, focus, &binding{}).scope
+	return b
+}
+
+// spent counts a step, and reports whether the work has passed a limit.
+func (b *builder) spent(limit int) bool {
+	b.work++
+	return b.work > limit
+}

@@ -1,0 +1,312 @@
+package flow
+
+import (
+	"slices"
+
+	"github.com/xqtc/xqtc/btt"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
+	"github.com/xqtc/xqtc/internal/strings/strlang"
+)
+
+// Step returns what an axis and a test select from any one item of a type.
+func (a *Analysis) Step(from Type, axis xdm.Axis, test xdm.NodeTest) Type {
+	from = from.OnlyNodes().Item()
+	if !from.Live {
+		return Type{}
+	}
+	if !from.OnlyInput() {
+		return a.step(from, axis, test)
+	}
+	key := stepKey{keyOf(from.Nodes), axis, test}
+	t, ok := a.steps[key]
+	if !ok {
+		t = a.step(from, axis, test)
+		a.steps[key] = t
+	}
+	return t
+}
+
+type stepKey struct {
+	from string
+	axis xdm.Axis
+	test xdm.NodeTest
+}
+
+func (a *Analysis) step(from Type, axis xdm.Axis, test xdm.NodeTest) Type {
+	if (axis == xdm.Child || axis == xdm.Attribute) && !from.HasOtherNodes() {
+		return a.inputChildren(from, axis, test)
+	}
+	return a.along(from, axis).Passing(xdm.ItemType{Node: &test}, true)
+}
+
+// inputChildren takes its counts from the content models.
+func (a *Analysis) inputChildren(from Type, axis xdm.Axis, test xdm.NodeTest) Type {
+	result := Type{Live: true, Min: Many, Copied: from.Copied}
+	var found []btt.Occurrence
+	seen := map[*btt.Node]bool{}
+	for _, parent := range from.Nodes {
+		found = found[:0]
+		certain := true
+		selected := func(n *btt.Node) bool {
+			return (n.Kind == xmltree.Attribute) == (axis == xdm.Attribute) && Passes(test, n.Kind, n.Names).Yes
+		}
+		for _, child := range a.candidates(parent, test) {
+			if selected(child.Node) {
+				found = append(found, child)
+				if !seen[child.Node] {
+					seen[child.Node], result.Nodes = true, append(result.Nodes, child.Node)
+				}
+				certain = certain && !Passes(test, child.Node.Kind, child.Node.Names).No
+			}
+		}
+		least, most := 0, 0
+		if len(found) == 1 {
+			least, most = found[0].Min, found[0].Max
+		} else if len(found) > 1 && (result.Min > 0 || result.Max < Many) {
+			least, most = parent.Count(selected)
+		}
+		if !certain {
+			least = 0
+		}
+		if most < 0 {
+			most = Many
+		}
+		if axis == xdm.Attribute && isOneName(test) {
+			most = min(most, 1)
+		}
+		result.Min, result.Max = min(result.Min, least), max(result.Max, most)
+	}
+	result.Nodes = sorted(result.Nodes)
+	return result.normal()
+}
+
+func isOneName(test xdm.NodeTest) bool {
+	return TestsName(test) && !test.Name.AnySpace && !test.Name.AnyLocal
+}
+
+// indexedWidth is the number of children from which a node's children are looked up by name.
+const indexedWidth = 24
+
+// candidates returns the children of a node, less some that cannot pass the test.
+func (a *Analysis) candidates(parent *btt.Node, test xdm.NodeTest) []btt.Occurrence {
+	all := parent.Children()
+	if len(all) < indexedWidth || !TestsName(test) || test.Name.AnyLocal {
+		return all
+	}
+	index, ok := a.byName[parent]
+	if !ok {
+		if a.asked[parent]++; a.asked[parent] < 8 {
+			return all
+		}
+		index = map[string][]btt.Occurrence{}
+		for _, child := range all {
+			name, _ := child.Node.Names.Single()
+			index[name.Local] = append(index[name.Local], child)
+		}
+		a.byName[parent] = index
+	}
+	return slices.Concat(index[test.Name.Local], index[""])
+}
+
+// sorted returns nodes by ID, each once. A long list is mostly duplicates, so it is not compared but marked off.
+func sorted(nodes []*btt.Node) []*btt.Node {
+	if len(nodes) > 256 {
+		marked := make([]*btt.Node, slices.MaxFunc(nodes, byID).ID+1)
+		for _, n := range nodes {
+			marked[n.ID] = n
+		}
+		return slices.DeleteFunc(marked, func(n *btt.Node) bool { return n == nil })
+	}
+	slices.SortFunc(nodes, byID)
+	return slices.Compact(nodes)
+}
+
+func (a *Analysis) along(from Type, axis xdm.Axis) Type {
+	children := func(t Type) Type { return a.inside(t).ExceptKind(xmltree.Attribute) }
+	switch axis {
+	case xdm.Self:
+		return from
+	case xdm.Child:
+		return children(from)
+	case xdm.Attribute:
+		return a.inside(from).OfKind(xmltree.Attribute)
+	case xdm.Descendant:
+		return a.descendants(from)
+	case xdm.DescendantOrSelf:
+		return from.Then(a.descendants(from))
+	case xdm.Parent:
+		return a.parents(from)
+	case xdm.Ancestor:
+		return closure(from, a.parents)
+	case xdm.AncestorOrSelf:
+		return from.Then(closure(from, a.parents))
+	case xdm.FollowingSibling, xdm.PrecedingSibling:
+		return children(a.parents(from.ExceptKind(xmltree.Attribute))).Counted(0, Many)
+	default:
+		return a.descendants(closure(from, a.parents))
+	}
+}
+
+// closure applies a step once or more.
+func closure(from Type, step func(Type) Type) Type {
+	var all cell
+	for next := step(from); all.grow(next.Counted(0, Many)); {
+		next = step(all.Type)
+	}
+	return all.Type
+}
+
+func (a *Analysis) descendants(from Type) Type {
+	result := Type{Live: true, Max: Many, Copied: from.Copied}
+	if from.HasOtherNodes() {
+		built := Type{Live: true, Max: Many, Built: from.Built, Unknown: from.Unknown}
+		result = result.merge(closure(built, func(t Type) Type {
+			t.Nodes = nil
+			return a.inside(t).ExceptKind(xmltree.Attribute)
+		}))
+	}
+	result.Nodes = union(result.Nodes, a.Below(union(from.Nodes, result.Nodes)))
+	return result.normal()
+}
+
+// Below returns the descendants of input nodes.
+func (a *Analysis) Below(nodes []*btt.Node) []*btt.Node {
+	if len(nodes) == 0 {
+		return nil
+	}
+	key := keyOf(nodes)
+	if below, ok := a.below[key]; ok {
+		return below
+	}
+	var found []*btt.Node
+	var seen []bool
+	for queue := slices.Clone(nodes); len(queue) > 0; queue = queue[1:] {
+		for _, child := range queue[0].Children() {
+			n := child.Node
+			for n.ID >= len(seen) {
+				seen = append(seen, false)
+			}
+			if n.Kind != xmltree.Attribute && !seen[n.ID] {
+				seen[n.ID] = true
+				found, queue = append(found, n), append(queue, n)
+			}
+		}
+	}
+	a.below[key] = sorted(found)
+	return a.below[key]
+}
+
+func keyOf(nodes []*btt.Node) string {
+	key := make([]byte, 0, 3*len(nodes))
+	for _, n := range nodes {
+		key = append(key, byte(n.ID), byte(n.ID>>8), byte(n.ID>>16))
+	}
+	return string(key)
+}
+
+// inside returns the attributes and children of the nodes of a type.
+func (a *Analysis) inside(from Type) Type {
+	result := Type{Live: true, Max: Many, Copied: from.Copied, Unknown: from.Unknown}
+	for _, n := range from.Nodes {
+		for _, child := range n.Children() {
+			result.Nodes = append(result.Nodes, child.Node)
+		}
+	}
+	result.Nodes = sorted(result.Nodes)
+	for _, c := range from.Built {
+		if c.Kind == xmltree.Element || c.Kind == xmltree.Document {
+			result = result.merge(a.held(c))
+		}
+	}
+	return result.normal()
+}
+
+// Opened returns the type of content once documents and arrays are replaced by what they hold.
+func (a *Analysis) Opened(t Type) Type {
+	if t.Funcs {
+		t = Anything()
+		t.Funcs = false
+	}
+	if documents := t.OfKind(xmltree.Document); documents.Max > 0 {
+		return t.ExceptKind(xmltree.Document).merge(a.inside(documents)).Counted(0, Many)
+	}
+	return t
+}
+
+// held returns the attributes and children that a constructor gives its node.
+func (a *Analysis) held(c *core.Construct) Type {
+	if a.opening[c] {
+		return Type{Live: true, Max: Many, Unknown: true}
+	}
+	a.opening[c] = true
+	content := a.Opened(a.Content(c))
+	delete(a.opening, c)
+	texts := content.Atomic || content.OfKind(xmltree.Text).Max > 0
+	held := content.Counted(0, Many).OnlyNodes().ExceptKind(xmltree.Text)
+	held.Live, held.Max, held.Copied, held.Unknown = true, Many, true, content.Unknown
+	if texts {
+		held.Text = strlang.Any()
+		// An element, a comment or an instruction splits the text: <a>-<!-- sign -->1</a>.
+		if !held.ExceptKind(xmltree.Text).ExceptKind(xmltree.Attribute).HasNodes() {
+			held.Text = a.Spelling(c)
+		}
+	}
+	return held.normal()
+}
+
+func (a *Analysis) parents(from Type) Type {
+	result := Type{Live: true, Max: 1, Copied: from.Copied, Unknown: from.Unknown}
+	if len(from.Nodes) > 0 {
+		above := a.above()
+		for _, n := range from.Nodes {
+			result.Nodes = append(result.Nodes, above[n]...)
+		}
+		result.Nodes = sorted(result.Nodes)
+	}
+	if from.OnlyInput() && from.OfKind(xmltree.Document).Max == 0 {
+		result.Min = min(from.Min, 1)
+	}
+	if from.Copied || from.HasOtherNodes() {
+		a.readAll = true
+		for _, c := range a.constructors {
+			held := a.inside(Type{Built: []*core.Construct{c}})
+			if held.Unknown || from.Text != nil && held.Text != nil || from.Copied && len(Common(held.Nodes, from.Nodes)) > 0 ||
+				slices.ContainsFunc(from.Built, func(b *core.Construct) bool { return slices.Contains(held.Built, b) }) {
+				result.Built = append(result.Built, c)
+			}
+		}
+	}
+	return result.normal()
+}
+
+// above maps each input node to its possible parents.
+func (a *Analysis) above() map[*btt.Node][]*btt.Node {
+	if a.parentsOf == nil {
+		a.parentsOf = map[*btt.Node][]*btt.Node{}
+		for i := range a.Problem.Inputs {
+			document := []*btt.Node{a.Universe.Input(i)}
+			for _, n := range slices.Concat(document, a.Below(document)) {
+				for _, child := range n.Children() {
+					a.parentsOf[child.Node] = append(a.parentsOf[child.Node], n)
+				}
+			}
+		}
+	}
+	return a.parentsOf
+}
+
+// roots returns the roots of the trees that hold the nodes of a type.
+func (a *Analysis) roots(from Type) Type {
+	from = from.OnlyNodes()
+	if !from.OnlyInput() {
+		return from.Or(closure(from, a.parents)).Counted(from.Min, from.Max)
+	}
+	var documents []*btt.Node
+	for _, n := range from.Nodes {
+		documents = append(documents, a.Universe.Input(n.Input))
+	}
+	from.Nodes = sorted(documents)
+	return from
+}

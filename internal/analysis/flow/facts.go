@@ -1,0 +1,209 @@
+package flow
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/xqtc/xqtc/internal/analysis/values"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/stdlib"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
+)
+
+// A fact is a scalar test whose outcome is known. It narrows the expressions that repeat a part of it, where the
+// backward rules could not: those lead to one language for each input, and forget what was tested of several together.
+type fact struct {
+	term
+	truth bool
+}
+
+// knowing returns a scope with the outcome of a call or a test of castability.
+func knowing(s *scope, test core.Expr, truth bool) *scope {
+	return &scope{outer: s, fact: &fact{term{test, s}, truth}}
+}
+
+// A comparison is a fact about two values that are not both text, seen from one side.
+type comparison struct {
+	op         values.Op
+	own, other term
+	side       int
+	truth      bool
+}
+
+// eachComparison visits both sides of each comparison in a scope.
+func (a *Analysis) eachComparison(s *scope, visit func(comparison)) {
+	for ; s != nil; s = s.outer {
+		if s.fact == nil {
+			continue
+		}
+		e, ok := s.fact.Expr.(*core.Call)
+		if !ok || !slices.Contains([]string{"op:eq", "op:ne", "op:lt", "op:le", "op:gt", "op:ge"}, strings.Replace(e.Func.ID, "general-", "", 1)) ||
+			a.mayBeText(e.Args[0]) && a.mayBeText(e.Args[1]) {
+			continue
+		}
+		op, _ := OpOf(e)
+		for side := range 2 {
+			visit(comparison{op, term{e.Args[side], s.fact.in}, term{e.Args[1-side], s.fact.in}, side, s.fact.truth})
+		}
+	}
+}
+
+func (a *Analysis) mayBeText(e core.Expr) bool {
+	t := a.Of(e)
+	return !t.OnlyAtoms() || slices.ContainsFunc(t.Values().Types(), func(t *xdm.Type) bool { return t == xdm.Untyped || t.DerivesFrom(xdm.String) })
+}
+
+// allows returns the members of own that may stand on this side of the comparison, with a member of other on the other.
+func (c comparison) allows(own, other values.Set) values.Set {
+	args := []values.Set{other, other}
+	args[c.side] = own
+	return column(c.op.Pre(args, values.Bool(c.truth)), c.side)
+}
+
+func column(boxes [][]values.Set, i int) (all values.Set) {
+	for _, box := range boxes {
+		all = all.Union(box[i])
+	}
+	return all
+}
+
+// tested narrows the type of a computed value by the facts that mention it.
+func (a *Analysis) tested(s *scope, e core.Expr, t Type) Type {
+	if t.Max != 1 || !t.OnlyAtoms() {
+		return t
+	}
+	target, all := a.defined(term{e, s}), t.Atoms
+	if !all.HasIrregularForms() && !a.mixes(target.Expr) {
+		return t
+	}
+	if args := a.arguments(target, "op:subtract"); args != nil && target.Expr != e {
+		all = all.WithSign(a.signs(s, args[0], args[1]))
+	}
+	for ; s != nil; s = s.outer {
+		if s.fact == nil {
+			continue
+		}
+		want := values.Bool(s.fact.truth)
+		if !s.fact.truth {
+			want = want.Union(values.Absent())
+		}
+		if back := a.towards(s.fact.term, target, 0); back != nil {
+			all = all.Intersect(back(want))
+		}
+	}
+	return t.withAtoms(all).normal()
+}
+
+// maxTested is how deep in a test a value is looked for, and how deep in a value its inputs are.
+const maxTested = 4
+
+// mixes reports whether an expression computes one value from several that vary.
+func (a *Analysis) mixes(e core.Expr) bool {
+	for range maxTested {
+		if !is[*core.Call](term{Expr: e}) && !is[*core.Cast](term{Expr: e}) {
+			break
+		}
+		varying := slices.DeleteFunc(slices.Clone(core.Children(e)), func(arg core.Expr) bool { return is[*core.Literal](term{Expr: arg}) })
+		if len(varying) != 1 {
+			return len(varying) > 1
+		}
+		if a.Of(varying[0]).Max > 1 {
+			return !IsCall(e, "fn:count")
+		}
+		e = a.Defined(varying[0])
+	}
+	return false
+}
+
+// towards returns the function from values of t to those of target that can give them, or nil if target is no operand within t.
+func (a *Analysis) towards(t, target term, depth int) func(want values.Set) values.Set {
+	if t = a.defined(t); a.same(t, target) {
+		return func(want values.Set) values.Set { return want }
+	}
+	if depth == maxTested || !is[*core.Call](t) && !is[*core.Cast](t) {
+		return nil
+	}
+	for i, operand := range core.Children(t.Expr) {
+		if of := a.Of(operand); of.Max != 1 || !of.OnlyAtoms() {
+			continue
+		}
+		if back := a.towards(term{operand, t.in}, target, depth+1); back != nil {
+			return func(want values.Set) values.Set { return back(a.operandFor(t.Expr, i, want)) }
+		}
+	}
+	return nil
+}
+
+// operandFor returns the values of the i-th operand, which is an optional atomic value, for which a call or a cast may give a member of want.
+func (a *Analysis) operandFor(e core.Expr, i int, want values.Set) values.Set {
+	all := a.Optional(a.Of(core.Children(e)[i]))
+	absent := all.Intersect(values.Absent())
+	if cast, ok := e.(*core.Cast); ok {
+		op := values.Cast(cast.Type)
+		if cast.Test {
+			op = values.Castable(cast.Type)
+		} else if cast.Type.Item != nil {
+			return all
+		}
+		return column(op.Pre([]values.Set{all}, want), 0).Union(absent)
+	}
+	call := e.(*core.Call)
+	op, scalar := OpOf(call)
+	switch {
+	case call.Func.ID == "fn:string":
+		return all.Spelled(want.Lang())
+	case !scalar:
+		return all
+	}
+	// A general comparison with no pair of items is false, as the rule for the empty sequence has it.
+	possible := column(op.Pre(a.Arguments(call), want), i)
+	if to := call.Func.Param(i).Item.Atomic; to != nil && to != xdm.AnyAtomic {
+		return column(values.Coerce(to).Pre([]values.Set{all}, possible), 0)
+	}
+	return possible
+}
+
+// guarded returns the values of an untyped operand that is read as a double. If it was compared with
+// a number on the way here, they are the doubles that the comparison lets through.
+func (a *Analysis) guarded(s *scope, e core.Expr, all values.Set) values.Set {
+	t := a.Of(e)
+	if t.Max != 1 || !a.mayBeText(e) {
+		return all
+	}
+	a.eachComparison(s, func(c comparison) {
+		compared, other := a.defined(c.own), a.Of(c.other.Expr)
+		magnitude := a.arguments(compared, "fn:abs")
+		if magnitude != nil {
+			compared = a.defined(magnitude[0])
+		}
+		if cast, ok := compared.Expr.(*core.Cast); ok && cast.Type == xdm.Double && !cast.Test {
+			compared.Expr = cast.Operand
+		} else if args := a.arguments(compared, "fn:number"); len(args) == 1 {
+			compared = args[0]
+		}
+		if !other.OnlyAtoms() || !c.truth && other.Min == 0 || !a.same(compared, term{e, s}) ||
+			!other.Values().NotMatching(xdm.Numeric).IsEmpty() || !a.Atomized(t).Values().NotMatching(xdm.Untyped).IsEmpty() {
+			return
+		}
+		doubles := []values.Set{opNamed("fn:number", 1).Post([]values.Set{all.Present()})}
+		if all = all.Intersect(values.Absent()); magnitude == nil {
+			all = all.Union(c.allows(doubles[0], other.Values()))
+		} else {
+			abs := opNamed("fn:abs", 1)
+			all = all.Union(column(abs.Pre(doubles, c.allows(abs.Post(doubles), other.Values())), 0))
+		}
+	})
+	return all
+}
+
+func opNamed(id string, arity int) values.Op {
+	op, _ := values.Lookup(stdlib.ByID(id, arity), arity)
+	return op
+}
+
+// readsDouble reports whether a call casts an untyped argument to xs:double.
+func readsDouble(e *core.Call, i int) bool {
+	to := e.Func.Param(i).Item.Atomic
+	return to == xdm.Double || to == xdm.Numeric ||
+		slices.Contains([]string{"fn:number", "op:add", "op:subtract", "op:multiply", "op:divide", "op:integer-divide", "op:mod", "op:negate"}, e.Func.ID)
+}

@@ -1,0 +1,151 @@
+package flow
+
+import (
+	"github.com/xqtc/xqtc/btt"
+	"github.com/xqtc/xqtc/internal/analysis/values"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
+)
+
+// A Match says whether the nodes of a type may pass a test, and whether they may fail it.
+type Match struct{ Yes, No bool }
+
+// TestsName reports whether a test looks at the node's name.
+func TestsName(test xdm.NodeTest) bool {
+	named := test.Kind == xmltree.Element || test.Kind == xmltree.Attribute || test.Kind == xmltree.Instruction
+	return !test.AnyKind && named && test.Name != xdm.NameTest{} && test.Name != xdm.AnyName()
+}
+
+// Plain reports whether a test looks at nothing but the node's kind and name.
+func Plain(test xdm.NodeTest) bool {
+	if test.TypeName.Space == xmltree.XSDNamespace {
+		switch test.TypeName.Local {
+		case "anyType":
+			return true
+		case "untyped":
+			return test.Kind == xmltree.Element
+		case "untypedAtomic", "anySimpleType", "anyAtomicType":
+			return test.Kind == xmltree.Attribute
+		}
+	}
+	return test.Inner == nil && test.TypeName == xmltree.Name{}
+}
+
+// Passes applies a test to the nodes of one kind with any of these names.
+func Passes(test xdm.NodeTest, kind xmltree.Kind, names xmltree.NameSet) Match {
+	if test.AnyKind {
+		return Match{Yes: true}
+	}
+	if test.Kind != kind {
+		return Match{No: true}
+	}
+	m := Match{Yes: true}
+	if TestsName(test) {
+		m = passesName(test.Name, names)
+	}
+	m.No = m.No || !Plain(test)
+	return m
+}
+
+func passesName(test xdm.NameTest, names xmltree.NameSet) (m Match) {
+	if !names.Finite() {
+		switch {
+		case test.AnySpace:
+			return Match{true, true}
+		case test.AnyLocal:
+			space := xmltree.NamesIn(test.Space)
+			return Match{names.Overlaps(space), !names.Minus(space).IsEmpty()}
+		}
+		return Match{names.Has(xmltree.Name{Space: test.Space, Local: test.Local}), true}
+	}
+	_, listed, _ := names.Mentioned()
+	for _, name := range listed {
+		passes := test.Matches(name)
+		m.Yes, m.No = m.Yes || passes, m.No || !passes
+	}
+	return m
+}
+
+// StaticNames returns the name that a constructor spells out, or every name if it computes one.
+func StaticNames(c *core.Construct) xmltree.NameSet {
+	if c.NameExpr != nil {
+		return xmltree.AllNames()
+	}
+	return xmltree.OneName(c.Name)
+}
+
+// Passing returns the items of t that may pass a test or, if want is false, fail it.
+// The count is that of a filter: items may have been dropped.
+func (t Type) Passing(test xdm.ItemType, want bool) Type {
+	if test == (xdm.ItemType{}) {
+		if want {
+			return t
+		}
+		return t.Counted(0, 0)
+	}
+	dropped := false
+	stays := func(m Match) bool {
+		if !want {
+			m = Match{m.No, m.Yes}
+		}
+		dropped = dropped || m.No
+		return m.Yes
+	}
+	node := func(kind xmltree.Kind, names xmltree.NameSet) bool {
+		if test.Node == nil {
+			return stays(Match{No: true})
+		}
+		return stays(Passes(*test.Node, kind, names))
+	}
+	t.Nodes = keep(t.Nodes, func(n *btt.Node) bool { return node(n.Kind, n.Names) })
+	t.Built = keep(t.Built, func(c *core.Construct) bool { return node(c.Kind, StaticNames(c)) })
+	if t.Text != nil && !node(xmltree.Text, xmltree.NameSet{}) {
+		t.Text = nil
+	}
+	t.Unknown = t.Unknown && stays(Match{test.Node != nil, test.Node == nil || !test.Node.AnyKind})
+	t = t.funcsPassing(test.Func, want, stays)
+	if t.Atomic {
+		yes, no := values.None(), t.Atoms
+		if test.Atomic != nil {
+			yes, no = t.Atoms.Matching(test.Atomic), t.Atoms.NotMatching(test.Atomic)
+		}
+		stays(Match{!yes.IsEmpty(), !no.IsEmpty()})
+		if !want {
+			yes = no
+		}
+		t = t.withAtoms(yes)
+	}
+	if dropped {
+		t.Min = 0
+	}
+	return t.normal()
+}
+
+// Matching returns the sequences of t that are instances of a sequence type.
+func (t Type) Matching(st xdm.SequenceType) Type {
+	return t.Passing(st.Item, true).Counted(max(t.Min, st.Min), min(t.Max, MaxOf(st)))
+}
+
+// MayMismatch reports whether some sequence of t is no instance of a sequence type.
+func (t Type) MayMismatch(st xdm.SequenceType) bool {
+	return t.Live && (t.Min < st.Min || t.Max > MaxOf(st) || t.Passing(st.Item, false).Max > 0)
+}
+
+// MaxOf returns the most items that a sequence type admits.
+func MaxOf(st xdm.SequenceType) int {
+	if st.Max < 0 {
+		return Many
+	}
+	return st.Max
+}
+
+// OfKind returns the items of t that may be nodes of a kind.
+func (t Type) OfKind(kind xmltree.Kind) Type {
+	return t.Passing(xdm.ItemType{Node: &xdm.NodeTest{Kind: kind}}, true)
+}
+
+// ExceptKind returns the items of t that may be anything but nodes of a kind.
+func (t Type) ExceptKind(kind xmltree.Kind) Type {
+	return t.Passing(xdm.ItemType{Node: &xdm.NodeTest{Kind: kind}}, false)
+}

@@ -1,0 +1,237 @@
+package flow
+
+import (
+	"github.com/xqtc/xqtc/internal/analysis/values"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
+)
+
+// A scope gives variables their types, as the conditions around an expression narrow them.
+type scope struct {
+	outer *scope
+	v     *core.Var
+	t     Type
+	fact  *fact // in place of a variable
+}
+
+func (s *scope) with(v *core.Var, t Type) *scope { return &scope{outer: s, v: v, t: t} }
+
+func (s *scope) find(v *core.Var) (Type, bool) {
+	for ; s != nil; s = s.outer {
+		if s.v == v {
+			return s.t, true
+		}
+	}
+	return Type{}, false
+}
+
+func (a *Analysis) bind(s *scope, v *core.Var, t Type) *scope {
+	a.vars[v] = t
+	return s.with(v, t)
+}
+
+// original sees through "let $v := $w", so that a test of $v narrows $w too.
+func (a *Analysis) original(v *core.Var) *core.Var {
+	if w, ok := a.aliases[v]; ok {
+		return w
+	}
+	return v
+}
+
+func (a *Analysis) lookup(s *scope, v *core.Var) Type {
+	v = a.original(v)
+	if t, ok := s.find(v); ok {
+		return t
+	}
+	if g, ok := a.globals[v]; ok {
+		return a.global(g)
+	}
+	return Anything()
+}
+
+// variable returns the variable that e reads, if that is all that it does.
+func (a *Analysis) variable(e core.Expr) *core.Var {
+	switch e := e.(type) {
+	case *core.VarRef:
+		return a.original(e.Var)
+	case *core.Context:
+		return a.dot
+	default:
+		return nil
+	}
+}
+
+// narrowed replaces the type of the variable that e reads.
+func (a *Analysis) narrowed(s *scope, e core.Expr, narrow func(Type) Type) *scope {
+	if v := a.variable(e); v != nil {
+		return s.with(v, narrow(a.lookup(s, v)))
+	}
+	return s
+}
+
+// assume returns a scope in which the effective boolean value of cond is known.
+func (a *Analysis) assume(s *scope, cond core.Expr, truth bool) *scope {
+	switch e := cond.(type) {
+	case *core.Logical:
+		if e.And == truth {
+			return a.assume(a.assume(s, e.Left, truth), e.Right, truth)
+		}
+		return a.either(s, a.assume(s, e.Left, truth), a.assume(s, e.Right, truth))
+	case *core.InstanceOf:
+		return a.narrowed(s, e.Operand, func(t Type) Type {
+			switch {
+			case truth:
+				return t.Matching(e.Type)
+			case t.Min == 1 && t.Max == 1 && MaxOf(e.Type) > 0:
+				return t.Passing(e.Type.Item, false).Item()
+			}
+			return t
+		})
+	case *core.Call:
+		return a.assumeCall(s, e, truth)
+	case *core.Cast:
+		if e.Test && !e.Optional {
+			return a.assumeOp(knowing(s, e, truth), values.Castable(e.Type), []core.Expr{e.Operand}, []values.Set{a.Atomized(a.Of(e.Operand)).Values()}, truth)
+		}
+	default:
+	}
+	if truth || !a.Of(cond).Atomic {
+		return a.assumeItems(s, cond, truth)
+	}
+	return s
+}
+
+// assumeItems returns a scope in which e is known to have items, or to have none.
+func (a *Analysis) assumeItems(s *scope, e core.Expr, some bool) *scope {
+	if whole, skipped, ok := a.itemsAfter(e); ok {
+		return a.narrowed(s, whole, func(t Type) Type {
+			if some {
+				return t.Counted(max(t.Min, skipped+1), t.Max)
+			}
+			return t.Counted(t.Min, min(t.Max, skipped))
+		})
+	}
+	var from core.Expr = &core.Context{}
+	step, _ := e.(*core.Step)
+	if path, ok := e.(*core.Path); ok {
+		from = path.Left
+		step, _ = path.Right.(*core.Step)
+	}
+	if step == nil {
+		return a.narrowed(s, e, func(t Type) Type {
+			if some {
+				return t.Counted(max(t.Min, 1), t.Max)
+			}
+			return t.Counted(t.Min, 0)
+		})
+	}
+	return a.narrowed(s, from, func(t Type) Type {
+		test := xdm.ItemType{Node: &step.Test}
+		switch {
+		case some && step.Axis == xdm.Self && t.Max == 1:
+			return t.Passing(test, true).Item()
+		case some:
+			return t.Counted(max(t.Min, 1), t.Max)
+		case step.Axis == xdm.Self && len(step.Predicates) == 0:
+			return t.Passing(test, false).Counted(t.Min, t.Max)
+		}
+		return t
+	})
+}
+
+// itemsAfter reports whether e has items just when another sequence has more than so many.
+func (a *Analysis) itemsAfter(e core.Expr) (whole core.Expr, skipped int, ok bool) {
+	switch e := e.(type) {
+	case *core.Filter:
+		position, constant := a.Integer(e.Predicate)
+		return e.Base, position - 1, constant && position > 0
+	case *core.Call:
+		switch e.Func.ID {
+		case "fn:head":
+			return e.Args[0], 0, true
+		case "fn:tail":
+			return e.Args[0], 1, true
+		case "fn:subsequence":
+			from, to, constant := a.Window(e)
+			return e.Args[0], from - 1, constant && from <= to
+		}
+	default:
+	}
+	return nil, 0, false
+}
+
+func (a *Analysis) assumeCall(s *scope, e *core.Call, truth bool) *scope {
+	switch e.Func.ID {
+	case "fn:not":
+		return a.assume(s, e.Args[0], !truth)
+	case "fn:boolean":
+		return a.assume(s, e.Args[0], truth)
+	case "fn:exists":
+		return a.assumeItems(s, e.Args[0], truth)
+	case "fn:empty":
+		return a.assumeItems(s, e.Args[0], !truth)
+	}
+	op, ok := OpOf(e)
+	if !ok || e.Func.Result.Item.Atomic != xdm.Boolean {
+		return s
+	}
+	s = knowing(s, e, truth)
+	args := make([]values.Set, len(e.Args))
+	for i := range args {
+		t := a.Argument(e, i)
+		args[i] = a.Optional(t)
+		if IsGeneral(e) {
+			if args[i] = t.Values(); !truth && t.Min == 0 {
+				return s
+			}
+		}
+	}
+	return a.assumeOp(s, op, e.Args, args, truth)
+}
+
+// assumeOp narrows the operands that are variables holding one atomic value, which reaches the operation unchanged.
+func (a *Analysis) assumeOp(s *scope, op values.Op, operands []core.Expr, args []values.Set, truth bool) *scope {
+	want := values.Bool(true)
+	if !truth {
+		want = values.Bool(false).Union(values.Absent())
+	}
+	possible := func(i int) values.Set {
+		set := values.None()
+		for _, box := range op.Pre(args, want) {
+			set = set.Union(box[i])
+		}
+		return set
+	}
+	for i, operand := range operands {
+		if IsCall(operand, "fn:count") && a.Of(operand).Values().Equal(args[i]) {
+			s = a.narrowed(s, operand.(*core.Call).Args[0], func(t Type) Type {
+				lo, hi, _ := args[i].Intersect(possible(i)).IntBounds()
+				return t.Counted(max(t.Min, lo), min(t.Max, hi))
+			})
+		}
+		if (IsCall(operand, "array:size") || IsCall(operand, "map:size")) && a.Of(operand).Values().Equal(args[i]) {
+			s = a.narrowed(s, operand.(*core.Call).Args[0], func(t Type) Type {
+				lo, hi, _ := args[i].Intersect(possible(i)).IntBounds()
+				return t.resized(lo, hi)
+			})
+		}
+		s = a.narrowed(s, operand, func(t Type) Type {
+			if !t.OnlyAtoms() || t.Min != 1 || t.Max != 1 || !a.Of(operand).Values().Equal(args[i]) {
+				return t
+			}
+			return Scalar(t.Atoms.Intersect(possible(i)))
+		})
+	}
+	return s
+}
+
+// either joins two scopes that both extend s.
+func (a *Analysis) either(s, left, right *scope) *scope {
+	joined := s
+	for at := left; at != s; at = at.outer {
+		if at.fact == nil {
+			joined = joined.with(at.v, a.lookup(left, at.v).Or(a.lookup(right, at.v)))
+		}
+	}
+	return joined
+}

@@ -1,0 +1,56 @@
+package core
+
+import (
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
+)
+
+// A Program is a module with all that it imports.
+type Program struct {
+	File      *source.File
+	Body      Expr // nil for a library module
+	Globals   []*Global
+	Functions []*Function
+	Files     []*source.File    // File and every imported module
+	Unread    []source.Premise  // the imported modules that were not found
+	Scope     []xmltree.Binding // the namespaces of the prolog; later entries win
+	// Context is the main module's context item declaration, or nil. Its Var is bound to nothing.
+	Context  *Global
+	Schemas  []SchemaImport // of every module
+	Comments []source.Span  // of every module, each in the order of its file
+	Oracle   bool           // whether File is in Oracle's dialect
+	// Reference returns name#arity as it is at a place with that static context, or nil. It serves fn:function-lookup.
+	Reference func(at *Call, name xmltree.Name, arity int) *Closure
+}
+
+// A SchemaImport is an "import schema" declaration.
+type SchemaImport struct {
+	Namespace string
+	Locations []string // as they were written
+	Span      source.Span
+}
+
+// A Global is a variable of a prolog.
+type Global struct {
+	Var      *Var
+	Type     *xdm.SequenceType // nil if none is declared
+	External bool
+	Value    Expr        // nil for an external variable with no default
+	Span     source.Span // from the "$" to the end of the declared type
+}
+
+// A Function is a declared function.
+type Function struct {
+	Name   xmltree.Name
+	Params []*Var
+	Types  []xdm.SequenceType // of Params; item()* if none is declared
+	Result xdm.SequenceType
+	Body   Expr // nil for an external function, which is known by its signature and never run
+	Span   source.Span
+	Prefix string
+	// ParamSpans run from each "$" to the end of its type. ResultSpan is the declared
+	// result type or, with none, the empty span after the parameters.
+	ParamSpans []source.Span
+	ResultSpan source.Span
+}

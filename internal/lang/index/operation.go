@@ -1,0 +1,138 @@
+package index
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
+)
+
+// An Operation is what an expression does with its operands. Within one run, expressions with the same
+// Operation give the same value, node for node, if their operands and their focus are the same.
+type Operation int
+
+// An operation lists all that an expression's value depends on, besides its operands and its focus.
+type operation struct {
+	name    string
+	of, how any // comparable
+}
+
+// Operation returns the operation of e. It is not pure if two evaluations may differ, as those of <a/> do.
+func (x *Index) Operation(e core.Expr) (op Operation, pure bool) {
+	op, known := x.operations[e]
+	if !known {
+		op = Operation(x.intern(x.describe(e)))
+		x.operations[e] = op
+	}
+	if call, ok := e.(*core.Apply); ok {
+		return op, x.Pure(call.Func)
+	}
+	return op, repeats(e)
+}
+
+func (x *Index) describe(e core.Expr) operation {
+	switch e := e.(type) {
+	case *core.Literal:
+		if name, ok := e.Value.(xdm.QNameValue); ok {
+			return operation{name: "literal", of: name}
+		}
+		return operation{"literal", e.Value.Type(), e.Value.String()}
+	case *core.VarRef:
+		return operation{name: "variable", of: e.Var}
+	case *core.Call: // substring(…) in one place may be a function that is derived for other constants than in the next
+		return operation{"call", e.Func, x.static(e.Static)}
+	case *core.Apply:
+		return operation{name: "apply", of: e.Func}
+	case *core.Cast: // xs:QName("p:x") depends on what p is bound to
+		if e.Type == xdm.QName {
+			return operation{"cast", [2]bool{e.Optional, e.Test}, fmt.Sprintf("%q", e.Scope)}
+		}
+		return operation{"cast", [2]bool{e.Optional, e.Test}, e.Type}
+	case *core.Step:
+		return operation{"step", e.Axis, e.Test}
+	case *core.InstanceOf:
+		return operation{name: "instance of", of: typeKey(e.Type)}
+	case *core.Treat:
+		return operation{"treat", typeKey(e.Type), e.Code}
+	case *core.Logical:
+		return operation{name: "logical", of: e.And}
+	case *core.Quantified:
+		return operation{name: "quantified", of: e.Every}
+	case *core.Combine:
+		return operation{name: "combine", of: e.Op}
+	case *core.MakeArray:
+		return operation{name: "array", of: e.Spread}
+	case *core.Sequence, *core.Let, *core.For, *core.If, *core.Context, *core.Root, *core.Path, *core.Map, *core.Filter,
+		*core.MakeMap, *core.Lookup:
+		return operation{name: fmt.Sprintf("%T", e)}
+	case *core.Try, *core.Construct, *core.Sort, *core.Keyed, *core.Group, *core.Tuple, *core.Pragma, *core.Validate,
+		*core.Closure, *core.Invoke, *core.Windows:
+	}
+	return operation{name: "only itself", of: e}
+}
+
+// typeKey returns a value that is equal only for equal types.
+func typeKey(t xdm.SequenceType) any {
+	if test := t.Item.Node; test != nil {
+		return [3]any{*test, t.Min, t.Max}
+	}
+	return t
+}
+
+// static returns a number for the content of a static context.
+func (x *Index) static(s *xdm.Static) int {
+	n, known := x.statics[s]
+	if !known && s != nil {
+		n = x.intern(fmt.Sprintf("%q %q %q %p", s.Scope, s.BaseURI, s.Collation, s.Formats))
+		x.statics[s] = n
+	}
+	return n
+}
+
+// stable lists the functions that read more than their arguments, but give the same answer throughout one run.
+var stable = []string{
+	"fn:doc", "fn:doc-available", "fn:error", "fn:current-date", "fn:current-dateTime", "fn:current-time", "fn:implicit-timezone",
+}
+
+// repeats reports whether an operation gives the same value each time. For a call, it leaves the function's body aside.
+func repeats(e core.Expr) bool {
+	switch e := e.(type) {
+	case *core.Call:
+		return e.Func.Deterministic || e.Func.Focus && e.Func.Impl != nil || slices.Contains(stable, e.Func.ID)
+	case *core.Apply:
+		return e.Func.Body != nil
+	case *core.Literal, *core.Sequence, *core.VarRef, *core.Let, *core.For, *core.If, *core.Logical, *core.Quantified,
+		*core.Try, *core.Context, *core.Root, *core.Step, *core.Path, *core.Map, *core.Filter, *core.Combine,
+		*core.InstanceOf, *core.Treat, *core.Cast, *core.Sort, *core.Keyed, *core.Group, *core.Tuple, *core.Pragma,
+		*core.MakeMap, *core.MakeArray, *core.Lookup, *core.Windows:
+		return true
+	case *core.Construct, *core.Validate, *core.Closure, *core.Invoke:
+	}
+	return false
+}
+
+// Pure reports whether a declared function gives the same value whenever it gets the same arguments.
+func (x *Index) Pure(f *core.Function) bool {
+	if x.impure == nil {
+		x.impure = map[*core.Function]bool{}
+		for _, g := range x.program.Functions {
+			if x.impure[g] = g.Body == nil; g.Body != nil {
+				core.Walk(g.Body, func(e core.Expr) bool {
+					x.impure[g] = x.impure[g] || !repeats(e)
+					return !x.impure[g]
+				})
+			}
+		}
+	}
+	isImpure := func(g *core.Function) bool {
+		impure, indexed := x.impure[g]
+		return impure || !indexed
+	}
+	for g := range x.Graph().Reached(f) {
+		if isImpure(g) {
+			return false
+		}
+	}
+	return !isImpure(f)
+}

@@ -1,0 +1,193 @@
+// Package stdlib is the table of built-in functions: the operators, Functions and
+// Operators 3.1 without schema awareness, Oracle's fn-bea functions, and the
+// signatures of other vendors' functions, which are never run.
+//
+// A function is one entry: a signature, its properties and an implementation. An
+// implementation reaches the outside world only through its xdm.Context, and
+// charges that context for its work, before doing any that could be much larger
+// than its arguments.
+package stdlib
+
+import (
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
+)
+
+// BEANamespace is the namespace of Oracle's fn-bea functions.
+const BEANamespace = "http://www.bea.com/xquery/xquery-functions"
+
+// Lookup returns the function with that name and arity, or nil. Operators have no name that it finds.
+func Lookup(name xmltree.Name, arity int) *xdm.Builtin { return withArity(table().byName[name], arity) }
+
+// ByID returns the function or operator with that ID and arity, or nil. Where vendors share an ID, it returns the first.
+func ByID(id string, arity int) *xdm.Builtin { return withArity(table().byID[id], arity) }
+
+// All returns every function in a fixed order, one for each name and arity. Operators are left out.
+func All() []*xdm.Builtin { return table().functions }
+
+func withArity(candidates []*xdm.Builtin, arity int) *xdm.Builtin {
+	for _, b := range candidates {
+		if len(b.Params) == arity || b.Variadic && len(b.Params) < arity {
+			return b
+		}
+	}
+	return nil
+}
+
+// An entry defines a function at one or more arities.
+type entry struct {
+	// signature is like "fn:substring(string?, double; double) string". Types of the xs namespace
+	// have no prefix, parameters after a semicolon may be left out, and "..." repeats the last.
+	// The type "collation" is a string that may raise an error even in a total function.
+	signature string
+	traits    trait
+	impl      implementation // nil if the function is never run
+}
+
+type implementation func(c call) (xdm.Sequence, error)
+
+// A trait is a property of an entry.
+type trait uint8
+
+const (
+	partial  trait = 0         // may raise an error
+	total    trait = 1 << iota // raises no error
+	lifted                     // gives the empty sequence when the first argument is empty
+	volatile                   // not deterministic
+	focused                    // reads the focus
+	onItem                     // the last argument defaults to the context item
+	onString                   // the last argument defaults to string(.)
+)
+
+type index struct {
+	byName    map[xmltree.Name][]*xdm.Builtin
+	byID      map[string][]*xdm.Builtin
+	functions []*xdm.Builtin
+}
+
+var table = sync.OnceValue(buildIndex)
+
+func buildIndex() *index {
+	entries := slices.Concat(
+		operators(), stringFunctions(), numberFunctions(), sequenceFunctions(), dateFunctions(), nodeFunctions(),
+		contextFunctions(), higherOrderFunctions(), mapFunctions(), arrayFunctions(), patternFunctions(), jsonFunctions(),
+		formatFunctions(), oracleFunctions(),
+	)
+	t := &index{byName: make(map[xmltree.Name][]*xdm.Builtin, len(entries)), byID: make(map[string][]*xdm.Builtin, len(entries))}
+	types := typeReader{}
+	for _, e := range entries {
+		prefix, _, _ := strings.Cut(e.signature, ":")
+		t.add(e.builtins(namespaceOf(prefix), types))
+	}
+	for _, m := range modules() {
+		for _, signature := range m.signatures {
+			t.add(entry{signature: m.prefix + ":" + signature}.builtins(m.namespace, types))
+		}
+	}
+	return t
+}
+
+func (t *index) add(builtins []*xdm.Builtin) {
+	for _, b := range builtins {
+		t.byID[b.ID] = append(t.byID[b.ID], b)
+		if b.Name.Space != "" {
+			t.byName[b.Name] = append(t.byName[b.Name], b)
+			t.functions = append(t.functions, b)
+		}
+	}
+}
+
+// namespaceOf returns the namespace of a prefix of the table. Operators have none.
+func namespaceOf(prefix string) string {
+	switch prefix {
+	case "op":
+		return ""
+	case "fn":
+		return xdm.FnNamespace
+	case "map", "array", "math":
+		return xdm.FnNamespace + "/" + prefix
+	}
+	return BEANamespace
+}
+
+// builtins returns a Builtin for each arity of the entry.
+func (e entry) builtins(namespace string, types typeReader) []*xdm.Builtin {
+	s := splitSignature(e.signature)
+	_, local, _ := strings.Cut(s.id, ":")
+	name, params := xmltree.Name{Space: namespace, Local: local}, types.readAll(s.params)
+	var all []*xdm.Builtin
+	for arity := s.required; arity <= len(params); arity++ {
+		b := &xdm.Builtin{
+			Name: name, ID: s.id, Params: params[:arity:arity], Variadic: s.variadic && arity == len(params), Result: types.read(s.result),
+			Deterministic: e.impl != nil && e.traits&(volatile|focused) == 0,
+			Total:         e.traits&total != 0 && !slices.Contains(s.params[:arity], "collation"),
+			Focus:         e.traits&focused != 0,
+		}
+		if e.impl != nil {
+			b.Impl = func(c xdm.Context, args []xdm.Sequence) (xdm.Sequence, error) { return e.run(b, call{c, args}) }
+		}
+		all = append(all, b)
+	}
+	if e.traits&(onItem|onString) != 0 {
+		all = append(all, onContext(all[0], e.traits&onString != 0))
+	}
+	return all
+}
+
+// run calls the implementation, and charges for reading atomic arguments and for a string result.
+func (e entry) run(b *xdm.Builtin, c call) (xdm.Sequence, error) {
+	if e.traits&lifted != 0 && len(c.args[0]) == 0 {
+		return nil, nil
+	}
+	size := 0
+	for i, arg := range c.args {
+		if b.Param(i).Item.Atomic != nil {
+			size += sizeOf(arg)
+		}
+	}
+	if err := c.Spend(size/bytesPerStep, 0); err != nil {
+		return nil, err
+	}
+	result, err := e.impl(c)
+	if err != nil {
+		return nil, err
+	}
+	if len(result) == 1 && b.Result.Item.Atomic != nil {
+		size = sizeOf(result)
+		return result, c.Spend(size/bytesPerStep, size)
+	}
+	return result, nil
+}
+
+// onContext returns the form of a function that passes the context item as its last argument.
+func onContext(explicit *xdm.Builtin, ofString bool) *xdm.Builtin {
+	last := len(explicit.Params) - 1
+	impl := func(c xdm.Context, args []xdm.Sequence) (xdm.Sequence, error) {
+		item, _, _ := c.Focus()
+		if item == nil {
+			return nil, noFocus()
+		}
+		if ofString {
+			s, err := xdm.StringOf(item)
+			if err != nil {
+				return nil, err
+			}
+			item = xdm.NewString(s)
+		}
+		arg, err := xdm.Coerce(xdm.Sequence{item}, explicit.Params[last])
+		if err != nil {
+			return nil, err
+		}
+		return explicit.Impl(c, append(slices.Clip(args), arg))
+	}
+	return &xdm.Builtin{
+		Name: explicit.Name, ID: explicit.ID, Params: explicit.Params[:last:last], Result: explicit.Result,
+		Impl: impl, Focus: true, Explicit: explicit, OfString: ofString,
+	}
+}
+
+func noFocus() error { return xdm.Errorf("XPDY0002", "there is no context item") }

@@ -1,0 +1,293 @@
+// Package load turns files and options into a problem.Problem. Each schema comes
+// from the first that gives it of: the options, the query's own annotations and
+// declarations, and the nearest xqtc.toml. Whatever the query reads becomes an
+// input, with any document where nothing gives it a schema, or else a Gap; so
+// the problem never covers less than the query can be given.
+package load
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/xqtc/xqtc/btt"
+	"github.com/xqtc/xqtc/internal/files/catalog"
+	"github.com/xqtc/xqtc/internal/files/osb"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/setup/problem"
+	"github.com/xqtc/xqtc/internal/setup/settings"
+	"github.com/xqtc/xqtc/internal/types/grammar"
+	"github.com/xqtc/xqtc/xquery"
+)
+
+// ErrLibrary says that a file has nothing to check by itself.
+var ErrLibrary = errors.New("a library module has no body to run; name a query that imports it")
+
+// Options are those of package check.
+type Options struct {
+	In, Out    string
+	Docs, Vars map[string]string
+	Overlay    map[string]string
+	Workspace  *Workspace // may be nil
+}
+
+// Schemas returns the schemas that the options name.
+func (o Options) Schemas() settings.Schemas {
+	named := func(names map[string]string) map[string]settings.Schema {
+		all := map[string]settings.Schema{}
+		for key, name := range names {
+			all[key] = settings.Schema{Name: name}
+		}
+		return all
+	}
+	return settings.Schemas{In: settings.Schema{Name: o.In}, Out: settings.Schema{Name: o.Out}, Docs: named(o.Docs), Vars: named(o.Vars)}
+}
+
+// Loaded is a problem, with what the user should know of how it was put together.
+type Loaded struct {
+	*problem.Problem
+	Notes    []string
+	Files    []string         // all that was read
+	Sought   []string         // the catalogs that were consulted, and where files were looked for
+	Premises []source.Premise // what was not found, was skipped, or is taken on trust
+	Strict   bool             // the settings allow a proof no premise
+	// Resolver finds the files that the schemas refer to.
+	Resolver *catalog.Resolver
+}
+
+// A loader makes one Loaded.
+type loader struct {
+	Loaded
+	opts      Options
+	resolver  *catalog.Resolver  // it lists what this problem has sought
+	settings  *settings.Settings // nil if there are none
+	given     settings.Schemas   // by the options
+	fallback  settings.Schemas   // by the settings
+	validated bool               // an input is declared with a type of an imported schema
+
+	// grammars makes a schema one grammar throughout a problem, whatever the Workspace drops.
+	grammars map[string]*grammar.Grammar
+}
+
+func newLoader(dir string, opts Options) (*loader, error) {
+	if opts.Workspace == nil {
+		opts.Workspace = NewWorkspace()
+	}
+	l := &loader{Loaded: Loaded{Problem: &problem.Problem{}}, opts: opts, given: opts.Schemas(), grammars: map[string]*grammar.Grammar{}}
+	var err error
+	if l.settings, err = opts.Workspace.Settings(dir); err != nil {
+		return nil, err
+	}
+	l.resolver = l.schemas().Resolver().Branch()
+	l.Files = slices.Clone(opts.Workspace.catalogs)
+	if l.settings != nil {
+		l.Files = append(append(l.Files, l.settings.Path), l.settings.Catalogs...)
+	}
+	return l, nil
+}
+
+// Queries loads one query, or the stages of a pipeline.
+func Queries(paths []string, opts Options) (*Loaded, error) {
+	if len(paths) == 0 {
+		return nil, errors.New("there is no query to check")
+	}
+	l, err := newLoader(filepath.Dir(paths[0]), opts)
+	if err != nil {
+		return nil, err
+	}
+	if l.settings != nil && len(paths) == 1 {
+		l.fallback, _ = l.settings.For(paths[0])
+	}
+	l.Strict = l.settings != nil && l.settings.IsStrict(paths...)
+	l.prefetch(l.given.Or(l.fallback).Out, l.given.Or(l.fallback).In)
+	stages := make([]*stage, len(paths))
+	for i, path := range paths {
+		if stages[i], err = l.stage(path); err != nil {
+			return nil, err
+		}
+		if i > 0 {
+			l.Then = append(l.Then, stages[i].Program)
+		}
+	}
+	l.Program = stages[0].Program
+	if err := l.inputs(stages); err != nil {
+		return nil, err
+	}
+	if err := l.output(stages[len(stages)-1]); err != nil {
+		return nil, err
+	}
+	for _, s := range stages {
+		l.typedData(s)
+		l.trust(s)
+		l.lostImports(s)
+	}
+	return l.finish(), nil
+}
+
+// Schemas loads the question whether every document of one schema is valid for another.
+func Schemas(from, to string, workspace *Workspace) (*Loaded, error) {
+	l, err := newLoader(".", Options{Workspace: workspace})
+	if err != nil {
+		return nil, err
+	}
+	l.prefetch(settings.Schema{Name: to})
+	old, err := l.rooted(settings.Schema{Name: from}, nil)
+	if err != nil {
+		return nil, err
+	}
+	wanted := mentions{}
+	for _, root := range old.roots {
+		wanted.add(root.Names)
+	}
+	next, err := l.rooted(settings.Schema{Name: to}, wanted)
+	if err != nil {
+		return nil, err
+	}
+	if l.Program, err = xquery.Compile(&source.File{Path: "(identity)", Text: "."}, xquery.Options{}); err != nil {
+		return nil, err
+	}
+	l.Compat, l.Strict = true, l.settings != nil && l.settings.IsStrict()
+	l.Inputs = []problem.Input{{Bind: problem.Context, Document: true, Grammar: old.grammar, Roots: old.roots}}
+	l.Output = &problem.Output{Grammar: next.grammar, Roots: next.roots}
+	return l.finish(), nil
+}
+
+// Schema loads FILE or FILE#ROOT by itself. With no root it takes every element that may
+// be one if all is set, and otherwise those that no other contains.
+func Schema(name string, all bool, workspace *Workspace) (g *grammar.Grammar, roots []*grammar.Element, notes []string, err error) {
+	l, err := newLoader(".", Options{Workspace: workspace})
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	t, err := l.rooted(settings.Schema{Name: name}, nil)
+	if all && t.guessed && err == nil {
+		return t.grammar, t.grammar.Start, nil, err
+	}
+	return t.grammar, t.roots, l.Notes, err
+}
+
+func (l *loader) finish() *Loaded {
+	l.Body, l.Resolver = l.Program.Body, l.schemas().Resolver()
+	l.assume(l.resolver.Skipped()...)
+	if l.Sought = l.resolver.Sought(); l.Output != nil {
+		l.unchecked(l.Output)
+	}
+	for _, in := range l.Inputs {
+		if in.Grammar != nil && !btt.Compile(in.Grammar).Inhabited(in.Roots) {
+			l.notef("no finite document is valid as the input %s, so a proof says nothing", in.Bind)
+		}
+	}
+	slices.Sort(l.Files)
+	l.Files = slices.Compact(l.Files)
+	return &l.Loaded
+}
+
+func (l *loader) notef(format string, args ...any) {
+	if note := fmt.Sprintf(format, args...); !slices.Contains(l.Notes, note) {
+		l.Notes = append(l.Notes, note)
+	}
+}
+
+// record notes that files were read, and any doubt about their encoding.
+func (l *loader) record(files []*source.File) {
+	for _, file := range files {
+		l.Files = append(l.Files, file.Path)
+		if file.Doubt != nil {
+			l.notef("%v", file.Doubt)
+		}
+	}
+}
+
+// read returns a query or a module, as the editor has it or else as it is saved.
+func (l *loader) read(path string) (*source.File, error) {
+	text, unsaved := l.opts.Overlay[path]
+	if absolute, err := filepath.Abs(path); len(l.opts.Overlay) > 0 && !unsaved && err == nil {
+		text, unsaved = l.opts.Overlay[absolute]
+	}
+	if unsaved {
+		return osb.Unwrap(&source.File{Path: path, Text: text})
+	}
+	file, err := source.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	return osb.Unwrap(file)
+}
+
+// readModule is read for a module that a query imports.
+func (l *loader) readModule(path string) (*source.File, error) {
+	if err := refuseSpecial(path); err != nil {
+		return nil, err
+	}
+	return l.read(path)
+}
+
+// refuseSpecial refuses a device or a pipe, which a query has no business naming and which could block a read.
+func refuseSpecial(path string) error {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return fmt.Errorf("%s is not a regular file", path)
+	}
+	return nil
+}
+
+// compile reads and compiles a query, with the external functions of the settings.
+func (l *loader) compile(path string) (*core.Program, error) {
+	file, err := l.read(path)
+	if err != nil {
+		return nil, unreadable(err, source.Span{})
+	}
+	if err := l.meantAsQuery(file); err != nil {
+		return nil, err
+	}
+	options := xquery.Options{Read: l.readModule, Locate: l.locate}
+	var functions []settings.Function
+	if l.settings != nil {
+		functions = l.settings.Functions
+	}
+	for _, f := range functions {
+		options.Signatures = append(options.Signatures, &source.File{Path: l.settings.Path, Text: f.Declaration})
+	}
+	program, err := xquery.Compile(file, options)
+	if placed, ok := errors.AsType[*source.Error](err); ok {
+		if i := slices.Index(options.Signatures, placed.Span.File); i >= 0 {
+			placed.Span = functions[i].Span
+		}
+	}
+	return program, err
+}
+
+// locate finds imported modules as schemas are found: through catalogs, in any letter case, and under oramds:.
+func (l *loader) locate(from *source.File, _ string, locations []string) []string {
+	var paths []string
+	for _, location := range locations {
+		path, err := l.resolver.Resolve("", location, source.Span{File: from})
+		if err != nil {
+			return nil // the compiler says what is missing
+		}
+		paths = append(paths, path)
+	}
+	return paths
+}
+
+// unreadable words an error from the file system, and gives it a place if it has none.
+func unreadable(err error, at source.Span) error {
+	if _, placed := errors.AsType[*source.Error](err); placed {
+		return err
+	}
+	if failed, ok := errors.AsType[*fs.PathError](err); ok {
+		return source.Errorf(at, "cannot read %s: %v", failed.Path, failed.Err)
+	}
+	return source.Errorf(at, "%v", err)
+}
+
+// errorFile returns the path of the file that an error lies in, or "".
+func errorFile(err error) string {
+	if placed, ok := errors.AsType[*source.Error](err); ok && placed.Span.File != nil {
+		return placed.Span.File.Path
+	}
+	return ""
+}
