@@ -8,6 +8,7 @@ import (
 	"github.com/xqtc/xqtc/check/internal/simplify"
 	"github.com/xqtc/xqtc/check/internal/witness"
 	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/internal/types/grammar"
 )
@@ -102,7 +103,7 @@ func (a *attempt) claims() audit.Form {
 	for _, s := range a.stages {
 		claimed := audit.Stage{Problem: s.problem(), Universe: s.analysis.Universe, TypeOf: s.analysis.Of, Result: s.result}
 		for e := range s.analysis.Expressions() {
-			claimed.LooksUp = claimed.LooksUp || flow.IsCall(e, "fn:function-lookup")
+			claimed.LooksUp = claimed.LooksUp || flow.IsCall(e, fn.FunctionLookup)
 		}
 		for _, g := range s.goals[:len(s.inference.Obligations)] {
 			claimed.Obligations = append(claimed.Obligations,

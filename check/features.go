@@ -10,6 +10,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/internal/types/grammar"
@@ -40,10 +41,10 @@ var featureWords = []struct {
 }
 
 // seenBy says what the functions that look into a tree can see. Any other sees only names, strings and identity.
-var seenBy = map[string]feature{
-	"fn:serialize": allFeatures, "fn-bea:serialize": allFeatures, "fn:xml-to-json": allFeatures,
-	"fn:deep-equal": allFeatures &^ unusedNamespaces, "fn:has-children": comments, "fn:resolve-QName": unusedNamespaces,
-	"fn:in-scope-prefixes": unusedNamespaces, "fn:namespace-uri-for-prefix": unusedNamespaces,
+var seenBy = map[fn.ID]feature{
+	fn.Serialize: allFeatures, fn.BeaSerialize: allFeatures, fn.XmlToJson: allFeatures,
+	fn.DeepEqual: allFeatures &^ unusedNamespaces, fn.HasChildren: comments, fn.ResolveQName: unusedNamespaces,
+	fn.InScopePrefixes: unusedNamespaces, fn.NamespaceUriForPrefix: unusedNamespaces,
 }
 
 // A sight is a place that can see some features.
@@ -147,7 +148,7 @@ func sightsOf(ctx context.Context, p *problem.Problem) []sight {
 			if down := step.Axis <= xdm.Attribute; !down || holdsInput(a.Focus(e)) {
 				sights = append(sights, sight{selectedBy(step), e.Span()})
 			}
-		} else if call, ok := e.(*core.Call); ok && call.Func.ID == "fn:function-lookup" {
+		} else if call, ok := e.(*core.Call); ok && call.Func.ID == fn.FunctionLookup {
 			sights = append(sights, sight{allFeatures, e.Span()})
 		} else if ok && seenBy[call.Func.ID] != 0 && slices.ContainsFunc(call.Args, func(arg core.Expr) bool { return holdsInput(a.Of(arg)) }) {
 			sights = append(sights, sight{seenBy[call.Func.ID], e.Span()})

@@ -7,6 +7,7 @@ import (
 	"github.com/xqtc/xqtc/check/internal/simplify"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/solver"
 )
@@ -54,7 +55,7 @@ func (pr *prover) isInhabited(s *stage) bool {
 func (s *stage) readsAsInputs(given int) bool {
 	a := s.analysis
 	for e := range a.Expressions() {
-		if call, ok := e.(*core.Call); ok && slices.Contains([]string{"fn:error", "fn:id", "fn:idref", "fn:element-with-id"}, call.Func.ID) {
+		if call, ok := e.(*core.Call); ok && slices.Contains([]fn.ID{fn.Error, fn.Id, fn.Idref, fn.ElementWithId}, call.Func.ID) {
 			return false
 		}
 		if slices.ContainsFunc(a.Of(e).Nodes, func(n *btt.Node) bool {

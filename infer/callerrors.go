@@ -1,18 +1,17 @@
 package infer
 
 import (
-	"strings"
-
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
 
 func (c *checker) callErrors(e *core.Call) {
 	name := e.Func.Name.Local + "()"
-	if strings.HasPrefix(e.Func.ID, "op:") {
+	if e.Func.ID.IsOperator() {
 		name = "the operator"
 	}
 	for i, arg := range e.Args {
@@ -47,36 +46,36 @@ func (c *checker) specialErrors(e *core.Call, name string) bool {
 		c.countErrors(arg, c.flow.Of(arg), func(in *env) stream { return c.streamOf(arg, in) }, xdm.SequenceType{Min: least, Max: most}, code, "the argument of "+name)
 	}
 	switch e.Func.ID {
-	case "fn:error", "fn:position", "fn:last":
-	case "fn:exactly-one":
+	case fn.Error, fn.Position, fn.Last:
+	case fn.ExactlyOne:
 		counted(1, 1, "FORG0005")
-	case "fn:zero-or-one":
+	case fn.ZeroOrOne:
 		counted(0, 1, "FORG0003")
-	case "fn:one-or-more":
+	case fn.OneOrMore:
 		counted(1, -1, "FORG0004")
-	case "fn:boolean", "fn:not":
+	case fn.Boolean, fn.Not:
 		c.truthErrors(e.Args[0])
-	case "fn:string", "fn:data":
+	case fn.String, fn.Data:
 		if c.flow.Of(e.Args[0]).Funcs {
 			c.mayRaise(e, name)
 		}
-	case "fn:deep-equal":
+	case fn.DeepEqual:
 		return len(e.Args) == 2 && c.flow.Of(e.Args[0]).IsData() && c.flow.Of(e.Args[1]).IsData()
-	case "fn:serialize", "fn-bea:serialize", "fn:xml-to-json":
+	case fn.Serialize, fn.BeaSerialize, fn.XmlToJson:
 		return c.serializeErrors(e)
-	case "fn:sort":
+	case fn.Sort:
 		return len(e.Args) == 1 && !c.flow.Of(e.Args[0]).Funcs && values.Comparable(c.flow.Atomized(c.flow.Of(e.Args[0])).Values())
-	case "fn:codepoints-to-string":
+	case fn.CodepointsToString:
 		return flow.AreCodepoints(c.flow.Argument(e, 0))
-	case "fn:doc":
+	case fn.Doc:
 		return c.flow.DocumentOf(e) >= 0
-	case "fn:id", "fn:element-with-id", "fn:idref":
+	case fn.Id, fn.ElementWithId, fn.Idref:
 		return len(e.Args) == 2 && c.flow.Of(e.Args[1]).OnlyInput()
-	case "fn:lang":
+	case fn.Lang:
 		return c.flow.Focus(e).OnlyInput()
-	case "fn:tokenize", "fn:analyze-string":
+	case fn.Tokenize, fn.AnalyzeString:
 		return c.neverMatchesEmpty(e)
-	case "fn:sum", "fn:avg", "fn:min", "fn:max":
+	case fn.Sum, fn.Avg, fn.Min, fn.Max:
 		return c.aggregateErrors(e, name)
 	default:
 		return false
@@ -101,7 +100,7 @@ func (c *checker) neverMatchesEmpty(e *core.Call) bool {
 
 func (c *checker) aggregateErrors(e *core.Call, name string) bool {
 	items := c.flow.Argument(e, 0)
-	if len(e.Args) == 2 && e.Func.ID != "fn:sum" {
+	if len(e.Args) == 2 && e.Func.ID != fn.Sum {
 		return false
 	}
 	if !items.Atomic {

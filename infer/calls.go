@@ -4,14 +4,15 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
 // passesItems holds the built-in functions whose rules, below, pass on the items of an argument.
-var passesItems = map[string]bool{
-	"fn:data": true, "fn:trace": true, "fn:unordered": true, "fn:reverse": true, "fn:sort": true, "fn:distinct-values": true,
-	"fn:head": true, "fn:tail": true, "fn:subsequence": true, "fn:remove": true, "fn:insert-before": true,
-	"fn:exactly-one": true, "fn:zero-or-one": true, "fn:one-or-more": true, "op:to": true, "array:flatten": true,
+var passesItems = map[fn.ID]bool{
+	fn.Data: true, fn.Trace: true, fn.Unordered: true, fn.Reverse: true, fn.Sort: true, fn.DistinctValues: true,
+	fn.Head: true, fn.Tail: true, fn.Subsequence: true, fn.Remove: true, fn.InsertBefore: true,
+	fn.ExactlyOne: true, fn.ZeroOrOne: true, fn.OneOrMore: true, fn.OpTo: true, fn.ArrayFlatten: true,
 }
 
 func (c *checker) call(e *core.Call, in *env, m *machine, q int) outcomes {
@@ -23,65 +24,65 @@ func (c *checker) call(e *core.Call, in *env, m *machine, q int) outcomes {
 	}
 	first, t := c.streamOf(e.Args[0], in), c.flow.Of(e.Args[0])
 	switch e.Func.ID {
-	case "fn:data":
+	case fn.Data:
 		return first(c.coercing(xdm.AnyAtomic, m), q)
-	case "fn:trace":
+	case fn.Trace:
 		return first(m, q)
-	case "fn:unordered":
+	case fn.Unordered:
 		if !m.symmetric && t.Max > 1 {
 			c.approximate(e, "may give its items in any order")
 		}
 		return c.inAnyOrder(first, t.Max, false, m, q)
-	case "fn:exactly-one", "fn:zero-or-one", "fn:one-or-more":
+	case fn.ExactlyOne, fn.ZeroOrOne, fn.OneOrMore:
 		return c.narrowed(e, first, m, q)
-	case "array:flatten":
+	case fn.ArrayFlatten:
 		if c.traceable(e.Args[0]) {
 			return first(c.flattening(e, m), q)
 		}
-	case "fn:reverse":
+	case fn.Reverse:
 		return c.reversed(e, t, first, m, q)
-	case "fn:sort":
+	case fn.Sort:
 		return c.inAnyOrder(first, t.Max, false, m, q)
-	case "fn:distinct-values":
+	case fn.DistinctValues:
 		if pieces := c.piecesOf(e, in, true); c.permutable(pieces, m) {
 			return c.permuted(pieces, m, q)
 		}
 		c.approximate(e, "may keep any of its values")
 		return c.inAnyOrder(c.atomsOf(e.Args[0], in), c.flow.Of(e).Max, true, m, q)
-	case "fn:innermost", "fn:outermost":
+	case fn.Innermost, fn.Outermost:
 		c.approximate(e, "may keep any of its nodes")
 		return c.inAnyOrder(first, t.Max, true, m, q)
-	case "op:to":
+	case fn.OpTo:
 		if o, ok := c.integerRange(e, in, m, q); ok {
 			return o
 		}
-	case "fn:head":
+	case fn.Head:
 		return c.window(e, first, 1, 1, true, m, q)
-	case "fn:tail":
+	case fn.Tail:
 		return c.window(e, first, 1, 1, false, m, q)
-	case "fn:subsequence":
+	case fn.Subsequence:
 		if from, to, ok := c.flow.Window(e); ok && to == flow.Many && from <= maxPosition {
 			return c.window(e, first, 1, from-1, false, m, q)
 		} else if ok && to <= maxPosition {
 			return c.window(e, first, from, to, true, m, q)
 		}
 		return c.someOf(e, first, m, q)
-	case "fn:remove":
+	case fn.Remove:
 		if k, ok := c.flow.Integer(e.Args[1]); ok && k >= 1 && k <= maxPosition {
 			return c.window(e, first, k, k, false, m, q)
 		}
 		return c.someOf(e, first, m, q)
-	case "fn:insert-before":
+	case fn.InsertBefore:
 		if k, ok := c.flow.Integer(e.Args[1]); ok && k <= maxPosition {
 			before := max(k-1, 0)
 			o := c.then(c.window(e, first, 1, before, true, m, q), func(q int) outcomes { return c.run(e.Args[2], in, m, q) })
 			return c.then(o, func(q int) outcomes { return c.window(e, first, 1, before, false, m, q) })
 		}
-	case "fn:doc":
+	case fn.Doc:
 		if i := c.flow.DocumentOf(e); i >= 0 {
 			return c.step(m, q, c.nodeAt(c.inputs[i]))
 		}
-	case "fn:root":
+	case fn.Root:
 		if document := c.documentOf(t.Nodes); document != nil && t.OnlyInput() {
 			return c.stepIf(c.inhabited(first), m, q, c.nodeAt(document))
 		}

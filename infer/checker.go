@@ -23,6 +23,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 	"github.com/xqtc/xqtc/logic"
 )
@@ -184,7 +185,7 @@ func newChecker(ctx context.Context, a *flow.Analysis, b *logic.Builder, opts Op
 	for _, g := range a.Problem.Program.Globals {
 		c.isGlobal[g.Var] = true
 	}
-	c.rejects = slices.ContainsFunc(c.program.exprs, func(e core.Expr) bool { return flow.IsCall(e, "fn:error") })
+	c.rejects = slices.ContainsFunc(c.program.exprs, func(e core.Expr) bool { return flow.IsCall(e, fn.Error) })
 	c.catches = slices.ContainsFunc(c.program.exprs, func(e core.Expr) bool {
 		_, isTry := e.(*core.Try)
 		return isTry

@@ -6,6 +6,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -15,7 +16,7 @@ const maxInvocations = 6
 // callsFunc reports whether e calls a function item or reads a map or an array, by a rule below.
 func callsFunc(e core.Expr) bool {
 	call, ok := e.(*core.Call)
-	return ok && slices.Contains([]string{"map:get", "array:get", "array:head", "fn:for-each", "fn:filter", "fn:for-each-pair"}, call.Func.ID)
+	return ok && slices.Contains([]fn.ID{fn.MapGet, fn.ArrayGet, fn.ArrayHead, fn.ForEach, fn.Filter, fn.ForEachPair}, call.Func.ID)
 }
 
 // callee returns the operand of a call that gives the function.
@@ -50,16 +51,16 @@ func (c *checker) invoke(e core.Expr, in *env, m *machine, q int) outcomes {
 	}
 	key := machineKey{role: "invoke", expr: e, env: in, inner: m}
 	switch call.Func.ID {
-	case "array:head":
+	case fn.ArrayHead:
 		return with(m, q, binding{item: c.member(values.Const(xdm.NewInteger(1)))})
-	case "fn:for-each":
+	case fn.ForEach:
 		return c.run(call.Args[0], in, c.wrap(key, func(q int, it *item) outcomes { return with(m, q, binding{item: it}) }), q)
-	case "fn:filter":
+	case fn.Filter:
 		return c.run(call.Args[0], in, c.wrap(key, func(q int, it *item) outcomes {
 			result := func(m *machine, q int) outcomes { return with(c.coercing(xdm.Boolean, m), q, binding{item: it}) }
 			return c.stepIf(condition{c.someHolds(result, values.Bool(true)), c.someHolds(result, values.Bool(false))}, m, q, it)
 		}), q)
-	case "fn:for-each-pair":
+	case fn.ForEachPair:
 		return c.pairs(call, in, m, q, func(q int, a, b *item) outcomes { return with(m, q, binding{item: a}, binding{item: b}) })
 	}
 	return with(m, q, c.byName(call.Args[1], in))
@@ -157,7 +158,7 @@ func (c *checker) bindArguments(f *core.Function, in *env, args []binding) *env 
 // leave goes on from the body of a closure to the calls of it or, if those are not followed, to the place where it is made.
 func (c *checker) leave(made *core.Closure, s site, violation func(*env) *claim) *claim {
 	calls := c.program.invokers[made]
-	followed := s.until == nil && !c.flow.Escapes(made) && !slices.ContainsFunc(calls, func(e core.Expr) bool { return flow.IsCall(e, "fn:apply") })
+	followed := s.until == nil && !c.flow.Escapes(made) && !slices.ContainsFunc(calls, func(e core.Expr) bool { return flow.IsCall(e, fn.Apply) })
 	if followed && (len(calls) > 1 || slices.ContainsFunc(calls, c.program.inClosure)) {
 		c.cut = c.cut || s.calls == 0
 		followed, s.calls = s.calls > 0, max(s.calls-1, 0)
@@ -195,8 +196,8 @@ func (c *checker) someCall(e core.Expr, made *core.Closure, in *env, violation f
 func unknowns(n int) []binding { return slices.Repeat([]binding{{unknown: true}}, n) }
 
 // itemsPassed says, for each parameter of the function that a built-in one calls, which argument's items it gets; -1 if none.
-var itemsPassed = map[string][]int{
-	"fn:for-each": {0}, "fn:filter": {0}, "fn:sort": {0}, "fn:for-each-pair": {0, 1}, "fn:fold-left": {-1, 0}, "fn:fold-right": {0, -1},
+var itemsPassed = map[fn.ID][]int{
+	fn.ForEach: {0}, fn.Filter: {0}, fn.Sort: {0}, fn.ForEachPair: {0, 1}, fn.FoldLeft: {-1, 0}, fn.FoldRight: {0, -1},
 }
 
 // someArguments claims that something holds of the arguments with which e may call a function.

@@ -7,6 +7,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -27,7 +28,7 @@ func (c *checker) condition(e core.Expr, in *env) condition {
 			return c.condition(defined, inner)
 		}
 		k := c.conditionRule(e, in)
-		if _, connective := e.(*core.Logical); c.gap == nil || connective || flow.IsCall(e, "fn:not") {
+		if _, connective := e.(*core.Logical); c.gap == nil || connective || flow.IsCall(e, fn.Not) {
 			return k
 		}
 		return c.agreed(e, in, k)
@@ -101,17 +102,17 @@ func (c *checker) booleanRule(e core.Expr, in *env) (condition, bool) {
 
 func (c *checker) booleanCall(e *core.Call, in *env) (condition, bool) {
 	switch e.Func.ID {
-	case "fn:boolean":
+	case fn.Boolean:
 		return c.condition(e.Args[0], in), true
-	case "fn:not":
+	case fn.Not:
 		return c.condition(e.Args[0], in).not(), true
-	case "fn:exists":
+	case fn.Exists:
 		return c.inhabited(c.streamOf(e.Args[0], in)), true
-	case "fn:empty":
+	case fn.Empty:
 		return c.inhabited(c.streamOf(e.Args[0], in)).not(), true
-	case "map:contains":
+	case fn.MapContains:
 		return c.containsKey(e, in), true
-	case "fn:has-children":
+	case fn.HasChildren:
 		return c.exists(c.streamOf(e.Args[0], in), nil, func(it *item) condition {
 			if it.kind != inputNode {
 				return condition{c.approximate(e, "looks into a constructed node"), always}
@@ -130,7 +131,7 @@ func (c *checker) booleanCall(e *core.Call, in *env) (condition, bool) {
 	return condition{}, false
 }
 
-var isValueComparison = map[string]bool{"op:eq": true, "op:ne": true, "op:lt": true, "op:le": true, "op:gt": true, "op:ge": true}
+var isValueComparison = map[fn.ID]bool{fn.OpEq: true, fn.OpNe: true, fn.OpLt: true, fn.OpLe: true, fn.OpGt: true, fn.OpGe: true}
 
 // bothVary reports whether neither operand of a comparison is a constant.
 func (c *checker) bothVary(e *core.Call) bool {

@@ -6,6 +6,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -82,7 +83,7 @@ func (c *checker) selects(e core.Expr, in *env, x *pebble, from origin) conditio
 // filterSelects is selects for a filter that counts positions.
 func (c *checker) filterSelects(e *core.Filter, in *env, x *pebble, from origin) condition {
 	base := c.selects(e.Base, in, x, from)
-	if position, ok := c.flow.Integer(e.Predicate); c.flow.Of(e.Base).Max <= 1 && (ok && position == 1 || flow.IsCall(e.Predicate, "fn:last")) {
+	if position, ok := c.flow.Integer(e.Predicate); c.flow.Of(e.Base).Max <= 1 && (ok && position == 1 || flow.IsCall(e.Predicate, fn.Last)) {
 		return base
 	}
 	if from == nil {
@@ -205,21 +206,21 @@ func (c *checker) placed(e *core.Step, in *env, x *pebble, first int, from origi
 	switch {
 	case e.Axis == xdm.Child:
 		return c.both(rest, c.both(c.leadsTo(e, x, from, nil), c.keptAmongSiblings(e, predicate, in, x, rival)))
-	case (e.Axis == xdm.Self || e.Axis == xdm.Parent) && (constant && position == 1 || flow.IsCall(predicate, "fn:last")):
+	case (e.Axis == xdm.Self || e.Axis == xdm.Parent) && (constant && position == 1 || flow.IsCall(predicate, fn.Last)):
 		return c.both(rest, c.leadsTo(e, x, from, nil))
 	case isSibling(e.Axis) && constant && position == 1:
 		return c.both(rest, c.leadsTo(e, x, from, rival))
-	case (isSibling(e.Axis) || e.Axis == xdm.Ancestor || e.Axis == xdm.AncestorOrSelf) && flow.IsCall(predicate, "fn:last"):
+	case (isSibling(e.Axis) || e.Axis == xdm.Ancestor || e.Axis == xdm.AncestorOrSelf) && flow.IsCall(predicate, fn.Last):
 		onward := e.Axis
 		if onward == xdm.AncestorOrSelf {
 			onward = xdm.Ancestor
 		}
 		return c.both(rest, c.both(c.leadsTo(e, x, from, nil), c.inhabited(c.rivals(e, x, onward, rival)).not()))
-	case e.Axis == xdm.Following && flow.IsCall(predicate, "fn:last"):
+	case e.Axis == xdm.Following && flow.IsCall(predicate, fn.Last):
 		later := c.either(c.inhabited(c.rivals(e, x, xdm.Descendant, rival)), c.inhabited(c.rivals(e, x, xdm.Following, rival)))
 		return c.both(rest, c.both(c.leadsTo(e, x, from, nil), later.not()))
 	case e.Axis == xdm.Attribute || e.Axis == xdm.Self || e.Axis == xdm.Parent:
-	case constant && position == 1, descends(e.Axis) && flow.IsCall(predicate, "fn:last"):
+	case constant && position == 1, descends(e.Axis) && flow.IsCall(predicate, fn.Last):
 		return c.both(rest, c.nearest(e, x, constant && position == 1, from, rival))
 	}
 	return condition{c.and(rest.yes, c.leadsTo(e, x, from, nil).yes), c.approximate(predicate, "counts positions in a path that is followed backwards")}

@@ -6,6 +6,7 @@ import (
 	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 	"github.com/xqtc/xqtc/internal/types/datatype"
 )
@@ -33,9 +34,9 @@ func (c *checker) isCopy(e core.Expr, to *datatype.Type, survives func(from *dat
 		})
 	case *core.Call:
 		switch e.Func.ID {
-		case "fn:data", "fn:string":
+		case fn.Data, fn.String:
 			return c.isCopy(e.Args[0], to, survives)
-		case "fn:normalize-space":
+		case fn.NormalizeSpace:
 			return len(e.Args) == 1 && to.IgnoresSpelling() && c.isCopy(e.Args[0], to, survives)
 		}
 	default:

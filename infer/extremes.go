@@ -1,9 +1,8 @@
 package infer
 
 import (
-	"strings"
-
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -12,7 +11,7 @@ import (
 // meetsExtreme returns what follows if a comparison of a value with a call of fn:max or fn:min is true, and if it is false.
 func (c *checker) meetsExtreme(e *core.Call, value, extreme *item) condition {
 	call, ok := extreme.expr.(*core.Call)
-	if extreme.kind != computed || !ok || call.Func.ID != "fn:max" && call.Func.ID != "fn:min" || len(call.Args) > 1 ||
+	if extreme.kind != computed || !ok || call.Func.ID != fn.Max && call.Func.ID != fn.Min || len(call.Args) > 1 ||
 		!isCodepoints(call.Static.Collation) || !isCodepoints(e.Static.Collation) || c.typeOf(extreme).Values().Lang().Has("NaN") {
 		return eitherWay
 	}
@@ -42,5 +41,5 @@ func (c *checker) attains(value *item, name string) condition {
 
 // relationOf returns "eq", "lt" and so on for a value comparison or a general one.
 func relationOf(e *core.Call) string {
-	return strings.TrimPrefix(strings.TrimPrefix(e.Func.ID, "op:"), "general-")
+	return e.Func.ID.OnValues().Local()
 }

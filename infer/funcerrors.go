@@ -7,6 +7,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -72,9 +73,9 @@ func keyed(e core.Expr) (from, key core.Expr, ok bool) {
 		}
 	case *core.Call:
 		switch e.Func.ID {
-		case "map:get", "array:get", "array:put", "array:remove":
+		case fn.MapGet, fn.ArrayGet, fn.ArrayPut, fn.ArrayRemove:
 			return e.Args[0], e.Args[1], true
-		case "array:head", "array:tail":
+		case fn.ArrayHead, fn.ArrayTail:
 			return e.Args[0], nil, true
 		}
 	default: // reads none

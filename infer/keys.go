@@ -9,6 +9,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/types/grammar"
 	"github.com/xqtc/xqtc/logic"
@@ -203,7 +204,7 @@ func (c *checker) notFrom(s selection, value *item) *claim {
 	for value.kind == coerced && value.to == xdm.String {
 		value = value.of
 	}
-	if value.kind != computed || !flow.IsCall(value.expr, "fn:string") {
+	if value.kind != computed || !flow.IsCall(value.expr, fn.String) {
 		return always
 	}
 	from := c.atomsOf(core.Children(value.expr)[0], value.env)

@@ -4,6 +4,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -61,14 +62,14 @@ func entriesOf(it *item) (keys, held []core.Expr, ok bool) {
 	if made, ok := it.expr.(*core.MakeMap); ok && !it.lost {
 		return made.Keys, made.Values, true
 	}
-	if made, ok := derivedBy(it, "map:entry"); ok {
+	if made, ok := derivedBy(it, fn.MapEntry); ok {
 		return made[:1], made[1:], true
 	}
 	return nil, nil, false
 }
 
 // derivedBy returns the arguments of the call that made an item, if it is of that function and the item is not lost.
-func derivedBy(it *item, id string) ([]core.Expr, bool) {
+func derivedBy(it *item, id fn.ID) ([]core.Expr, bool) {
 	if it.lost || !flow.IsCall(it.expr, id) {
 		return nil, false
 	}
@@ -92,10 +93,10 @@ func (c *checker) found(e core.Expr, from, key *item, m *machine, q int) outcome
 			return c.found(e, inner, key, m, q)
 		})
 	}
-	if args, ok := derivedBy(from, "map:merge"); ok && !c.flow.Use(from.expr).Combines {
+	if args, ok := derivedBy(from, fn.MapMerge); ok && !c.flow.Use(from.expr).Combines {
 		return inAny(args[0])
 	}
-	if args, ok := derivedBy(from, "map:put"); ok {
+	if args, ok := derivedBy(from, fn.MapPut); ok {
 		return c.branch(c.sameKey(key, args[1], from.env), func() outcomes { return c.run(args[2], from.env, m, q) }, func() outcomes { return inAny(args[0]) })
 	}
 	if made, ok := from.expr.(*core.MakeArray); ok && !from.lost {
@@ -155,7 +156,7 @@ func (c *checker) sameKey(key *item, e core.Expr, in *env) condition {
 
 // underString returns the one node whose string e is, or else e.
 func (c *checker) underString(e core.Expr) core.Expr {
-	if flow.IsCall(e, "fn:string") {
+	if flow.IsCall(e, fn.String) {
 		if arg := core.Children(e)[0]; c.flow.Of(arg).OnlyInput() && c.flow.Of(arg).Min == 1 {
 			return arg
 		}
@@ -182,10 +183,10 @@ func (c *checker) holdsKey(from, key *item) condition {
 	inAny := func(maps core.Expr) condition {
 		return c.exists(c.streamOf(maps, from.env), nil, func(inner *item) condition { return c.holdsKey(inner, key) })
 	}
-	if args, ok := derivedBy(from, "map:merge"); ok {
+	if args, ok := derivedBy(from, fn.MapMerge); ok {
 		return inAny(args[0])
 	}
-	if args, ok := derivedBy(from, "map:put"); ok {
+	if args, ok := derivedBy(from, fn.MapPut); ok {
 		return c.either(c.sameKey(key, args[1], from.env), inAny(args[0]))
 	}
 	_, missing := c.contentsOf(from).Find(asked)
@@ -229,7 +230,7 @@ func (c *checker) sizes(it *item, limit int) (o outcomes) {
 	if it.kind != function {
 		return nil
 	}
-	for _, id := range []string{"array:sort", "array:reverse", "array:for-each", "array:put"} {
+	for _, id := range []fn.ID{fn.ArraySort, fn.ArrayReverse, fn.ArrayForEach, fn.ArrayPut} {
 		if args, ok := derivedBy(it, id); ok {
 			return pick(c.streamOf(args[0], it.env), func(original *item) outcomes { return c.sizes(original, limit) })
 		}

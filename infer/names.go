@@ -8,6 +8,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 	"github.com/xqtc/xqtc/logic"
@@ -119,7 +120,7 @@ func (c *checker) listedNames(made *core.Construct, n naming) (xmltree.NameSet, 
 
 // nameSource returns x, if a constructor's name is node-name(x).
 func (c *checker) nameSource(made *core.Construct) core.Expr {
-	if e := c.nameExpr(made); flow.IsCall(e, "fn:node-name") {
+	if e := c.nameExpr(made); flow.IsCall(e, fn.NodeName) {
 		return e.(*core.Call).Args[0]
 	}
 	return nil
@@ -202,7 +203,7 @@ func (c *checker) inputNamed(x *pebble, names xmltree.NameSet, n naming) *claim 
 func (c *checker) nameAmong(made *core.Construct, name *item, names xmltree.NameSet, n naming) *claim {
 	all := c.typeOf(name).Values()
 	if call, ok := name.expr.(*core.Call); ok && name.kind == computed {
-		if call.Func.ID == "fn:node-name" {
+		if call.Func.ID == fn.NodeName {
 			return c.some(c.streamOf(call.Args[0], name.env), nil, func(it *item) *claim { return c.named(it, names, n) })
 		}
 		if space, ok := c.constantSpace(call); ok {
@@ -224,7 +225,7 @@ func (c *checker) nameAmong(made *core.Construct, name *item, names xmltree.Name
 
 // constantSpace returns the namespace of a call of fn:QName, if it is constant.
 func (c *checker) constantSpace(e core.Expr) (string, bool) {
-	if !flow.IsCall(e, "fn:QName") {
+	if !flow.IsCall(e, fn.QName) {
 		return "", false
 	}
 	return c.flow.Optional(c.flow.Of(e.(*core.Call).Args[0])).Lang().Single()

@@ -5,13 +5,14 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/logic"
 )
 
 // namesake returns x, if a constructor's name is node-name(x), name(x) or local-name(x).
 func (c *checker) namesake(made *core.Construct) core.Expr {
-	if flow.IsCall(made.NameExpr, "fn:name") || flow.IsCall(made.NameExpr, "fn:local-name") {
+	if flow.IsCall(made.NameExpr, fn.Name) || flow.IsCall(made.NameExpr, fn.LocalName) {
 		return made.NameExpr.(*core.Call).Args[0]
 	}
 	return c.nameSource(made)

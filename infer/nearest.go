@@ -6,6 +6,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/logic"
 )
@@ -136,7 +137,7 @@ func (c *checker) documentOrder(e *core.Call, in *env) condition {
 			continue
 		}
 		relation := c.b.Or(c.along(xdm.Ancestor, mark), c.along(xdm.Preceding, mark))
-		if (e.Func.ID == "op:precedes") != (i == 0) {
+		if (e.Func.ID == fn.OpPrecedes) != (i == 0) {
 			relation = c.b.Or(c.along(xdm.Descendant, mark), c.along(xdm.Following, mark))
 		}
 		k := c.exists(c.streamOf(e.Args[1-i], in), nil, func(it *item) condition { return c.exactly(it.at, relation) })

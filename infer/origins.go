@@ -4,19 +4,19 @@ import (
 	"cmp"
 	"iter"
 	"slices"
-	"strings"
 
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
 // These facts tie a key to the map or array in one variable. They are read off the text of the query, so they hold in every env.
 
 // selectsItems holds the built-in functions whose items are all among those of their first argument.
-var selectsItems = []string{
-	"fn:sort", "fn:reverse", "fn:unordered", "fn:head", "fn:tail", "fn:subsequence", "fn:remove", "fn:filter", "fn:distinct-values",
-	"fn:exactly-one", "fn:zero-or-one", "fn:one-or-more",
+var selectsItems = []fn.ID{
+	fn.Sort, fn.Reverse, fn.Unordered, fn.Head, fn.Tail, fn.Subsequence, fn.Remove, fn.Filter, fn.DistinctValues,
+	fn.ExactlyOne, fn.ZeroOrOne, fn.OneOrMore,
 }
 
 // drawnFrom returns another expression that has all the items of e among its own, or nil.
@@ -58,7 +58,7 @@ func (c *checker) guards(e core.Expr) iter.Seq2[*core.Call, bool] {
 			case *core.Logical:
 				return cond.And != truth || known(cond.Left, truth) && known(cond.Right, truth)
 			case *core.Call:
-				if cond.Func.ID == "fn:not" {
+				if cond.Func.ID == fn.Not {
 					return known(cond.Args[0], !truth)
 				}
 				return yield(cond, truth)
@@ -78,7 +78,7 @@ func (c *checker) guards(e core.Expr) iter.Seq2[*core.Call, bool] {
 }
 
 // asks reports whether e is a call of a function on the value of another expression.
-func (c *checker) asks(e core.Expr, id string, of core.Expr) bool {
+func (c *checker) asks(e core.Expr, id fn.ID, of core.Expr) bool {
 	return flow.IsCall(e, id) && c.program.Same(of, e.(*core.Call).Args[0])
 }
 
@@ -89,12 +89,12 @@ func (c *checker) surelyHolds(e core.Expr) bool {
 		return false
 	}
 	for source := key; source != nil; source = c.drawnFrom(source) {
-		if c.asks(source, "map:keys", from) {
+		if c.asks(source, fn.MapKeys, from) {
 			return true
 		}
 	}
 	for guard, truth := range c.guards(e) {
-		if truth && c.asks(guard, "map:contains", from) && c.program.Same(guard.Args[1], key) {
+		if truth && c.asks(guard, fn.MapContains, from) && c.program.Same(guard.Args[1], key) {
 			return true
 		}
 	}
@@ -116,13 +116,13 @@ func (c *checker) excess(e, array core.Expr, guarded bool) int {
 		}
 	}
 	switch operands := core.Children(e); {
-	case c.asks(e, "array:size", array):
+	case c.asks(e, fn.ArraySize, array):
 		return 0
-	case flow.IsCall(e, "op:to"):
+	case flow.IsCall(e, fn.OpTo):
 		lower(operands[1], 0)
-	case flow.IsCall(e, "op:add"), flow.IsCall(e, "op:subtract"):
+	case flow.IsCall(e, fn.OpAdd), flow.IsCall(e, fn.OpSubtract):
 		by, constant := c.flow.Integer(operands[1])
-		if flow.IsCall(e, "op:subtract") {
+		if flow.IsCall(e, fn.OpSubtract) {
 			by = -by
 		}
 		if n := c.excess(operands[0], array, guarded); constant && n < flow.Many && by > -maxPosition && by < maxPosition {
@@ -146,7 +146,7 @@ func (c *checker) excess(e, array core.Expr, guarded bool) int {
 
 // ordered reads a comparison of two single values as small ≤ large + by.
 func (c *checker) ordered(e *core.Call, truth bool) (small, large core.Expr, by int, ok bool) {
-	relation := strings.TrimPrefix(strings.TrimPrefix(e.Func.ID, "op:"), "general-")
+	relation := e.Func.ID.OnValues().Local()
 	if !slices.Contains([]string{"lt", "le", "gt", "ge"}, relation) || slices.ContainsFunc(e.Args, func(arg core.Expr) bool {
 		return c.flow.Of(arg).Min != 1 || c.flow.Of(arg).Max != 1
 	}) {

@@ -7,6 +7,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -49,11 +50,11 @@ func (c *checker) piecesOf(e core.Expr, in *env, single bool) []piece {
 			return c.groupPieces(e, in)
 		}
 	case *core.Call:
-		if e.Func.ID == "fn:distinct-values" && len(e.Args) == 1 && isCodepoints(e.Static.Collation) {
+		if e.Func.ID == fn.DistinctValues && len(e.Args) == 1 && isCodepoints(e.Static.Collation) {
 			return mapped(fewValues(c.flow.Of(e).Values()), func(value xdm.Atomic) piece { return c.valuePiece(e.Args[0], in, value) })
 		}
 	case *core.For:
-		if source, _ := c.definition(e.In, in); e.Pos == nil && flow.IsCall(source, "fn:distinct-values") && (!single || c.flow.Of(e.Body).Max <= 1) {
+		if source, _ := c.definition(e.In, in); e.Pos == nil && flow.IsCall(source, fn.DistinctValues) && (!single || c.flow.Of(e.Body).Max <= 1) {
 			return mapped(c.piecesOf(e.In, in, true), func(p piece) piece {
 				p.v, p.env = e.Var, c.bind(in, e.Var, binding{item: c.member(values.Const(p.value))})
 				p.items = c.streamOf(e.Body, p.env)

@@ -4,6 +4,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
@@ -90,7 +91,7 @@ func (c *checker) counterFor(l iteration) counter {
 			}
 			other := call.Args[1-i]
 			k.limit = max(k.limit, 1)
-			if modulus, ok := c.flow.Integer(other); ok && call.Func.ID == "op:mod" && i == 0 && modulus > 1 && k.period*modulus <= maxPeriod {
+			if modulus, ok := c.flow.Integer(other); ok && call.Func.ID == fn.OpMod && i == 0 && modulus > 1 && k.period*modulus <= maxPeriod {
 				if k.period%modulus != 0 {
 					k.period *= modulus
 				}
@@ -114,7 +115,7 @@ func (c *checker) positionOf(e core.Expr) *core.Var {
 	if ref, ok := e.(*core.VarRef); ok && c.program.counting(ref.Var) != nil && c.program.counting(ref.Var).Pos == ref.Var {
 		return c.program.counting(ref.Var).Var
 	}
-	if flow.IsCall(e, "fn:position") {
+	if flow.IsCall(e, fn.Position) {
 		return dot
 	}
 	return nil
@@ -129,14 +130,14 @@ func (c *checker) backFromEnd(e core.Expr, v *core.Var) (int, bool) {
 	switch {
 	case !ok:
 		return 0, false
-	case call.Func.ID == "op:subtract":
+	case call.Func.ID == fn.OpSubtract:
 		before, counts := c.backFromEnd(call.Args[0], v)
 		n, constant := c.flow.Integer(call.Args[1])
 		return before + n, counts && constant && n >= 0 && before+n < maxFromEnd
-	case call.Func.ID == "fn:count" && v != dot:
+	case call.Func.ID == fn.Count && v != dot:
 		return 0, c.program.Same(call.Args[0], c.program.counting(v).In)
 	}
-	return 0, call.Func.ID == "fn:last" && v == dot
+	return 0, call.Func.ID == fn.Last && v == dot
 }
 
 // placeOf returns the place of the item whose position e is.

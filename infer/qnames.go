@@ -6,6 +6,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -27,7 +28,7 @@ func (c *checker) qnameOf(it *item) (qname, bool) {
 	if name, _, ok := c.constantName(it.expr); ok {
 		return qname{xmltree.OneName(name), func(names xmltree.NameSet) *claim { return constant(names.Has(name)) }}, true
 	}
-	if !flow.IsCall(it.expr, "fn:node-name") {
+	if !flow.IsCall(it.expr, fn.NodeName) {
 		return qname{}, false
 	}
 	of := core.Children(it.expr)[0]

@@ -9,6 +9,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
@@ -51,7 +52,7 @@ func (c *checker) reservedQName(made *core.Construct, name *item) *claim {
 	for name.kind == coerced && name.to == xdm.QName {
 		name = name.of
 	}
-	if name.kind == computed && flow.IsCall(name.expr, "fn:QName") {
+	if name.kind == computed && flow.IsCall(name.expr, fn.QName) {
 		return c.reservedPair(made, name.expr.(*core.Call), name.env)
 	}
 	if slices.ContainsFunc(c.program.exprs, c.makesReserved) {
@@ -83,10 +84,10 @@ func (c *checker) makesReserved(e core.Expr) bool {
 	outside := false
 	switch e := e.(type) {
 	case *core.Call:
-		if e.Func.ID == "fn:QName" {
+		if e.Func.ID == fn.QName {
 			return c.reservedPair(nil, e, vague) != never
 		}
-		outside = e.Func.Impl == nil && e.Func.Name.Space != xdm.FnNamespace || e.Func.ID == "fn:function-lookup"
+		outside = e.Func.Impl == nil && e.Func.Name.Space != xdm.FnNamespace || e.Func.ID == fn.FunctionLookup
 	case *core.Apply:
 		outside = e.Func.Body == nil
 	case *core.VarRef:
@@ -121,7 +122,7 @@ func (c *checker) nameErrors(e *core.Construct) {
 		bad := misspelt(lexicalNames(e)).Union(others.NotMatching(xdm.QName))
 		possible := !bad.IsEmpty() || !all.Matching(xdm.QName).IsEmpty()
 		c.raises(e.NameExpr, "XQDY0074", "a computed name must be a name, with a known prefix", possible, func(in *env) *claim {
-			if flow.IsCall(e.NameExpr, "fn:QName") {
+			if flow.IsCall(e.NameExpr, fn.QName) {
 				return c.reservedPair(e, e.NameExpr.(*core.Call), in)
 			}
 			return c.some(c.atomsOf(e.NameExpr, in), nil, func(name *item) *claim { return c.or(c.holds(name, bad), c.reservedQName(e, name)) })

@@ -8,6 +8,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
@@ -18,7 +19,7 @@ func (c *checker) serializeErrors(e *core.Call) bool {
 	switch method := strexpr.Method(c.flow, e); {
 	case method == "":
 		return false
-	case e.Func.ID == "fn:xml-to-json":
+	case e.Func.ID == fn.XmlToJson:
 		return c.lacksKeys(t) && c.standsForJSON(t, map[*core.Construct]bool{})
 	case method == "json":
 		return t.IsJSON() || c.jsonErrors(e.Args[0], map[core.Expr]bool{})

@@ -6,6 +6,7 @@ import (
 	"github.com/xqtc/xqtc/infer/internal/strexpr"
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/internal/strings/cfg"
 	"github.com/xqtc/xqtc/logic"
@@ -81,7 +82,7 @@ func harmlessOptions(e *core.Call) bool {
 		return false
 	}
 	duplicates := []string{"use-first", "retain"}
-	if e.Func.ID == "fn:parse-json" {
+	if e.Func.ID == fn.ParseJson {
 		duplicates[1] = "use-last"
 	}
 	isOneOf := func(e core.Expr, texts ...string) bool {
@@ -90,7 +91,7 @@ func harmlessOptions(e *core.Call) bool {
 	}
 	for i, key := range options.Keys {
 		value := options.Values[i]
-		flag := flow.IsCall(value, "fn:true") || flow.IsCall(value, "fn:false")
+		flag := flow.IsCall(value, fn.True) || flow.IsCall(value, fn.False)
 		if harmless := flag && isOneOf(key, "liberal", "escape") || isOneOf(key, "duplicates") && isOneOf(value, duplicates...); !harmless {
 			return false
 		}

@@ -44,7 +44,7 @@ func ruleName(e core.Expr) string {
 	case *core.Construct:
 		return "constructor"
 	case *core.Call:
-		return e.Func.ID
+		return string(e.Func.ID)
 	case *core.Apply:
 		return "function call"
 	case *core.Cast:

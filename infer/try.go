@@ -5,6 +5,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 )
 
 func (c *checker) try(e *core.Try, in *env, m *machine, q int) outcomes {
@@ -34,7 +35,7 @@ func (c *checker) fails(e core.Expr, in *env) *claim {
 		}
 		if c.failsUnseen(inner, map[*core.Function]bool{}) {
 			add(site{expr: inner}, func(*env) *claim {
-				if flow.IsCall(inner, "fn:error") {
+				if flow.IsCall(inner, fn.Error) {
 					return always
 				}
 				return c.approximate(inner, "is a call that is taken to fail on any arguments")
@@ -52,7 +53,7 @@ func (c *checker) failsUnseen(e core.Expr, seen map[*core.Function]bool) bool {
 	}
 	switch e := e.(type) {
 	case *core.Call:
-		return e.Func.ID == "fn:error" || e.Func.Impl == nil
+		return e.Func.ID == fn.Error || e.Func.Impl == nil
 	case *core.Apply:
 		return e.Func.Body == nil || c.bodyFails(e.Func, seen)
 	default: // operationErrors gives every other expression its obligations

@@ -9,6 +9,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 	"github.com/xqtc/xqtc/logic"
@@ -118,27 +119,27 @@ func (c *checker) argumentsIn(e *core.Call, in *env, box []values.Set) *claim {
 // functionRule holds the rules of the functions that make a value from nodes, sequences or the focus. It returns nil for any other.
 func (c *checker) functionRule(e *core.Call, in *env, want values.Set) *claim {
 	switch e.Func.ID {
-	case "fn:position":
+	case fn.Position:
 		if focus, ok := c.lookup(in, dot); ok && focus.position != nil {
 			return c.holds(focus.position, want)
 		}
-	case "op:mod":
+	case fn.OpMod:
 		return c.remainderIn(e, in, want)
-	case "fn:count":
+	case fn.Count:
 		return c.countIn(e, in, want)
-	case "array:size":
+	case fn.ArraySize:
 		return c.sizeIn(e, in, want)
-	case "fn:string":
+	case fn.String:
 		return c.joined(e.Args[0], in, nil, strlang.Literal(""), want.Lang())
-	case "fn:string-join":
+	case fn.StringJoin:
 		return c.joined(e.Args[0], in, nil, c.flow.JoinSeparator(e), want.Lang())
-	case "fn:name", "fn:local-name", "fn:namespace-uri", "fn:node-name":
+	case fn.Name, fn.LocalName, fn.NamespaceUri, fn.NodeName:
 		return c.nameIn(e, in, want)
-	case "fn:sum", "fn:avg", "fn:min", "fn:max":
+	case fn.Sum, fn.Avg, fn.Min, fn.Max:
 		return c.aggregateIn(e, in, want)
-	case "op:is", "op:precedes", "op:follows":
+	case fn.OpIs, fn.OpPrecedes, fn.OpFollows:
 		var k condition
-		if e.Func.ID == "op:is" {
+		if e.Func.ID == fn.OpIs {
 			k = c.sameNode(e, in)
 		} else {
 			k = c.documentOrder(e, in)
@@ -181,9 +182,9 @@ func (c *checker) aggregateIn(e *core.Call, in *env, want values.Set) *claim {
 	some := c.inhabited(from)
 	ofNone := values.Absent()
 	switch {
-	case e.Func.ID == "fn:sum" && len(e.Args) == 2:
+	case e.Func.ID == fn.Sum && len(e.Args) == 2:
 		ofNone = c.flow.Optional(c.flow.Of(e.Args[1]))
-	case e.Func.ID == "fn:sum":
+	case e.Func.ID == fn.Sum:
 		ofNone = values.Const(xdm.NewInteger(0))
 	}
 	p := c.and(constant(!ofNone.Intersect(want).IsEmpty()), some.no)
@@ -194,10 +195,10 @@ func (c *checker) aggregateIn(e *core.Call, in *env, want values.Set) *claim {
 	if result.Present().Intersect(want).IsEmpty() {
 		return p
 	}
-	if picks := e.Func.ID == "fn:min" || e.Func.ID == "fn:max"; picks && items.Atoms.NotMatching(xdm.Decimal).IsEmpty() {
+	if picks := e.Func.ID == fn.Min || e.Func.ID == fn.Max; picks && items.Atoms.NotMatching(xdm.Decimal).IsEmpty() {
 		return c.or(p, c.someHolds(from, items.Atoms.Spelled(want.Present().Lang())))
 	}
-	if c.insists && e.Func.ID == "fn:sum" {
+	if c.insists && e.Func.ID == fn.Sum {
 		if extreme := c.extremeSum(from, items, want); extreme != nil {
 			return extreme
 		}
@@ -232,15 +233,15 @@ const maxListed = 32
 // wildcardIn returns a formula that holds if a call of fn:name or its kin, on the node of a wildcard, may give a string of a language.
 func (c *checker) wildcardIn(e *core.Call, nodes []*btt.Node, lang *strlang.Lang) *logic.Formula {
 	b := c.b
-	if !slices.ContainsFunc(nodes, func(n *btt.Node) bool { return !n.Names.Finite() }) || e.Func.ID == "fn:node-name" {
+	if !slices.ContainsFunc(nodes, func(n *btt.Node) bool { return !n.Names.Finite() }) || e.Func.ID == fn.NodeName {
 		return b.True()
 	}
 	all, gives, surely := flow.NCNames(), b.Local, b.Local
 	switch e.Func.ID {
-	case "fn:namespace-uri":
+	case fn.NamespaceUri:
 		gives = func(space string) *logic.Formula { return b.Named(xmltree.NamesIn(space)) }
 		all, surely = strlang.Any(), gives
-	case "fn:name":
+	case fn.Name:
 		gives = func(name string) *logic.Formula { return b.Local(name[strings.IndexByte(name, ':')+1:]) }
 		surely = func(name string) *logic.Formula { return b.Named(xmltree.OneName(xmltree.Name{Local: name})) }
 	}

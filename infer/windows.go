@@ -7,6 +7,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -206,7 +207,7 @@ func (c *checker) lastOf(from stream, m *machine, q int) outcomes {
 // after returns the items of a sequence that come after one of them.
 func (c *checker) after(e core.Expr, in *env, it *item) stream {
 	e, in = c.definition(e, in)
-	if flow.IsCall(e, "fn:tail") {
+	if flow.IsCall(e, fn.Tail) {
 		return c.after(e.(*core.Call).Args[0], in, it)
 	}
 	if typed, ok := e.(*core.Treat); ok {

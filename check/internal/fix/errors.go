@@ -2,7 +2,6 @@ package fix
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
@@ -130,7 +129,7 @@ func (q *query) onlyIf(operation, operand core.Expr, t test, lossless bool) (all
 func (q *query) forNumbers(e core.Expr) []proposal {
 	for _, at := range []core.Expr{e, q.Index.Parent(e)} {
 		call, ok := at.(*core.Call)
-		if !ok || !strings.HasPrefix(call.Func.ID, "op:") {
+		if !ok || !call.Func.ID.IsOperator() {
 			continue
 		}
 		p := proposal{scope: call.Span()}

@@ -181,7 +181,7 @@ func primary(e core.Expr) string {
 	case *core.VarRef, *core.Path, *core.Step, *core.Filter, *core.Apply, *core.Context:
 		return e.Span().Text()
 	case *core.Call:
-		if !strings.HasPrefix(e.Func.ID, "op:") && strings.Contains(e.Span().Text(), e.Func.Name.Local+"(") {
+		if !e.Func.ID.IsOperator() && strings.Contains(e.Span().Text(), e.Func.Name.Local+"(") {
 			return e.Span().Text()
 		}
 	default:

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 	"github.com/xqtc/xqtc/internal/types/datatype"
@@ -22,7 +23,7 @@ const (
 func sourceOf(e core.Expr) core.Expr {
 	switch e := e.(type) {
 	case *core.Call:
-		if (e.Func.ID == "fn:data" || e.Func.ID == "fn:string") && len(e.Args) == 1 && e.Args[0].Span() != e.Span() {
+		if (e.Func.ID == fn.Data || e.Func.ID == fn.String) && len(e.Args) == 1 && e.Args[0].Span() != e.Span() {
 			return sourceOf(e.Args[0])
 		}
 	case *core.Cast:

@@ -10,6 +10,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/spell"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
@@ -22,7 +23,7 @@ func (l *linter) branch(e *core.If, g *guard) {
 	switch text := e.Source.Text(); {
 	case len(l.warnings) > before || e.Cond.Span() == e.Source:
 	case strings.HasPrefix(text, "if"):
-		if !flow.IsCall(e.Then, "fn:error") && !flow.IsCall(e.Else, "fn:error") {
+		if !flow.IsCall(e.Then, fn.Error) && !flow.IsCall(e.Else, fn.Error) {
 			outcome = l.condition(e.Cond, g, "so the else branch is dead", "so the then branch is dead")
 		}
 	case strings.HasPrefix(text, "where"):
@@ -172,10 +173,10 @@ func (l *linter) cause(e core.Expr) (*Suggestion, string) {
 			}
 		}
 	case *core.Call:
-		if e.Func.ID == "fn:not" {
+		if e.Func.ID == fn.Not {
 			return l.cause(e.Args[0])
 		}
-		for i := 0; len(e.Args) == 2 && strings.HasPrefix(e.Func.ID, "op:") && i < 2; i++ {
+		for i := 0; len(e.Args) == 2 && e.Func.ID.IsOperator() && i < 2; i++ {
 			if s := l.meantValue(e.Args[i], e.Args[1-i]); s != nil {
 				return s, ""
 			}

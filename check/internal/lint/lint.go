@@ -14,6 +14,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/inspect"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 )
 
 // The codes of warnings.
@@ -76,7 +77,7 @@ type guard struct {
 
 func (l *linter) guarded(outer *guard, cond core.Expr, truth bool) *guard {
 	inner := cond
-	if flow.IsCall(cond, "fn:exists") {
+	if flow.IsCall(cond, fn.Exists) {
 		inner = core.Children(cond)[0]
 	}
 	_, isPath := inner.(*core.Path)

@@ -12,6 +12,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/spell"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -68,7 +69,7 @@ func (l *linter) testsPresence(step *core.Step) bool {
 	case *core.If, *core.Logical:
 		return true
 	default:
-		return flow.IsCall(outer, "fn:exists") || flow.IsCall(outer, "fn:empty") || flow.IsCall(outer, "fn:not")
+		return flow.IsCall(outer, fn.Exists) || flow.IsCall(outer, fn.Empty) || flow.IsCall(outer, fn.Not)
 	}
 }
 

@@ -3,10 +3,10 @@ package simplify
 import (
 	"context"
 	"slices"
-	"strings"
 
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 )
@@ -43,7 +43,7 @@ func flattenedOperands(p *problem.Problem) map[core.Expr]bool {
 func makesArray(e core.Expr) bool {
 	_, literal := e.(*core.MakeArray)
 	call, ok := e.(*core.Call)
-	return literal || ok && strings.HasPrefix(call.Func.ID, "array:")
+	return literal || ok && call.Func.ID.Prefix() == "array"
 }
 
 // flattenedIn returns the operands of e whose arrays it replaces by their members.
@@ -53,7 +53,7 @@ func flattenedIn(e core.Expr) (operands []core.Expr) {
 		return core.Children(e)
 	case *core.Call:
 		for i, arg := range e.Args {
-			if e.Func.Param(i).Item.Atomic != nil || e.Func.ID == "fn:data" {
+			if e.Func.Param(i).Item.Atomic != nil || e.Func.ID == fn.Data {
 				operands = append(operands, arg)
 			}
 		}

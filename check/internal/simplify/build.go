@@ -6,6 +6,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/index"
 	"github.com/xqtc/xqtc/internal/lang/stdlib"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
@@ -33,7 +34,7 @@ func calling(at core.At, f *xdm.Builtin, args ...core.Expr) core.Expr {
 	return &core.Call{At: at, Func: f, Args: args, Static: &xdm.Static{}}
 }
 
-func builtin(at core.At, id string, args ...core.Expr) core.Expr {
+func builtin(at core.At, id fn.ID, args ...core.Expr) core.Expr {
 	return calling(at, stdlib.ByID(id, len(args)), args...)
 }
 
@@ -58,7 +59,7 @@ func (r *rewriter) converted(e core.Expr, to xdm.SequenceType) core.Expr {
 }
 
 // callOf returns the arguments of e, if it calls the built-in function with that ID.
-func callOf(e core.Expr, id string) ([]core.Expr, bool) {
+func callOf(e core.Expr, id fn.ID) ([]core.Expr, bool) {
 	if !flow.IsCall(e, id) {
 		return nil, false
 	}
@@ -98,7 +99,7 @@ func readsFocus(e core.Expr) (reads bool) {
 // unknown calls a function of which nothing is known but that it gives one value of a type.
 func unknown(at core.At, t *xdm.Type, args ...core.Expr) core.Expr {
 	return calling(at, &xdm.Builtin{
-		Name: xmltree.Name{Local: "unknown"}, ID: "op:unknown", Params: []xdm.SequenceType{anyItems}, Variadic: true, Total: true,
+		Name: xmltree.Name{Local: "unknown"}, ID: fn.OpUnknown, Params: []xdm.SequenceType{anyItems}, Variadic: true, Total: true,
 		Result: xdm.SequenceType{Item: xdm.ItemType{Atomic: t}, Min: 1, Max: 1},
 	}, args...)
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -174,12 +175,12 @@ func (r *rewriter) higherOrder(e *core.Call, s *scope) core.Expr {
 	if e.Func.Param(last).Item.Func == nil || !r.isFunction(e.Args[last], s) {
 		return nil
 	}
-	if collation, ok := literals(e.Args[1]); e.Func.ID == "fn:sort" && (!ok || len(collation) > 0) {
+	if collation, ok := literals(e.Args[1]); e.Func.ID == fn.Sort && (!ok || len(collation) > 0) {
 		return nil
 	}
 	return r.allNamed(e.Args, s, func(args []*value) core.Expr {
 		return r.passing(e.At, args[last:], e.Func.Params[last:], func(f []*value) core.Expr {
-			if e.Func.ID == "fn:fold-left" {
+			if e.Func.ID == fn.FoldLeft {
 				return r.fold(e, args[0], args[1], f[0])
 			}
 			return r.overItems(e, r.ref(e.At, args[0]), f[0])
@@ -190,15 +191,15 @@ func (r *rewriter) higherOrder(e *core.Call, s *scope) core.Expr {
 func (r *rewriter) overItems(e *core.Call, items core.Expr, f *value) core.Expr {
 	loop := each(items, func(item *value) core.Expr {
 		switch result := r.invoked(e.At, f, item); e.Func.ID {
-		case "fn:filter":
+		case fn.Filter:
 			return when(result, r.ref(e.At, item))
-		case "fn:sort":
+		case fn.Sort:
 			return &core.Keyed{At: e.At, Keys: []core.Expr{result}, Body: r.ref(e.At, item)}
 		default:
 			return result
 		}
 	})
-	if e.Func.ID == "fn:sort" {
+	if e.Func.ID == fn.Sort {
 		return &core.Sort{At: e.At, Source: loop, Orders: []core.Order{{Collation: e.Static.Collation}}}
 	}
 	return loop

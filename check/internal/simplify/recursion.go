@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -72,9 +73,9 @@ func (r *rewriter) fold(e *core.Call, items, zero, f *value) core.Expr {
 			Name: e.Func.Name, Params: []*core.Var{rest.v, sofar.v}, Types: []xdm.SequenceType{anyItems, anyItems}, Result: anyItems, Span: e.Source,
 		}
 		step.Body = &core.If{
-			At: at, Cond: builtin(at, "fn:empty", r.ref(at, rest)), Then: r.ref(at, sofar),
-			Else: each(builtin(at, "fn:head", r.ref(at, rest)), func(item *value) core.Expr {
-				return &core.Apply{At: at, Func: step, Args: []core.Expr{builtin(at, "fn:tail", r.ref(at, rest)), r.invoked(at, f, sofar, item)}}
+			At: at, Cond: builtin(at, fn.Empty, r.ref(at, rest)), Then: r.ref(at, sofar),
+			Else: each(builtin(at, fn.Head, r.ref(at, rest)), func(item *value) core.Expr {
+				return &core.Apply{At: at, Func: step, Args: []core.Expr{builtin(at, fn.Tail, r.ref(at, rest)), r.invoked(at, f, sofar, item)}}
 			}),
 		}
 		r.program.Functions = append(r.program.Functions, step)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -23,19 +24,19 @@ const maxSkipped = 4
 
 // tailOf returns the sequence of which e is all but the first few items, and how many those are; or nil.
 func tailOf(e core.Expr) (whole core.Expr, skipped int) {
-	if args, ok := callOf(e, "fn:tail"); ok {
+	if args, ok := callOf(e, fn.Tail); ok {
 		whole, skipped = args[0], 1
 	}
-	if args, ok := callOf(e, "fn:subsequence"); ok && len(args) == 2 {
+	if args, ok := callOf(e, fn.Subsequence); ok && len(args) == 2 {
 		start, _ := smallInteger(args[1])
 		whole, skipped = args[0], start-1
 	}
-	if args, ok := callOf(e, "fn:remove"); ok && isInteger(args[1], 1) {
+	if args, ok := callOf(e, fn.Remove); ok && isInteger(args[1], 1) {
 		whole, skipped = args[0], 1
 	}
 	if filter, ok := e.(*core.Filter); ok {
-		for _, id := range []string{"op:gt", "op:general-gt"} {
-			if args, ok := callOf(filter.Predicate, id); ok && flow.IsCall(args[0], "fn:position") {
+		for _, id := range []fn.ID{fn.OpGt, fn.OpGeneralGt} {
+			if args, ok := callOf(filter.Predicate, id); ok && flow.IsCall(args[0], fn.Position) {
 				whole = filter.Base
 				skipped, _ = smallInteger(args[1])
 			}
@@ -49,7 +50,7 @@ func tailOf(e core.Expr) (whole core.Expr, skipped int) {
 
 // headOf returns the sequence of which e is the first item, or nil.
 func headOf(e core.Expr) core.Expr {
-	if args, ok := callOf(e, "fn:head"); ok {
+	if args, ok := callOf(e, fn.Head); ok {
 		return args[0]
 	}
 	if filter, ok := e.(*core.Filter); ok && isInteger(filter.Predicate, 1) {
@@ -122,7 +123,7 @@ func (r *rewriter) alongRow(e *core.Apply, s *scope) core.Expr {
 		}
 		return r.named(from, s, func(start *value) core.Expr {
 			return &core.If{
-				At: e.At, Cond: builtin(e.At, "fn:empty", builtin(e.At, "fn:tail", r.ref(e.At, start))),
+				At: e.At, Cond: builtin(e.At, fn.Empty, builtin(e.At, fn.Tail, r.ref(e.At, start))),
 				Then: r.rowFrom(step.At, start, step.Axis, step.Test, 1, call),
 				Else: &core.Apply{At: e.At, Func: r.declared(version{of: e.Func}), Args: r.exprs(e.Args, s)},
 			}

@@ -3,6 +3,7 @@ package simplify
 import (
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -13,11 +14,11 @@ func (r *rewriter) loop(e *core.For, s *scope) core.Expr {
 		none := r.expr(e.Body, s.with(e.Var, &value{constant: choice.Then}))
 		return &core.If{At: e.At, Cond: r.expr(choice.Cond, s), Then: none, Else: r.expr(&core.For{At: e.At, Var: e.Var, In: choice.Else, Body: e.Body}, s)}
 	}
-	bounds, ok := callOf(e.In, "op:to")
+	bounds, ok := callOf(e.In, fn.OpTo)
 	if !ok || !isInteger(bounds[0], 1) || e.Pos != nil {
 		return nil
 	}
-	counted, ok := callOf(bounds[1], "fn:count")
+	counted, ok := callOf(bounds[1], fn.Count)
 	if !ok {
 		return nil
 	}
@@ -46,11 +47,11 @@ func (r *rewriter) outermost(e *core.Call, s *scope) core.Expr {
 	}
 	return let(&core.Treat{At: at, Operand: r.expr(e.Args[0], s), Type: e.Func.Params[0], Code: "XPTY0004"}, func(all *value) core.Expr {
 		others := step(xdm.Ancestor)
-		if e.Func.ID == "fn:innermost" {
+		if e.Func.ID == fn.Innermost {
 			attributes := &core.Path{At: at, Left: step(xdm.DescendantOrSelf), Right: step(xdm.Attribute)}
 			others = sequence(at, step(xdm.Descendant), attributes)
 		}
-		alone := builtin(at, "fn:empty", &core.Combine{At: at, Op: core.Intersect, Left: others, Right: r.ref(at, all)})
+		alone := builtin(at, fn.Empty, &core.Combine{At: at, Op: core.Intersect, Left: others, Right: r.ref(at, all)})
 		return &core.Combine{At: at, Op: core.Union, Left: &core.Filter{At: at, Base: r.ref(at, all), Predicate: alone}, Right: sequence(at)}
 	})
 }
@@ -67,7 +68,7 @@ func (r *rewriter) eachPosition(at core.At, all *value, k continuation) core.Exp
 
 // plusZero returns the variable that a call adds zero to.
 func plusZero(e *core.Call) (*core.Var, bool) {
-	if args, ok := callOf(e, "op:add"); ok && isInteger(args[1], 0) && variableOf(args[0]) != nil {
+	if args, ok := callOf(e, fn.OpAdd); ok && isInteger(args[1], 0) && variableOf(args[0]) != nil {
 		return variableOf(args[0]), true
 	}
 	return nil, false
@@ -83,9 +84,9 @@ func (r *rewriter) indexed(e *core.Filter, s *scope) core.Expr {
 		if n, ok := smallInteger(e.Predicate); ok && n > 0 && all.tokens != nil {
 			return r.token(e.At, all.tokens, n)
 		}
-		if counted, ok := callOf(e.Predicate, "fn:count"); ok && variableOf(counted[0]) == v {
+		if counted, ok := callOf(e.Predicate, fn.Count); ok && variableOf(counted[0]) == v {
 			r.changed = true
-			return &core.Filter{At: e.At, Base: r.ref(e.At, all), Predicate: builtin(e.At, "fn:last")}
+			return &core.Filter{At: e.At, Base: r.ref(e.At, all), Predicate: builtin(e.At, fn.Last)}
 		}
 	}
 	list, ok := literals(r.resolved(e.Base, s))

@@ -10,6 +10,7 @@ import (
 	"cmp"
 
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/index"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/setup/problem"
@@ -202,7 +203,7 @@ func (r *rewriter) expr(e core.Expr, s *scope) core.Expr {
 	}
 	if r.flattened[e] {
 		r.changed = true
-		return builtin(placeOf(e), "array:flatten", simpler)
+		return builtin(placeOf(e), fn.ArrayFlatten, simpler)
 	}
 	return simpler
 }
@@ -231,21 +232,21 @@ func (r *rewriter) call(e *core.Call, s *scope) core.Expr {
 		return r.tokenized(e, t, s, func(tokens *tokenList) core.Expr { return r.tokensFrom(e.At, tokens, 1) })
 	}
 	switch e.Func.ID {
-	case "fn:string-join":
+	case fn.StringJoin:
 		return r.joined(e, s)
-	case "fn:reverse":
+	case fn.Reverse:
 		return r.reversedTokens(e, s)
-	case "fn:substring":
+	case fn.Substring:
 		return r.fromTheEnd(e, s)
-	case "fn:string-to-codepoints", "fn:codepoints-to-string":
+	case fn.StringToCodepoints, fn.CodepointsToString:
 		return r.byCodepoint(e, s)
-	case "fn:outermost", "fn:innermost":
+	case fn.Outermost, fn.Innermost:
 		return r.outermost(e, s)
-	case "fn:index-of":
+	case fn.IndexOf:
 		return r.indexOf(e, s)
-	case "fn:for-each", "fn:filter", "fn:sort", "fn:fold-left":
+	case fn.ForEach, fn.Filter, fn.Sort, fn.FoldLeft:
 		return r.higherOrder(e, s)
-	case "map:get", "map:contains", "map:keys", "map:size", "array:get", "array:size":
+	case fn.MapGet, fn.MapContains, fn.MapKeys, fn.MapSize, fn.ArrayGet, fn.ArraySize:
 		return r.tableFunction(e, s)
 	}
 	return nil

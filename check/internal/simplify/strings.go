@@ -7,6 +7,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -21,7 +22,7 @@ type tokenList struct {
 
 // tokenizer returns what splits the text of a call, or nil.
 func (r *rewriter) tokenizer(e *core.Call, s *scope) *values.Tokenizer {
-	if e.Func.ID != "fn:tokenize" {
+	if e.Func.ID != fn.Tokenize {
 		return nil
 	}
 	settings := []string{" ", ""} // the pattern and the flags
@@ -41,7 +42,7 @@ func (r *rewriter) tokenized(e *core.Call, t *values.Tokenizer, s *scope, k func
 	r.changed = true
 	subject := r.converted(r.expr(e.Args[0], s), e.Func.Params[0])
 	if len(e.Args) == 1 {
-		subject = builtin(e.At, "fn:normalize-space", subject)
+		subject = builtin(e.At, fn.NormalizeSpace, subject)
 	}
 	return let(subject, func(text *value) core.Expr { return k(&tokenList{t, text}) })
 }
@@ -59,7 +60,7 @@ func (r *rewriter) tokensFrom(at core.At, t *tokenList, n int) core.Expr {
 	if n <= spelledTokens {
 		return when(of(t.AtLeast(n)), sequence(at, of(t.Nth(n)), r.tokensFrom(at, t, n+1)))
 	}
-	between := builtin(at, "op:to", integer(at, n), unknown(at, xdm.Integer, r.ref(at, t.text)))
+	between := builtin(at, fn.OpTo, integer(at, n), unknown(at, xdm.Integer, r.ref(at, t.text)))
 	middle := each(between, func(i *value) core.Expr { return of(t.Beyond(n-1), r.ref(at, i)) })
 	return when(of(t.AtLeast(n)), sequence(at, when(of(t.AtLeast(n+1)), middle), of(t.Last(n-1))))
 }
@@ -111,13 +112,13 @@ func (r *rewriter) joinedTokens(e *core.Call, separator *core.Literal, s *scope)
 		replacement = strings.NewReplacer(`\`, `\\`, `$`, `\$`).Replace(replacement)
 	}
 	return r.tokenized(e, t, s, func(tokens *tokenList) core.Expr {
-		return builtin(e.At, "fn:replace", r.ref(e.At, tokens.text), pattern, text(replacement), text(flags))
+		return builtin(e.At, fn.Replace, r.ref(e.At, tokens.text), pattern, text(replacement), text(flags))
 	})
 }
 
 // repeated rewrites the join of one constant or variable for each number of a range, or returns nil.
 func (r *rewriter) repeated(e *core.Call, numbers, body core.Expr, s *scope) core.Expr {
-	ends, isRange := callOf(numbers, "op:to")
+	ends, isRange := callOf(numbers, fn.OpTo)
 	if _, constant := body.(*core.Literal); !isRange || !constant && variableOf(body) == nil {
 		return nil
 	}
@@ -125,11 +126,11 @@ func (r *rewriter) repeated(e *core.Call, numbers, body core.Expr, s *scope) cor
 	at, to := e.At, numbers.(*core.Call).Func
 	count := r.converted(r.expr(ends[1], s), to.Params[1])
 	if !isInteger(ends[0], 1) {
-		count = builtin(at, "op:subtract", builtin(at, "op:add", count, integer(at, 1)), r.converted(r.expr(ends[0], s), to.Params[0]))
+		count = builtin(at, fn.OpSubtract, builtin(at, fn.OpAdd, count, integer(at, 1)), r.converted(r.expr(ends[0], s), to.Params[0]))
 	}
 	return &core.If{
 		At: at, Cond: &core.InstanceOf{At: at, Operand: r.expr(body, s), Type: xdm.SequenceType{Item: xdm.ItemType{Atomic: xdm.String}, Min: 1, Max: 1}},
-		Then: calling(at, values.Repetition(), r.expr(body, s), builtin(at, "op:plus", count)), Else: r.copy(e, s),
+		Then: calling(at, values.Repetition(), r.expr(body, s), builtin(at, fn.OpPlus, count)), Else: r.copy(e, s),
 	}
 }
 
@@ -159,13 +160,13 @@ func (r *rewriter) joinedList(e *core.Call, list *core.Sequence, separator *core
 	return r.allNamed(list.Items, s, func(parts []*value) core.Expr {
 		return r.passing(at, parts, slices.Repeat(e.Func.Params[:1], len(parts)), func(parts []*value) core.Expr {
 			var args []core.Expr
-			single := builtin(at, "fn:true")
+			single := builtin(at, fn.True)
 			for _, part := range parts {
 				args = append(args, new(*separator), r.ref(at, part))
 				single = &core.Logical{At: at, And: true, Left: single, Right: &core.InstanceOf{At: at, Operand: r.ref(at, part), Type: oneAtom}}
 			}
 			whole := calling(at, e.Func, sequence(at, r.refs(at, parts)...), new(*separator))
-			return &core.If{At: at, Cond: single, Then: builtin(at, "fn:concat", args[1:]...), Else: whole}
+			return &core.If{At: at, Cond: single, Then: builtin(at, fn.Concat, args[1:]...), Else: whole}
 		})
 	})
 }
@@ -178,12 +179,12 @@ func (r *rewriter) fromTheEnd(e *core.Call, s *scope) core.Expr {
 		return &core.If{At: e.At, Cond: r.expr(e.Args[1], s), Then: calling(e.At, r.cutting(cut{keep: true, length: width}), r.expr(e.Args[0], s)), Else: sequence(e.At)}
 	}
 	length, n := e.Args[len(e.Args)-1], 0
-	if terms, ok := callOf(length, "op:subtract"); ok {
+	if terms, ok := callOf(length, fn.OpSubtract); ok {
 		if less, ok := smallInteger(terms[1]); ok {
 			length, n = terms[0], less
 		}
 	}
-	measured, ok := callOf(length, "fn:string-length")
+	measured, ok := callOf(length, fn.StringLength)
 	if !ok || len(measured) != 1 || !r.index.Same(measured[0], e.Args[0]) {
 		return nil
 	}
@@ -218,12 +219,12 @@ func (r *rewriter) cutting(c cut) *xdm.Builtin {
 
 // padWidth recognises substring(concat("000", $s), string-length($s) + 1), which keeps as many characters as the constant has.
 func (r *rewriter) padWidth(e *core.Call, s *scope) (width int, ok bool) {
-	parts, _ := callOf(e.Args[0], "fn:concat")
-	terms, _ := callOf(e.Args[1], "op:add")
+	parts, _ := callOf(e.Args[0], fn.Concat)
+	terms, _ := callOf(e.Args[1], fn.OpAdd)
 	if len(parts) != 2 || terms == nil || !isInteger(terms[1], 1) {
 		return 0, false
 	}
-	measured, _ := callOf(terms[0], "fn:string-length")
+	measured, _ := callOf(terms[0], fn.StringLength)
 	pad, ok := r.resolved(parts[0], s).(*core.Literal)
 	if !ok || len(measured) != 1 || !r.index.Same(measured[0], parts[1]) {
 		return 0, false
@@ -262,11 +263,11 @@ func (r *rewriter) takesSetting(e *core.Apply, s *scope) bool {
 func (r *rewriter) byCodepoint(e *core.Call, s *scope) core.Expr {
 	r.changed = true
 	at, arg := e.At, r.converted(r.expr(e.Args[0], s), e.Func.Params[0])
-	if e.Func.ID == "fn:codepoints-to-string" {
-		return builtin(at, "fn:string-join", each(arg, func(n *value) core.Expr { return calling(at, values.Character(), r.ref(at, n)) }))
+	if e.Func.ID == fn.CodepointsToString {
+		return builtin(at, fn.StringJoin, each(arg, func(n *value) core.Expr { return calling(at, values.Character(), r.ref(at, n)) }))
 	}
 	return let(arg, func(text *value) core.Expr {
-		return each(builtin(at, "op:to", integer(at, 1), builtin(at, "fn:string-length", r.ref(at, text))), func(i *value) core.Expr {
+		return each(builtin(at, fn.OpTo, integer(at, 1), builtin(at, fn.StringLength, r.ref(at, text))), func(i *value) core.Expr {
 			return calling(at, values.CodepointAt(), r.ref(at, text), r.ref(at, i))
 		})
 	})

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -70,7 +71,7 @@ func (r *rewriter) choose(at core.At, key *value, t xdm.SequenceType, cases, res
 	r.changed = true
 	return let(r.converted(r.ref(at, key), t), func(key *value) core.Expr {
 		for i, c := range slices.Backward(cases) {
-			otherwise = &core.If{At: at, Cond: builtin(at, "op:switch-eq", r.ref(at, key), c), Then: results[i], Else: otherwise}
+			otherwise = &core.If{At: at, Cond: builtin(at, fn.OpSwitchEq, r.ref(at, key), c), Then: results[i], Else: otherwise}
 		}
 		return otherwise
 	})
@@ -113,7 +114,7 @@ func (r *rewriter) lookup(e *core.Lookup, s *scope) core.Expr {
 		case t == nil:
 			return &core.Lookup{At: e.At, Base: r.ref(e.At, base), Key: r.expr(e.Key, s)}
 		case e.Key != nil:
-			return each(builtin(e.At, "fn:data", r.expr(e.Key, s)), func(key *value) core.Expr { return r.member(e.At, t, key) })
+			return each(builtin(e.At, fn.Data, r.expr(e.Key, s)), func(key *value) core.Expr { return r.member(e.At, t, key) })
 		default:
 			return r.inOrderOf(t, sequence(e.At, r.refs(e.At, t.members)...))
 		}
@@ -150,12 +151,12 @@ func (r *rewriter) tableFunction(e *core.Call, s *scope) core.Expr {
 		case "contains":
 			var yes []core.Expr
 			for range t.keys {
-				yes = append(yes, builtin(at, "fn:true"))
+				yes = append(yes, builtin(at, fn.True))
 			}
-			return r.choose(at, args[1], oneAtom, t.literals(at), yes, builtin(at, "fn:false"))
+			return r.choose(at, args[1], oneAtom, t.literals(at), yes, builtin(at, fn.False))
 		}
 		if t.spread {
-			return builtin(at, "fn:count", sequence(at, r.refs(at, t.members)...))
+			return builtin(at, fn.Count, sequence(at, r.refs(at, t.members)...))
 		}
 		return integer(at, len(t.members))
 	})

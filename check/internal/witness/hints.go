@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
@@ -121,7 +122,7 @@ func neighbours(constant xdm.Atomic) []string {
 
 // matching returns strings that match the second argument of a function, where that is a regular expression.
 func matching(f *xdm.Builtin, pattern string) []string {
-	if !slices.Contains([]string{"fn:matches", "fn:replace", "fn:tokenize", "fn:analyze-string"}, f.ID) {
+	if !slices.Contains([]fn.ID{fn.Matches, fn.Replace, fn.Tokenize, fn.AnalyzeString}, f.ID) {
 		return nil
 	}
 	lang, err := strlang.Matching(pattern, "")

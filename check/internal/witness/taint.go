@@ -6,6 +6,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/xquery"
 )
@@ -143,7 +144,7 @@ func (t *taint) visit(e core.Expr) {
 
 // evaluatorRuns reports whether a function has no Impl only because it is not strict in its arguments.
 func evaluatorRuns(f *xdm.Builtin) bool {
-	return f.ID == "fn-bea:fail-over" || f.ID == "fn-bea:fail-over-retry"
+	return f.ID == fn.BeaFailOver || f.ID == fn.BeaFailOverRetry
 }
 
 // affectsError reports whether another result might have avoided an error.

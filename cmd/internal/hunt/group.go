@@ -48,7 +48,7 @@ func featuresOf(bench *draw.Bench, p *draw.Problem) (features []string) {
 	for _, e := range slices.Concat(expressionsOf(bench, p)...) {
 		switch e := e.(type) {
 		case *core.Call:
-			features = append(features, e.Func.ID)
+			features = append(features, string(e.Func.ID))
 		case *core.Construct:
 			features = append(features, nodeKinds[e.Kind], map[bool]string{true: "computed-name"}[e.NameExpr != nil],
 				map[bool]string{true: "copy-namespaces"}[e.NoPreserve || e.NoInherit])

@@ -24,7 +24,7 @@ func portable(bench *draw.Bench, p *draw.Problem) bool {
 			return false
 		}
 		f := call.Func
-		return !strings.HasPrefix(f.Name.Space, xdm.FnNamespace) || !f.Deterministic && !f.Focus && !slices.Contains(builders, f.ID)
+		return !strings.HasPrefix(f.Name.Space, xdm.FnNamespace) || !f.Deterministic && !f.Focus && !slices.Contains(builders, string(f.ID))
 	})
 }
 

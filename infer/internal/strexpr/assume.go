@@ -4,6 +4,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
@@ -35,13 +36,13 @@ func (b *builder) truthByRule(cond core.Expr, at place) flow.Match {
 		return flow.Match{Yes: left.Yes || right.Yes, No: left.No && right.No}
 	case *core.Call:
 		switch e.Func.ID {
-		case "fn:not":
+		case fn.Not:
 			return not(b.truth(e.Args[0], at))
-		case "fn:boolean":
+		case fn.Boolean:
 			return b.truth(e.Args[0], at)
-		case "fn:exists":
+		case fn.Exists:
 			return b.inhabited(e.Args[0], at)
-		case "fn:empty":
+		case fn.Empty:
 			return not(b.inhabited(e.Args[0], at))
 		}
 		if op, ok := flow.OpOf(e); ok && len(e.Args) == 2 {
@@ -122,10 +123,10 @@ func (b *builder) assumeByRule(cond core.Expr, at place, truth bool) place {
 		return b.either(at, left, right)
 	case *core.Call:
 		switch e.Func.ID {
-		case "fn:not", "fn:boolean":
-			return b.assume(e.Args[0], at, truth == (e.Func.ID == "fn:boolean"))
-		case "fn:exists", "fn:empty":
-			return b.assumeItems(e.Args[0], at, truth == (e.Func.ID == "fn:exists"))
+		case fn.Not, fn.Boolean:
+			return b.assume(e.Args[0], at, truth == (e.Func.ID == fn.Boolean))
+		case fn.Exists, fn.Empty:
+			return b.assumeItems(e.Args[0], at, truth == (e.Func.ID == fn.Exists))
 		}
 		if op, ok := flow.OpOf(e); ok && flow.IsGeneral(e) {
 			return b.assumeCompared(op, e, at, truth)
@@ -258,7 +259,7 @@ func (b *builder) narrowOperands(e core.Expr, at place, want values.Set) place {
 
 func (b *builder) narrowArguments(e *core.Call, at place, want values.Set) place {
 	switch op, scalar := flow.OpOf(e); {
-	case e.Func.ID == "fn:count":
+	case e.Func.ID == fn.Count:
 		least, most, _ := want.IntBounds()
 		return b.assumeCount(e.Args[0], at, min(max(least, 0), flow.Many-1), min(most, flow.Many))
 	case scalar && !flow.IsGeneral(e):

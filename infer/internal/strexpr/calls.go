@@ -5,6 +5,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/strings/cfg"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
@@ -15,10 +16,10 @@ func (b *builder) text(e core.Expr, at place) *cfg.Term { return b.items(e, at, 
 // call holds the rules of the built-in functions that keep the structure of their arguments.
 func (b *builder) call(e *core.Call, at place, separator *strlang.Lang) (sequence, bool) {
 	switch e.Func.ID {
-	case "fn:concat":
+	case fn.Concat:
 		read := func(i int, at place) sequence { return one(b.text(e.Args[i], at)) }
 		return b.together(len(e.Args), at, read, func(x, y sequence) sequence { return one(cfg.Cat(x.some, y.some)) }), true
-	case "fn:string-join":
+	case fn.StringJoin:
 		between := strlang.Literal("")
 		if len(e.Args) == 2 {
 			if between = b.flow.JoinSeparator(e); !isConstant(between) {
@@ -28,18 +29,18 @@ func (b *builder) call(e *core.Call, at place, separator *strlang.Lang) (sequenc
 			}
 		}
 		return one(b.items(e.Args[0], at, between).text()), true
-	case "fn:string":
+	case fn.String:
 		return one(b.text(e.Args[0], at)), true
-	case "fn:data", "fn:exactly-one", "fn:zero-or-one", "fn:one-or-more", "fn:trace":
+	case fn.Data, fn.ExactlyOne, fn.ZeroOrOne, fn.OneOrMore, fn.Trace:
 		return b.items(e.Args[0], at, separator), true
-	case "fn:reverse", "fn:unordered", "fn:head", "fn:tail", "fn:subsequence", "fn:remove", "fn:distinct-values", "fn:sort":
+	case fn.Reverse, fn.Unordered, fn.Head, fn.Tail, fn.Subsequence, fn.Remove, fn.DistinctValues, fn.Sort:
 		t := b.typeOf(e, at)
 		return one(b.items(e.Args[0], at, nil).some).times(t.Min, t.Max, separator), true
-	case "fn:translate", "fn:replace":
+	case fn.Translate, fn.Replace:
 		return b.rewrite(e, at)
-	case "fn:serialize", "fn:xml-to-json":
+	case fn.Serialize, fn.XmlToJson:
 		return b.serialized(e, at)
-	case "fn:substring":
+	case fn.Substring:
 		return b.substring(e, at)
 	}
 	return sequence{}, false
@@ -59,7 +60,7 @@ func (b *builder) rewrite(e *core.Call, at place) (sequence, bool) {
 			return sequence{}, false
 		}
 	}
-	if e.Func.ID == "fn:translate" {
+	if e.Func.ID == fn.Translate {
 		return one(b.text(e.Args[0], at).Escaped(translation([]rune(settings[0]), []rune(settings[1])))), true
 	}
 	pattern, replacement, flags := settings[0], settings[1], settings[2]
@@ -141,12 +142,12 @@ func (b *builder) substring(e *core.Call, at place) (sequence, bool) {
 // shortOf returns n if length is string-length(s) - n.
 func (b *builder) shortOf(length, s core.Expr, at place) (n int, ok bool) {
 	length, scope := b.definition(length, at.scope)
-	if flow.IsCall(length, "op:subtract") {
+	if flow.IsCall(length, fn.OpSubtract) {
 		args := length.(*core.Call).Args
 		if n, ok = b.flow.Integer(args[1]); !ok || n < 0 || n > maxTrimmed {
 			return 0, false
 		}
 		length, scope = b.definition(args[0], scope)
 	}
-	return n, flow.IsCall(length, "fn:string-length") && b.keyOf(length.(*core.Call).Args[0], scope).spelt == b.keyOf(s, at.scope).spelt
+	return n, flow.IsCall(length, fn.StringLength) && b.keyOf(length.(*core.Call).Args[0], scope).spelt == b.keyOf(s, at.scope).spelt
 }

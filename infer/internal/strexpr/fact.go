@@ -6,6 +6,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/index"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/cfg"
@@ -166,8 +167,8 @@ func (b *builder) keyOfStep(from *key, e *core.Step, s *scope) *key {
 func (b *builder) keyOfCall(op index.Operation, e *core.Call, s *scope) *key {
 	args := b.keysOf(e.Args, s)
 	k := b.operation(op, args...)
-	if (e.Func.ID == "fn:string" || e.Func.ID == "fn:data") && !b.flow.Of(e.Args[0]).Funcs {
-		if k.spelt = args[0].spelt; e.Func.ID == "fn:data" {
+	if (e.Func.ID == fn.String || e.Func.ID == fn.Data) && !b.flow.Of(e.Args[0]).Funcs {
+		if k.spelt = args[0].spelt; e.Func.ID == fn.Data {
 			k.counted = args[0].counted
 		}
 	}

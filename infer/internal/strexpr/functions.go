@@ -5,6 +5,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/cfg"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
@@ -117,7 +118,7 @@ func (b *builder) newInstance(f *core.Function, signature []fact) *instance {
 
 // consumes reports whether an argument is a part of the parameter that it is for. Such a string is known better by its type and guards.
 func consumes(arg core.Expr, param *core.Var) bool {
-	return (flow.IsCall(arg, "fn:substring-after") || flow.IsCall(arg, "fn:substring")) && core.Reads(arg, param)
+	return (flow.IsCall(arg, fn.SubstringAfter) || flow.IsCall(arg, fn.Substring)) && core.Reads(arg, param)
 }
 
 func (b *builder) addArguments(in *instance, call *core.Apply, at place) {

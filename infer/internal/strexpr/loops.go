@@ -3,6 +3,7 @@ package strexpr
 import (
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
@@ -76,7 +77,7 @@ func (b *builder) positionIn(e core.Expr, at place) *round {
 	if r := b.roundOf(e, at.scope, true); r != nil {
 		return r
 	}
-	if e, s := b.definition(e, at.scope); flow.IsCall(e, "fn:position") {
+	if e, s := b.definition(e, at.scope); flow.IsCall(e, fn.Position) {
 		return b.lookup(focus, s).round
 	}
 	return nil
@@ -85,10 +86,10 @@ func (b *builder) positionIn(e core.Expr, at place) *round {
 // isSizeOf reports whether e is the number of rounds in the loop of r.
 func (b *builder) isSizeOf(r *round, e core.Expr, at place) bool {
 	e, s := b.definition(e, at.scope)
-	if flow.IsCall(e, "fn:count") {
+	if flow.IsCall(e, fn.Count) {
 		return b.keyOf(e.(*core.Call).Args[0], s).counted == r.over.counted
 	}
-	return flow.IsCall(e, "fn:last") && b.lookup(focus, s).round == r
+	return flow.IsCall(e, fn.Last) && b.lookup(focus, s).round == r
 }
 
 // hasSibling decides whether a step to the siblings of a loop's item finds one, if it asks for just those that the loop visits.

@@ -6,6 +6,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/cfg"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
@@ -15,7 +16,7 @@ import (
 // options are constants that at most add indentation. Otherwise it returns "".
 func Method(a *flow.Analysis, e *core.Call) string {
 	method := "xml"
-	if e.Func.ID == "fn:xml-to-json" {
+	if e.Func.ID == fn.XmlToJson {
 		method = "json"
 	}
 	if len(e.Args) == 1 {
@@ -31,7 +32,7 @@ func Method(a *flow.Analysis, e *core.Call) string {
 		case name == nil || value == nil || name.Type() != xdm.String:
 			return ""
 		case name.String() == "indent" && value.Type() == xdm.Boolean:
-		case e.Func.ID != "fn:serialize":
+		case e.Func.ID != fn.Serialize:
 			return ""
 		case name.String() == "omit-xml-declaration" && value == xdm.NewBoolean(true):
 		case name.String() == "method" && value.Type() == xdm.String && slices.Contains([]string{"json", "xml", "text"}, value.String()):
@@ -55,7 +56,7 @@ func constantOf(a *flow.Analysis, e core.Expr) xdm.Atomic {
 // writesElement reports whether an expression serializes one element, and so gives a well-formed document.
 func writesElement(a *flow.Analysis, e core.Expr) bool {
 	call, ok := a.Defined(e).(*core.Call)
-	if !ok || call.Func.ID != "fn:serialize" && call.Func.ID != "fn-bea:serialize" || Method(a, call) != "xml" {
+	if !ok || call.Func.ID != fn.Serialize && call.Func.ID != fn.BeaSerialize || Method(a, call) != "xml" {
 		return false
 	}
 	t := a.Of(call.Args[0])
@@ -65,7 +66,7 @@ func writesElement(a *flow.Analysis, e core.Expr) bool {
 // serialized is the rule for writing JSON, and for writing text as XML.
 func (b *builder) serialized(e *core.Call, at place) (sequence, bool) {
 	switch t, method := b.typeOf(e.Args[0], at), Method(b.flow, e); {
-	case method == "json" && e.Func.ID == "fn:xml-to-json":
+	case method == "json" && e.Func.ID == fn.XmlToJson:
 		return sequence{anyJSON(), t.Min == 0}, true
 	case method == "json" && !t.Funcs && t.Min > 0 && t.Values().Matching(xdm.Numeric).IsEmpty() && t.Values().Matching(xdm.Boolean).IsEmpty():
 		return one(cfg.Leaf(strlang.MustPattern(jsonSpace+jsonString+jsonSpace), nil)), true

@@ -1,12 +1,11 @@
 package strexpr
 
 import (
-	"strings"
-
 	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
@@ -133,7 +132,7 @@ func (b *builder) stepFrom(from flow.Type, e *core.Step) flow.Type {
 // picksOne reports whether a predicate is a position that so many items are sure to have.
 func (b *builder) picksOne(predicate core.Expr, least int) bool {
 	position, fixed := b.flow.Integer(predicate)
-	return fixed && 1 <= position && position <= least || least > 0 && flow.IsCall(predicate, "fn:last")
+	return fixed && 1 <= position && position <= least || least > 0 && flow.IsCall(predicate, fn.Last)
 }
 
 // picked narrows the type of a step such as a[1], where a is known to select something.
@@ -147,30 +146,30 @@ func (b *builder) picked(t flow.Type, from *key, e *core.Step, at place) flow.Ty
 
 func (b *builder) recomputeCall(e *core.Call, at place) flow.Type {
 	switch e.Func.ID {
-	case "fn:position":
+	case fn.Position:
 		if r := b.lookup(focus, at.scope).round; r != nil {
 			return r.positions()
 		}
-	case "fn:count":
+	case fn.Count:
 		if t := b.typeOf(e.Args[0], at); t.Live {
 			return flow.Scalar(values.Integers(t.Min, t.Max))
 		}
-	case "fn:data":
+	case fn.Data:
 		return b.atomsOf(e.Args[0], at)
-	case "fn:string":
+	case fn.String:
 		return flow.Scalar(values.Strings(b.flow.Optional(b.atomsOf(e.Args[0], at)).Lang()))
-	case "fn:tokenize", "fn:string-to-codepoints", "fn:codepoints-to-string":
+	case fn.Tokenize, fn.StringToCodepoints, fn.CodepointsToString:
 		if arg := b.flow.Coerced(b.atomsOf(e.Args[0], at), e.Func.Param(0)); arg.Live {
 			return b.flow.Pieces(e, arg)
 		}
-	case "fn:head":
+	case fn.Head:
 		t := b.typeOf(e.Args[0], at)
 		return t.Counted(min(t.Min, 1), min(t.Max, 1))
-	case "fn:tail", "fn:subsequence", "fn:remove":
+	case fn.Tail, fn.Subsequence, fn.Remove:
 		if all := b.tailed(e); all != nil {
 			return tailOf(b.typeOf(all, at))
 		}
-	case "fn:name", "fn:local-name":
+	case fn.Name, fn.LocalName:
 		if t := b.typeOf(e.Args[0], at); t.OnlyInput() && t.Min == 1 && len(t.Nodes) <= maxCases {
 			return flow.Scalar(b.names(e.Func.ID, t.Nodes))
 		}
@@ -190,16 +189,16 @@ func (b *builder) tailed(e core.Expr) core.Expr {
 	}
 	switch e := e.(type) {
 	case *core.Call:
-		if id := e.Func.ID; id == "fn:tail" || id == "fn:remove" && is(e.Args[1], 1) || id == "fn:subsequence" && len(e.Args) == 2 && is(e.Args[1], 2) {
+		if id := e.Func.ID; id == fn.Tail || id == fn.Remove && is(e.Args[1], 1) || id == fn.Subsequence && len(e.Args) == 2 && is(e.Args[1], 2) {
 			return e.Args[0]
 		}
 	case *core.Filter:
 		test, ok := e.Predicate.(*core.Call)
-		if !ok || len(test.Args) != 2 || !flow.IsCall(test.Args[0], "fn:position") {
+		if !ok || len(test.Args) != 2 || !flow.IsCall(test.Args[0], fn.Position) {
 			return nil
 		}
-		name := strings.Replace(test.Func.ID, "general-", "", 1)
-		if (name == "op:gt" || name == "op:ne") && is(test.Args[1], 1) || name == "op:ge" && is(test.Args[1], 2) {
+		name := test.Func.ID.OnValues()
+		if (name == fn.OpGt || name == fn.OpNe) && is(test.Args[1], 1) || name == fn.OpGe && is(test.Args[1], 2) {
 			return e.Base
 		}
 	default:
@@ -211,7 +210,7 @@ func tailOf(t flow.Type) flow.Type {
 	return t.Counted(max(t.Min-1, 0), max(t.Max-1, flow.Many*(t.Max/flow.Many), 0))
 }
 
-func (b *builder) names(function string, nodes []*btt.Node) (all values.Set) {
+func (b *builder) names(function fn.ID, nodes []*btt.Node) (all values.Set) {
 	for _, n := range nodes {
 		all = all.Union(flow.NameValues(function, n.Kind, n.Names, b.flow.PrefixOf(n)))
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -40,41 +41,41 @@ func fewer(bound, by int) int {
 
 // arrayFunction holds the rules of the array: functions that call no function, given their converted arguments.
 func (a *Analysis) arrayFunction(e *core.Call, u *Use, args []Type) (Type, bool) {
-	if e.Func.ID == "array:flatten" {
+	if e.Func.ID == fn.ArrayFlatten {
 		return args[0].Flattened(), true
 	}
 	s := shapeOf(args[0])
 	switch e.Func.ID {
-	case "array:size":
+	case fn.ArraySize:
 		return Scalar(values.Integers(s.min, s.max)), true
-	case "array:get":
+	case fn.ArrayGet:
 		return a.get(u, args[0], xdm.ArrayKind, args[1]), true
-	case "array:head":
+	case fn.ArrayHead:
 		return a.get(u, args[0], xdm.ArrayKind, position(1)), true
-	case "array:tail":
+	case fn.ArrayTail:
 		u.within(position(1), s.min)
 		return a.array(e, s.value(), s.min-1, fewer(s.max, 1)), true
-	case "array:reverse":
+	case fn.ArrayReverse:
 		return a.array(e, s.value(), s.min, s.max), true
-	case "array:append":
+	case fn.ArrayAppend:
 		added := anywhere(args[1])
 		if s.min == s.max && s.max < patience {
 			added = entryOf(position(s.max+1), args[1])
 		}
 		return a.store(e, xdm.ArrayKind, shape{append(s.entries, added), sum(s.min, 1), sum(s.max, 1)}), true
-	case "array:put":
+	case fn.ArrayPut:
 		u.within(args[1], s.min)
 		put := entry{key: args[1], value: args[2]}
 		return a.store(e, xdm.ArrayKind, shape{append(s.entries, put), s.min, s.max}), true
-	case "array:insert-before":
+	case fn.ArrayInsertBefore:
 		u.within(args[1], sum(s.min, 1))
 		return a.array(e, s.value().Or(args[2]), sum(s.min, 1), sum(s.max, 1)), true
-	case "array:remove":
+	case fn.ArrayRemove:
 		u.within(args[1], s.min)
 		return a.array(e, s.value(), s.min-args[1].Max, fewer(s.max, min(args[1].Min, 1))), true
-	case "array:subarray":
+	case fn.ArraySubarray:
 		return a.subarray(e, u, s, args), true
-	case "array:join":
+	case fn.ArrayJoin:
 		return a.array(e, s.value(), product(s.min, args[0].Min), product(s.max, args[0].Max)), true
 	}
 	return Type{}, false

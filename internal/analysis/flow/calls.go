@@ -1,11 +1,10 @@
 package flow
 
 import (
-	"strings"
-
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
@@ -58,7 +57,7 @@ func (a *Analysis) call(e *core.Call, s *scope) Type {
 }
 
 // IsGeneral reports whether a call is a general comparison.
-func IsGeneral(e *core.Call) bool { return strings.HasPrefix(e.Func.ID, "op:general-") }
+func IsGeneral(e *core.Call) bool { return e.Func.ID.IsGeneral() }
 
 // OpOf returns the scalar operation that a call is, if it is one.
 func OpOf(e *core.Call) (values.Op, bool) { return values.LookupIn(e.Static, e.Func, len(e.Args)) }
@@ -84,47 +83,47 @@ func (a *Analysis) sequenceFunction(e *core.Call, args []Type) (Type, bool) {
 		first = args[0]
 	}
 	switch e.Func.ID {
-	case "fn:error":
+	case fn.Error:
 		return Type{}, true
-	case "fn:data":
+	case fn.Data:
 		return a.Atomized(first), true
-	case "fn:reverse", "fn:unordered", "fn:trace":
+	case fn.Reverse, fn.Unordered, fn.Trace:
 		return first, true
-	case "fn:head":
+	case fn.Head:
 		return first.Counted(min(first.Min, 1), min(first.Max, 1)), true
-	case "fn:tail":
+	case fn.Tail:
 		return a.window(first, 2, Many), true
-	case "fn:exactly-one":
+	case fn.ExactlyOne:
 		return first.Counted(max(first.Min, 1), min(first.Max, 1)), true
-	case "fn:zero-or-one":
+	case fn.ZeroOrOne:
 		return first.Counted(first.Min, min(first.Max, 1)), true
-	case "fn:one-or-more":
+	case fn.OneOrMore:
 		return first.Counted(max(first.Min, 1), first.Max), true
-	case "fn:subsequence":
+	case fn.Subsequence:
 		if from, to, ok := a.Window(e); ok {
 			return a.window(first, from, to), true
 		}
 		return first.Counted(0, first.Max), true
-	case "fn:remove":
+	case fn.Remove:
 		return first.Counted(0, first.Max), true
-	case "fn:distinct-values":
+	case fn.DistinctValues:
 		return first.Counted(min(first.Min, 1), min(first.Max, distinct(first.Values()))), true
-	case "fn:innermost", "fn:outermost":
+	case fn.Innermost, fn.Outermost:
 		return first.Counted(min(first.Min, 1), first.Max), true
-	case "fn:sort":
+	case fn.Sort:
 		return first, true
-	case "fn:insert-before":
+	case fn.InsertBefore:
 		return first.Then(args[2]), true
-	case "fn:root":
+	case fn.Root:
 		return a.roots(first), true
-	case "fn:doc":
+	case fn.Doc:
 		if i := a.DocumentOf(e); i >= 0 {
 			return a.Input(i), true
 		}
-	case "fn:id", "fn:element-with-id", "fn:idref":
+	case fn.Id, fn.ElementWithId, fn.Idref:
 		if len(args) == 2 && args[1].OnlyInput() {
 			elements := a.descendants(a.roots(args[1]))
-			if e.Func.ID == "fn:idref" {
+			if e.Func.ID == fn.Idref {
 				elements = elements.Or(a.inside(elements))
 			} else if first.Max <= 1 && strlang.Collapse(first.Values().Lang()).Alphabet().Intersect(strlang.Space()).IsEmpty() {
 				elements = elements.Counted(0, 1)
@@ -164,45 +163,45 @@ func (a *Analysis) window(t Type, from, to int) Type {
 // valueFunction holds the rules of the functions that make values from nodes or from sequences.
 func (a *Analysis) valueFunction(e *core.Call, args []Type, s *scope) (Type, bool) {
 	switch e.Func.ID {
-	case "fn:position", "fn:last":
+	case fn.Position, fn.Last:
 		if t, ok := s.find(a.position); ok {
 			return t, true
 		}
 		return Scalar(values.Integers(1, 1)), true
-	case "fn:true", "fn:false":
-		return Scalar(values.Bool(e.Func.ID == "fn:true")), true
+	case fn.True, fn.False:
+		return Scalar(values.Bool(e.Func.ID == fn.True)), true
 	}
 	if len(args) == 0 {
 		return Type{}, false
 	}
 	first := args[0]
 	switch e.Func.ID {
-	case "fn:count":
+	case fn.Count:
 		return Scalar(values.Integers(first.Min, first.Max)), true
-	case "fn:exists":
+	case fn.Exists:
 		return boolean(Match{first.Max > 0, first.Min == 0}), true
-	case "fn:empty":
+	case fn.Empty:
 		return boolean(Match{first.Min == 0, first.Max > 0}), true
-	case "fn:boolean":
+	case fn.Boolean:
 		return boolean(Truth(first)), true
-	case "fn:not":
+	case fn.Not:
 		truth := Truth(first)
 		return boolean(Match{truth.No, truth.Yes}), true
-	case "fn:string":
+	case fn.String:
 		return Scalar(values.Strings(a.Joined(first, strlang.Literal("")))), true
-	case "fn:string-join":
+	case fn.StringJoin:
 		return Scalar(values.Strings(a.Joined(first, a.JoinSeparator(e)))), true
-	case "fn:name", "fn:local-name", "fn:namespace-uri", "fn:node-name":
+	case fn.Name, fn.LocalName, fn.NamespaceUri, fn.NodeName:
 		return Scalar(a.nameValues(e.Func.ID, first)), true
-	case "fn:sum", "fn:avg", "fn:min", "fn:max":
+	case fn.Sum, fn.Avg, fn.Min, fn.Max:
 		return a.aggregate(e, args), true
-	case "fn:tokenize", "fn:string-to-codepoints", "fn:codepoints-to-string":
+	case fn.Tokenize, fn.StringToCodepoints, fn.CodepointsToString:
 		return a.Pieces(e, first), true
-	case "fn:xml-to-json":
+	case fn.XmlToJson:
 		return Scalar(values.Strings(strlang.Length(1, -1))).Counted(min(first.Min, 1), 1), true
-	case "fn:generate-id":
+	case fn.GenerateId:
 		return Scalar(values.Strings(strlang.Repeat(strlang.MustPattern(`[A-Za-z][A-Za-z0-9]*`), min(first.Min, 1), 1))), true
-	case "op:to":
+	case fn.OpTo:
 		return integerRange(first, args[1]), true
 	}
 	return Type{}, false
@@ -220,7 +219,7 @@ func (a *Analysis) aggregate(e *core.Call, args []Type) (t Type) {
 	items := args[0]
 	if items.Atomic {
 		result, _, _ := values.Aggregate(e.Func.Name.Local, items.Atoms, max(items.Min, 1), Bound(items.Max))
-		if list, ok := e.Args[0].(*core.Sequence); ok && (e.Func.ID == "fn:min" || e.Func.ID == "fn:max") {
+		if list, ok := e.Args[0].(*core.Sequence); ok && (e.Func.ID == fn.Min || e.Func.ID == fn.Max) {
 			for _, part := range list.Items {
 				if certain := a.Atomized(a.Of(part)); certain.Min > 0 {
 					result = values.Extreme(e.Func.Name.Local, result, certain.Atoms)
@@ -232,7 +231,7 @@ func (a *Analysis) aggregate(e *core.Call, args []Type) (t Type) {
 	switch {
 	case items.Min > 0:
 		return t
-	case e.Func.ID != "fn:sum":
+	case e.Func.ID != fn.Sum:
 		return t.Or(Empty())
 	case len(args) == 2:
 		return t.Or(args[1])
@@ -262,7 +261,7 @@ func integerRange(from, to Type) Type {
 }
 
 // nameValues returns what fn:name and its kin give for the nodes of a type.
-func (a *Analysis) nameValues(id string, of Type) values.Set {
+func (a *Analysis) nameValues(id fn.ID, of Type) values.Set {
 	var all []values.Set
 	if of.Min == 0 || of.Text != nil {
 		all = append(all, NameValues(id, xmltree.Text, xmltree.NameSet{}, nil))

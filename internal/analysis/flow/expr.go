@@ -3,11 +3,11 @@ package flow
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -241,9 +241,9 @@ func (a *Analysis) filter(base Type, predicate core.Expr, s *scope) Type {
 		steady := !a.readsFocus(predicate) && t.OnlyAtoms()
 		bounded = bounded && steady && t.Min == 1 && t.Atoms.NotMatching(xdm.Integer).IsEmpty()
 		switch {
-		case bounded && lo >= 1 && hi <= base.Min, IsCall(predicate, "fn:last") && base.Min > 0:
+		case bounded && lo >= 1 && hi <= base.Min, IsCall(predicate, fn.Last) && base.Min > 0:
 			return base.Item()
-		case steady && t.Atoms.NotMatching(xdm.Numeric).IsEmpty(), IsCall(predicate, "fn:last"):
+		case steady && t.Atoms.NotMatching(xdm.Numeric).IsEmpty(), IsCall(predicate, fn.Last):
 			return base.Counted(0, 1)
 		}
 		return base.Counted(0, base.Max)
@@ -268,11 +268,11 @@ func (a *Analysis) highestKept(predicate core.Expr) int {
 		return min(a.highestKept(both.Left), a.highestKept(both.Right))
 	}
 	call, ok := predicate.(*core.Call)
-	if !ok || len(call.Args) != 2 || !IsCall(call.Args[0], "fn:position") {
+	if !ok || len(call.Args) != 2 || !IsCall(call.Args[0], fn.Position) {
 		return Many
 	}
 	_, highest, bounded := a.Of(call.Args[1]).Values().IntBounds()
-	switch relation := strings.TrimPrefix(strings.TrimPrefix(call.Func.ID, "op:"), "general-"); {
+	switch relation := call.Func.ID.OnValues().Local(); {
 	case !bounded || !a.Of(call.Args[1]).OnlyAtoms():
 	case relation == "le" || relation == "eq":
 		return max(highest, 0)
@@ -287,7 +287,7 @@ func (a *Analysis) readsFocus(e core.Expr) bool {
 	reads := false
 	SameFocus(e, func(e core.Expr) {
 		_, focused := a.focus[e]
-		reads = reads || focused && !IsCall(e, "fn:last")
+		reads = reads || focused && !IsCall(e, fn.Last)
 	})
 	return reads
 }
@@ -313,7 +313,7 @@ func (a *Analysis) Integer(e core.Expr) (int, bool) {
 }
 
 // IsCall reports whether e calls the built-in function with that ID.
-func IsCall(e core.Expr, id string) bool {
+func IsCall(e core.Expr, id fn.ID) bool {
 	call, ok := e.(*core.Call)
 	return ok && call.Func.ID == id
 }

@@ -2,10 +2,10 @@ package flow
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/stdlib"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
@@ -37,7 +37,7 @@ func (a *Analysis) eachComparison(s *scope, visit func(comparison)) {
 			continue
 		}
 		e, ok := s.fact.Expr.(*core.Call)
-		if !ok || !slices.Contains([]string{"op:eq", "op:ne", "op:lt", "op:le", "op:gt", "op:ge"}, strings.Replace(e.Func.ID, "general-", "", 1)) ||
+		if !ok || !slices.Contains([]fn.ID{fn.OpEq, fn.OpNe, fn.OpLt, fn.OpLe, fn.OpGt, fn.OpGe}, e.Func.ID.OnValues()) ||
 			a.mayBeText(e.Args[0]) && a.mayBeText(e.Args[1]) {
 			continue
 		}
@@ -76,7 +76,7 @@ func (a *Analysis) tested(s *scope, e core.Expr, t Type) Type {
 	if !all.HasIrregularForms() && !a.mixes(target.Expr) {
 		return t
 	}
-	if args := a.arguments(target, "op:subtract"); args != nil && target.Expr != e {
+	if args := a.arguments(target, fn.OpSubtract); args != nil && target.Expr != e {
 		all = all.WithSign(a.signs(s, args[0], args[1]))
 	}
 	for ; s != nil; s = s.outer {
@@ -108,7 +108,7 @@ func (a *Analysis) mixes(e core.Expr) bool {
 			return len(varying) > 1
 		}
 		if a.Of(varying[0]).Max > 1 {
-			return !IsCall(e, "fn:count")
+			return !IsCall(e, fn.Count)
 		}
 		e = a.Defined(varying[0])
 	}
@@ -150,7 +150,7 @@ func (a *Analysis) operandFor(e core.Expr, i int, want values.Set) values.Set {
 	call := e.(*core.Call)
 	op, scalar := OpOf(call)
 	switch {
-	case call.Func.ID == "fn:string":
+	case call.Func.ID == fn.String:
 		return all.Spelled(want.Lang())
 	case !scalar:
 		return all
@@ -172,31 +172,31 @@ func (a *Analysis) guarded(s *scope, e core.Expr, all values.Set) values.Set {
 	}
 	a.eachComparison(s, func(c comparison) {
 		compared, other := a.defined(c.own), a.Of(c.other.Expr)
-		magnitude := a.arguments(compared, "fn:abs")
+		magnitude := a.arguments(compared, fn.Abs)
 		if magnitude != nil {
 			compared = a.defined(magnitude[0])
 		}
 		if cast, ok := compared.Expr.(*core.Cast); ok && cast.Type == xdm.Double && !cast.Test {
 			compared.Expr = cast.Operand
-		} else if args := a.arguments(compared, "fn:number"); len(args) == 1 {
+		} else if args := a.arguments(compared, fn.Number); len(args) == 1 {
 			compared = args[0]
 		}
 		if !other.OnlyAtoms() || !c.truth && other.Min == 0 || !a.same(compared, term{e, s}) ||
 			!other.Values().NotMatching(xdm.Numeric).IsEmpty() || !a.Atomized(t).Values().NotMatching(xdm.Untyped).IsEmpty() {
 			return
 		}
-		doubles := []values.Set{opNamed("fn:number", 1).Post([]values.Set{all.Present()})}
+		doubles := []values.Set{opNamed(fn.Number, 1).Post([]values.Set{all.Present()})}
 		if all = all.Intersect(values.Absent()); magnitude == nil {
 			all = all.Union(c.allows(doubles[0], other.Values()))
 		} else {
-			abs := opNamed("fn:abs", 1)
+			abs := opNamed(fn.Abs, 1)
 			all = all.Union(column(abs.Pre(doubles, c.allows(abs.Post(doubles), other.Values())), 0))
 		}
 	})
 	return all
 }
 
-func opNamed(id string, arity int) values.Op {
+func opNamed(id fn.ID, arity int) values.Op {
 	op, _ := values.Lookup(stdlib.ByID(id, arity), arity)
 	return op
 }
@@ -205,5 +205,5 @@ func opNamed(id string, arity int) values.Op {
 func readsDouble(e *core.Call, i int) bool {
 	to := e.Func.Param(i).Item.Atomic
 	return to == xdm.Double || to == xdm.Numeric ||
-		slices.Contains([]string{"fn:number", "op:add", "op:subtract", "op:multiply", "op:divide", "op:integer-divide", "op:mod", "op:negate"}, e.Func.ID)
+		slices.Contains([]fn.ID{fn.Number, fn.OpAdd, fn.OpSubtract, fn.OpMultiply, fn.OpDivide, fn.OpIntegerDivide, fn.OpMod, fn.OpNegate}, e.Func.ID)
 }

@@ -1,10 +1,9 @@
 package flow
 
 import (
-	"strings"
-
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -15,7 +14,7 @@ func takesFuncs(e *core.Call) bool {
 			return true
 		}
 	}
-	return e.Func.ID == "map:entry" || e.Func.ID == "array:flatten"
+	return e.Func.ID == fn.MapEntry || e.Func.ID == fn.ArrayFlatten
 }
 
 // funcFunction holds the rules of the built-in functions on maps, arrays and functions.
@@ -29,9 +28,9 @@ func (a *Analysis) funcFunction(e *core.Call, given []Type) (t Type, ok bool) {
 	}
 	switch t, ok = a.higherOrder(e, u, args); {
 	case ok:
-	case strings.HasPrefix(e.Func.ID, "map:"):
+	case e.Func.ID.Prefix() == "map":
 		t, ok = a.mapFunction(e, u, args)
-	case strings.HasPrefix(e.Func.ID, "array:"):
+	case e.Func.ID.Prefix() == "array":
 		t, ok = a.arrayFunction(e, u, args)
 	}
 	if delete(a.uses, e); ok {
@@ -51,8 +50,8 @@ func (a *Analysis) callBack(u *Use, f Type, with ...Type) Type {
 
 // higherOrder holds the rules that the items of a sequence and the members of an array share.
 func (a *Analysis) higherOrder(e *core.Call, u *Use, args []Type) (Type, bool) {
-	onArrays := strings.HasPrefix(e.Func.ID, "array:")
-	if !onArrays && !strings.HasPrefix(e.Func.ID, "fn:") {
+	onArrays := e.Func.ID.Prefix() == "array"
+	if !onArrays && e.Func.ID.Prefix() != "fn" {
 		return Type{}, false
 	}
 	parts := func(i int) shape {

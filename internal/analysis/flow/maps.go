@@ -5,6 +5,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -64,26 +65,26 @@ func (a *Analysis) get(u *Use, from Type, kind xdm.FuncKind, key Type) Type {
 func (a *Analysis) mapFunction(e *core.Call, u *Use, args []Type) (Type, bool) {
 	s := shapeOf(args[0])
 	switch e.Func.ID {
-	case "map:entry":
+	case fn.MapEntry:
 		return a.store(e, xdm.MapKind, shape{[]entry{entryOf(args[0], args[1])}, 1, 1}), true
-	case "map:size":
+	case fn.MapSize:
 		return Scalar(values.Integers(s.min, s.max)), true
-	case "map:keys":
+	case fn.MapKeys:
 		return s.each(s.keys()), true
-	case "map:get":
+	case fn.MapGet:
 		return a.get(u, args[0], xdm.MapKind, args[1]), true
-	case "map:contains":
+	case fn.MapContains:
 		_, missing := s.find(args[1].Values())
 		return boolean(Match{!SameKeys(args[1].Values(), s.keys().Values()).IsEmpty(), missing}), true
-	case "map:put":
+	case fn.MapPut:
 		added := entryOf(args[1], args[2])
 		others := slices.DeleteFunc(s.entries, func(old entry) bool { return added.sure && old.id() == added.id() })
 		return a.store(e, xdm.MapKind, shape{append(others, added), max(s.min, 1), sum(s.max, 1)}), true
-	case "map:remove":
+	case fn.MapRemove:
 		return a.store(e, xdm.MapKind, s.without(args[1])), true
-	case "map:merge":
+	case fn.MapMerge:
 		return a.merged(e, u, args), true
-	case "map:for-each":
+	case fn.MapForEach:
 		if s.max == 0 {
 			return Empty(), true
 		}

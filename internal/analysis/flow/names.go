@@ -7,6 +7,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 	"github.com/xqtc/xqtc/internal/types/grammar"
@@ -75,19 +76,19 @@ func normalized(c *core.Construct, content *strlang.Lang) *strlang.Lang {
 
 // NameValues returns what fn:name, fn:local-name, fn:namespace-uri or fn:node-name
 // gives for a node of that kind with one of those names. A nil prefix is any.
-func NameValues(id string, kind xmltree.Kind, names xmltree.NameSet, prefix *string) values.Set {
+func NameValues(id fn.ID, kind xmltree.Kind, names xmltree.NameSet, prefix *string) values.Set {
 	nameless := kind == xmltree.Document || kind == xmltree.Text || kind == xmltree.Comment
 	name, single := names.Single()
 	switch {
-	case id == "fn:node-name" && nameless:
+	case id == fn.NodeName && nameless:
 		return values.Absent()
-	case id == "fn:node-name" && kind == xmltree.Namespace:
+	case id == fn.NodeName && kind == xmltree.Namespace:
 		return values.OfType(xdm.QName).Union(values.Absent())
-	case id == "fn:node-name":
+	case id == fn.NodeName:
 		return values.OfType(xdm.QName)
-	case id == "fn:namespace-uri" && (single || nameless):
+	case id == fn.NamespaceUri && (single || nameless):
 		return values.Const(xdm.NewAnyURI(name.Space))
-	case id == "fn:namespace-uri":
+	case id == fn.NamespaceUri:
 		return values.OfType(xdm.AnyURI)
 	case nameless:
 		return values.Const(xdm.NewString(""))
@@ -99,7 +100,7 @@ func NameValues(id string, kind xmltree.Kind, names xmltree.NameSet, prefix *str
 		spelling = strlang.Literal(name.Local)
 	}
 	switch {
-	case id == "fn:local-name":
+	case id == fn.LocalName:
 	case prefix == nil:
 		spelling = strlang.Concat(strlang.Optional(strlang.Concat(NCNames(), strlang.Literal(":"))), spelling)
 	case *prefix != "":

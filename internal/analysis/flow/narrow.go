@@ -3,6 +3,7 @@ package flow
 import (
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -147,11 +148,11 @@ func (a *Analysis) itemsAfter(e core.Expr) (whole core.Expr, skipped int, ok boo
 		return e.Base, position - 1, constant && position > 0
 	case *core.Call:
 		switch e.Func.ID {
-		case "fn:head":
+		case fn.Head:
 			return e.Args[0], 0, true
-		case "fn:tail":
+		case fn.Tail:
 			return e.Args[0], 1, true
-		case "fn:subsequence":
+		case fn.Subsequence:
 			from, to, constant := a.Window(e)
 			return e.Args[0], from - 1, constant && from <= to
 		}
@@ -162,13 +163,13 @@ func (a *Analysis) itemsAfter(e core.Expr) (whole core.Expr, skipped int, ok boo
 
 func (a *Analysis) assumeCall(s *scope, e *core.Call, truth bool) *scope {
 	switch e.Func.ID {
-	case "fn:not":
+	case fn.Not:
 		return a.assume(s, e.Args[0], !truth)
-	case "fn:boolean":
+	case fn.Boolean:
 		return a.assume(s, e.Args[0], truth)
-	case "fn:exists":
+	case fn.Exists:
 		return a.assumeItems(s, e.Args[0], truth)
-	case "fn:empty":
+	case fn.Empty:
 		return a.assumeItems(s, e.Args[0], !truth)
 	}
 	op, ok := OpOf(e)
@@ -203,13 +204,13 @@ func (a *Analysis) assumeOp(s *scope, op values.Op, operands []core.Expr, args [
 		return set
 	}
 	for i, operand := range operands {
-		if IsCall(operand, "fn:count") && a.Of(operand).Values().Equal(args[i]) {
+		if IsCall(operand, fn.Count) && a.Of(operand).Values().Equal(args[i]) {
 			s = a.narrowed(s, operand.(*core.Call).Args[0], func(t Type) Type {
 				lo, hi, _ := args[i].Intersect(possible(i)).IntBounds()
 				return t.Counted(max(t.Min, lo), min(t.Max, hi))
 			})
 		}
-		if (IsCall(operand, "array:size") || IsCall(operand, "map:size")) && a.Of(operand).Values().Equal(args[i]) {
+		if (IsCall(operand, fn.ArraySize) || IsCall(operand, fn.MapSize)) && a.Of(operand).Values().Equal(args[i]) {
 			s = a.narrowed(s, operand.(*core.Call).Args[0], func(t Type) Type {
 				lo, hi, _ := args[i].Intersect(possible(i)).IntBounds()
 				return t.resized(lo, hi)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
@@ -18,12 +19,12 @@ func integer(n int) values.Set { return values.Const(xdm.NewInteger(n)) }
 var anySign = sync.OnceValue(func() values.Set { return values.Integers(0, 1).Union(integer(-1)) })
 
 // operate applies a binary operator to sets.
-func operate(id string, x, y values.Set) values.Set {
+func operate(id fn.ID, x, y values.Set) values.Set {
 	return opNamed(id, 2).Post([]values.Set{x, y})
 }
 
 // always reports whether a comparison holds between all the values of a term and those of a set.
-func (a *Analysis) always(t term, comparison string, limit values.Set) bool {
+func (a *Analysis) always(t term, comparison fn.ID, limit values.Set) bool {
 	return operate(comparison, a.Of(t.Expr).Values(), limit).Equal(values.Bool(true))
 }
 
@@ -56,7 +57,7 @@ func (a *Analysis) atMost(s *scope, x, y term, depth int) bool {
 		return true
 	}
 	// Rounding does not pass a number that it could give.
-	for _, id := range []string{"fn:round", "fn:round-half-to-even"} {
+	for _, id := range []fn.ID{fn.Round, fn.RoundHalfToEven} {
 		if args := a.arguments(x, id); args != nil {
 			places, fixed := 0, true
 			if len(args) == 2 {
@@ -71,48 +72,48 @@ func (a *Analysis) atMost(s *scope, x, y term, depth int) bool {
 
 // aggregatesLess recognises the count of a filtered sequence and that of all of it, and the least and greatest of one sequence.
 func (a *Analysis) aggregatesLess(x, y term) bool {
-	if least, most := a.arguments(x, "fn:min"), a.arguments(y, "fn:max"); len(least) == 1 && len(most) == 1 {
+	if least, most := a.arguments(x, fn.Min), a.arguments(y, fn.Max); len(least) == 1 && len(most) == 1 {
 		return a.same(least[0], most[0])
 	}
-	some, all := a.arguments(x, "fn:count"), a.arguments(y, "fn:count")
+	some, all := a.arguments(x, fn.Count), a.arguments(y, fn.Count)
 	return some != nil && all != nil && a.Index.Filters(some[0].Expr, all[0].Expr)
 }
 
 // measuresLess recognises the length of what is left of a string, and that of all of it.
 func (a *Analysis) measuresLess(x, y term) bool {
-	part, all := a.arguments(x, "fn:string-length"), a.arguments(y, "fn:string-length")
+	part, all := a.arguments(x, fn.StringLength), a.arguments(y, fn.StringLength)
 	return len(part) == 1 && len(all) == 1 &&
-		slices.ContainsFunc([]string{"fn:translate", "fn:normalize-space", "fn:substring", "fn:substring-before", "fn:substring-after"}, func(id string) bool {
+		slices.ContainsFunc([]fn.ID{fn.Translate, fn.NormalizeSpace, fn.Substring, fn.SubstringBefore, fn.SubstringAfter}, func(id fn.ID) bool {
 			args := a.arguments(part[0], id)
 			return args != nil && a.same(args[0], all[0])
 		})
 }
 
 func (a *Analysis) isNatural(t term) bool {
-	return a.isDecimal(t) && a.always(t, "op:ge", integer(0))
+	return a.isDecimal(t) && a.always(t, fn.OpGe, integer(0))
 }
 
 // ceilings returns parts of a decimal term that are no less than it.
 func (a *Analysis) ceilings(x term) (parts []term) {
-	if args := a.arguments(x, "op:subtract"); args != nil && a.isNatural(args[1]) {
+	if args := a.arguments(x, fn.OpSubtract); args != nil && a.isNatural(args[1]) {
 		return args[:1]
 	}
-	if args := a.arguments(x, "op:mod"); args != nil && a.isNatural(args[0]) {
+	if args := a.arguments(x, fn.OpMod); args != nil && a.isNatural(args[0]) {
 		return args[:1]
 	}
-	if args := a.arguments(x, "op:divide"); args != nil && a.isDecimal(args[1]) && a.always(args[1], "op:ge", integer(1)) {
+	if args := a.arguments(x, fn.OpDivide); args != nil && a.isDecimal(args[1]) && a.always(args[1], fn.OpGe, integer(1)) {
 		parts = append(a.multiplied(args[0], a.Of(args[1].Expr).Values()), args[0])
 		// A quotient is rounded, but never past a number that it could be.
 		return slices.DeleteFunc(parts, func(t term) bool { return !a.isNatural(t) || !a.Of(t.Expr).Values().HasPlaces(xdm.DivisionPlaces) })
 	}
-	return slices.Concat(a.multiplied(x, integer(1)), a.arguments(x, "fn:floor"), a.contenders(x, "fn:min"))
+	return slices.Concat(a.multiplied(x, integer(1)), a.arguments(x, fn.Floor), a.contenders(x, fn.Min))
 }
 
 // multiplied returns the factors of a product that are not negative, and are multiplied by no more than a limit.
 func (a *Analysis) multiplied(product term, limit values.Set) (parts []term) {
-	factors := a.arguments(product, "op:multiply")
+	factors := a.arguments(product, fn.OpMultiply)
 	for i, factor := range factors {
-		if a.isNatural(factor) && a.isDecimal(factors[1-i]) && a.always(factors[1-i], "op:le", limit) {
+		if a.isNatural(factor) && a.isDecimal(factors[1-i]) && a.always(factors[1-i], fn.OpLe, limit) {
 			parts = append(parts, factor)
 		}
 	}
@@ -121,17 +122,17 @@ func (a *Analysis) multiplied(product term, limit values.Set) (parts []term) {
 
 // floors returns parts of a decimal term that are no greater than it.
 func (a *Analysis) floors(y term) (parts []term) {
-	summands := a.arguments(y, "op:add")
+	summands := a.arguments(y, fn.OpAdd)
 	for i, summand := range summands {
 		if a.isNatural(summands[1-i]) {
 			parts = append(parts, summand)
 		}
 	}
-	return slices.Concat(parts, a.arguments(y, "fn:ceiling"), a.contenders(y, "fn:max"))
+	return slices.Concat(parts, a.arguments(y, fn.Ceiling), a.contenders(y, fn.Max))
 }
 
 // contenders returns the members of a list that fn:min or fn:max is sure to see.
-func (a *Analysis) contenders(t term, id string) (members []term) {
+func (a *Analysis) contenders(t term, id fn.ID) (members []term) {
 	if args := a.arguments(t, id); len(args) == 1 && is[*core.Sequence](args[0]) {
 		for _, item := range core.Children(args[0].Expr) {
 			if a.Of(item).Min > 0 {
@@ -146,24 +147,24 @@ func (a *Analysis) contenders(t term, id string) (members []term) {
 func (a *Analysis) related(e *core.Call, s *scope, result values.Set) values.Set {
 	operand := func(i int) term { return term{e.Args[i], s} }
 	switch e.Func.ID {
-	case "op:subtract":
+	case fn.OpSubtract:
 		return a.regrouped(s, term{e, s}, a.difference(s, operand(0), operand(1), result))
-	case "op:add":
+	case fn.OpAdd:
 		return a.regrouped(s, term{e, s}, result)
-	case "op:divide", "op:integer-divide":
+	case fn.OpDivide, fn.OpIntegerDivide:
 		return a.quotient(s, e, operand(0), operand(1), result)
-	case "op:multiply":
+	case fn.OpMultiply:
 		if a.same(operand(0), operand(1)) {
 			return result.WithSign(values.Integers(0, 1))
 		}
-	case "fn:translate":
+	case fn.Translate:
 		// translate($s, translate($s, kept, ""), "") deletes all but the characters that are kept.
-		inner := a.arguments(operand(1), "fn:translate")
+		inner := a.arguments(operand(1), fn.Translate)
 		if inner != nil && a.same(inner[0], operand(0)) && a.isBlank(inner[2]) && a.isBlank(operand(2)) {
 			return result.Spelled(strlang.Over(a.Optional(a.Of(inner[1].Expr)).Lang().Alphabet()))
 		}
-	case "fn:substring":
-		if a.isPositionIn(operand(1), operand(0)) && (len(e.Args) == 2 || a.isDecimal(operand(2)) && a.always(operand(2), "op:ge", integer(1))) {
+	case fn.Substring:
+		if a.isPositionIn(operand(1), operand(0)) && (len(e.Args) == 2 || a.isDecimal(operand(2)) && a.always(operand(2), fn.OpGe, integer(1))) {
 			return result.Spelled(strlang.Length(1, -1))
 		}
 	}
@@ -187,30 +188,30 @@ func (a *Analysis) difference(s *scope, x, y term, result values.Set) values.Set
 		return result
 	}
 	// x - floor(x) and x - (x idiv k) * k are remainders.
-	if args := a.arguments(y, "fn:floor"); args != nil && a.same(args[0], x) {
-		return where(result.WithSign(values.Integers(0, 1)), "op:lt", integer(1))
+	if args := a.arguments(y, fn.Floor); args != nil && a.same(args[0], x) {
+		return where(result.WithSign(values.Integers(0, 1)), fn.OpLt, integer(1))
 	}
-	factors := a.arguments(y, "op:multiply")
+	factors := a.arguments(y, fn.OpMultiply)
 	for i, k := range factors {
-		if args := a.arguments(factors[1-i], "op:integer-divide"); args != nil && a.same(args[0], x) && a.same(args[1], k) {
-			return where(result, "op:eq", operate("op:mod", a.Of(x.Expr).Values(), a.Of(k.Expr).Values()))
+		if args := a.arguments(factors[1-i], fn.OpIntegerDivide); args != nil && a.same(args[0], x) && a.same(args[1], k) {
+			return where(result, fn.OpEq, operate(fn.OpMod, a.Of(x.Expr).Values(), a.Of(k.Expr).Values()))
 		}
 	}
 	return result
 }
 
 // where returns the members of a set of numbers for which a comparison with a member of other may hold. It keeps the empty sequence.
-func where(s values.Set, id string, other values.Set) values.Set {
+func where(s values.Set, id fn.ID, other values.Set) values.Set {
 	return comparison{op: opNamed(id, 2), truth: true}.allows(s.Present(), other).Union(s.Intersect(values.Absent()))
 }
 
 // summands takes a sum of decimals apart into what is added and what is subtracted.
 func (a *Analysis) summands(t term, depth int) (added, subtracted []term) {
-	for _, id := range []string{"op:add", "op:subtract"} {
+	for _, id := range []fn.ID{fn.OpAdd, fn.OpSubtract} {
 		if args := a.arguments(t, id); args != nil && depth < maxReasoning && a.isDecimal(args[0]) && a.isDecimal(args[1]) {
 			added, subtracted = a.summands(args[0], depth+1)
 			plus, minus := a.summands(args[1], depth+1)
-			if id == "op:subtract" {
+			if id == fn.OpSubtract {
 				plus, minus = minus, plus
 			}
 			return append(added, plus...), append(subtracted, minus...)
@@ -228,14 +229,14 @@ func (a *Analysis) regrouped(s *scope, sum term, result values.Set) values.Set {
 			if len(added)+len(subtracted) == 2 || signs.Equal(anySign()) {
 				continue
 			}
-			total := operate("op:subtract", a.Of(x.Expr).Values(), a.Of(y.Expr).Values()).WithSign(signs)
+			total := operate(fn.OpSubtract, a.Of(x.Expr).Values(), a.Of(y.Expr).Values()).WithSign(signs)
 			for _, t := range slices.Concat(added[:i], added[i+1:]) {
-				total = operate("op:add", total, a.Of(t.Expr).Values())
+				total = operate(fn.OpAdd, total, a.Of(t.Expr).Values())
 			}
 			for _, t := range slices.Concat(subtracted[:j], subtracted[j+1:]) {
-				total = operate("op:subtract", total, a.Of(t.Expr).Values())
+				total = operate(fn.OpSubtract, total, a.Of(t.Expr).Values())
 			}
-			result = where(result, "op:eq", total)
+			result = where(result, fn.OpEq, total)
 		}
 	}
 	return result
@@ -253,7 +254,7 @@ func (a *Analysis) isItemwise(t, of term) bool {
 }
 
 func (a *Analysis) quotient(s *scope, e *core.Call, x, y term, result values.Set) values.Set {
-	if sum, count := a.arguments(x, "fn:sum"), a.arguments(y, "fn:count"); len(sum) == 1 && count != nil && e.Func.ID == "op:divide" && a.isItemwise(sum[0], count[0]) {
+	if sum, count := a.arguments(x, fn.Sum), a.arguments(y, fn.Count); len(sum) == 1 && count != nil && e.Func.ID == fn.OpDivide && a.isItemwise(sum[0], count[0]) {
 		if items := a.Of(sum[0].Expr); !items.Funcs && items.Max > 0 {
 			averages, _, _ := values.Aggregate("avg", a.Atomized(items).Values(), 1, Bound(items.Max))
 			return result.Intersect(averages)
@@ -264,12 +265,12 @@ func (a *Analysis) quotient(s *scope, e *core.Call, x, y term, result values.Set
 	}
 	// A part of y, times a whole number, is at most that many times y.
 	if a.atMost(s, x, y, 0) {
-		return where(result, "op:le", integer(1))
+		return where(result, fn.OpLe, integer(1))
 	}
-	factors := a.arguments(x, "op:multiply")
+	factors := a.arguments(x, fn.OpMultiply)
 	for i, k := range factors {
 		if times := a.Of(k.Expr).Values(); a.isNatural(k) && times.NotMatching(xdm.Integer).IsEmpty() && a.atMost(s, factors[1-i], y, 0) {
-			return where(result, "op:le", times)
+			return where(result, fn.OpLe, times)
 		}
 	}
 	return result
@@ -281,12 +282,12 @@ func (a *Analysis) isPositionIn(i, text term) bool {
 	if !ok {
 		return false
 	}
-	ends := a.arguments(a.definitions[ref.Var].term, "op:to")
-	if ends == nil || !a.isDecimal(ends[0]) || !a.always(ends[0], "op:ge", integer(1)) {
+	ends := a.arguments(a.definitions[ref.Var].term, fn.OpTo)
+	if ends == nil || !a.isDecimal(ends[0]) || !a.always(ends[0], fn.OpGe, integer(1)) {
 		return false
 	}
 	return slices.ContainsFunc(append(a.ceilings(ends[1]), ends[1]), func(end term) bool {
-		measured := a.arguments(end, "fn:string-length")
+		measured := a.arguments(end, fn.StringLength)
 		return len(measured) == 1 && a.same(measured[0], text)
 	})
 }

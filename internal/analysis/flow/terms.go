@@ -2,6 +2,7 @@ package flow
 
 import (
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 )
 
 // A term is an expression in its scope. Terms that are the same have one value.
@@ -70,7 +71,7 @@ func (a *Analysis) Sources(e core.Expr) []core.Expr {
 }
 
 // arguments returns the arguments of a term that calls the built-in function with that ID, and otherwise nil.
-func (a *Analysis) arguments(t term, id string) (args []term) {
+func (a *Analysis) arguments(t term, id fn.ID) (args []term) {
 	if t = a.defined(t); IsCall(t.Expr, id) {
 		for _, arg := range t.Expr.(*core.Call).Args {
 			args = append(args, term{arg, t.in})

@@ -3,6 +3,7 @@ package flow
 import (
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
 
@@ -10,9 +11,9 @@ import (
 func (a *Analysis) Pieces(e *core.Call, arg Type) Type {
 	chars := arg.Values().Lang().Alphabet()
 	switch e.Func.ID {
-	case "fn:string-to-codepoints":
+	case fn.StringToCodepoints:
 		return Scalar(values.Codepoints(chars).Union(values.Absent())).Counted(0, Many)
-	case "fn:codepoints-to-string":
+	case fn.CodepointsToString:
 		if chars = strlang.AllChars(); AreCodepoints(arg) {
 			chars = values.Characters(arg.Values())
 		}

@@ -2,9 +2,9 @@ package flow
 
 import (
 	"strconv"
-	"strings"
 
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 )
 
 // A linear is first × the position of the start + last × that of the end + constant.
@@ -21,7 +21,7 @@ func (p positionTerms) of(e core.Expr) (linear, bool) {
 	if n, err := strconv.ParseInt(integerLiteral(e), 10, 16); err == nil {
 		return linear{constant: int(n)}, true
 	}
-	if sign := map[bool]int{true: 1, false: -1}[IsCall(e, "op:add")]; sign > 0 || IsCall(e, "op:subtract") {
+	if sign := map[bool]int{true: 1, false: -1}[IsCall(e, fn.OpAdd)]; sign > 0 || IsCall(e, fn.OpSubtract) {
 		x, left := p.of(e.(*core.Call).Args[0])
 		y, right := p.of(e.(*core.Call).Args[1])
 		return x.plus(y, sign), left && right
@@ -38,8 +38,8 @@ func (p positionTerms) comparison(cond core.Expr) (relation string, left, right 
 		}
 		cond = let.Body
 	}
-	if call, ok := cond.(*core.Call); ok && len(call.Args) == 2 && strings.HasPrefix(call.Func.ID, "op:") {
-		return strings.TrimPrefix(strings.TrimPrefix(call.Func.ID, "op:"), "general-"), call.Args[0], call.Args[1]
+	if call, ok := cond.(*core.Call); ok && len(call.Args) == 2 && call.Func.ID.IsOperator() {
+		return call.Func.ID.OnValues().Local(), call.Args[0], call.Args[1]
 	}
 	return "", nil, nil
 }
@@ -50,7 +50,7 @@ func (c *WindowClause) findWidth() {
 	p := positionTerms{c.First: {first: 1}, c.Last: {last: 1}}
 	if c.End == nil {
 		relation, left, right := p.comparison(c.Start)
-		if remainder, ok := p.of(right); ok && relation == "eq" && IsCall(left, "op:mod") {
+		if remainder, ok := p.of(right); ok && relation == "eq" && IsCall(left, fn.OpMod) {
 			x, known := p.of(left.(*core.Call).Args[0])
 			n, fixed := p.of(left.(*core.Call).Args[1])
 			atOne := x.first + x.constant

@@ -3,6 +3,7 @@ package flow
 import (
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -108,7 +109,7 @@ func (a *Analysis) readClause(e *core.For, w *core.Windows) {
 		items = typed.Operand
 	}
 	all := w.Size.(*core.Call).Args[0]
-	if variableOf(all) == nil || !IsCall(items, "fn:subsequence") {
+	if variableOf(all) == nil || !IsCall(items, fn.Subsequence) {
 		return
 	}
 	c := &WindowClause{Windows: w, All: all, Items: items, Opens: w.Start, Closes: w.End, AtStart: &core.Var{}, AtEnd: &core.Var{}}
@@ -126,7 +127,7 @@ func (a *Analysis) readClause(e *core.For, w *core.Windows) {
 	// Each is: let $index := $position + offset let $v := $all[$index]
 	core.Walk(e, func(e core.Expr) bool {
 		index, _ := e.(*core.Let)
-		if index == nil || !IsCall(index.Value, "op:add") {
+		if index == nil || !IsCall(index.Value, fn.OpAdd) {
 			return true
 		}
 		terms := index.Value.(*core.Call).Args

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 )
 
 // Sources returns the sites whose values flow straight into a site: the arrows of the flow graph.
@@ -35,7 +36,7 @@ func (q *Query) operands(s Site) []core.Expr {
 			return e.Args
 		}
 	case *core.Call:
-		if e.Func.ID != "fn:doc" || q.DocumentOf(e) < 0 {
+		if e.Func.ID != fn.Doc || q.DocumentOf(e) < 0 {
 			return e.Args
 		}
 	case *core.Filter:

@@ -9,6 +9,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -171,7 +172,7 @@ func (q *Query) Role(s Site) string {
 			return "casts"
 		}
 	case *core.Call:
-		if e.Func.ID == "fn:doc" {
+		if e.Func.ID == fn.Doc {
 			return "reads the input"
 		}
 	default:

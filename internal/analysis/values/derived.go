@@ -4,6 +4,7 @@ import (
 	"unicode"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/stdlib"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
@@ -12,7 +13,7 @@ import (
 // derived returns a scalar function that stands for one use of a standard function. LookupIn knows its rule.
 func derived(from string, r rule, result *xdm.Type, params ...*xdm.Type) *xdm.Builtin {
 	b := &xdm.Builtin{
-		Name: xmltree.Name{Space: xdm.FnNamespace, Local: from}, ID: "derived:" + from, Deterministic: true, Total: true,
+		Name: xmltree.Name{Space: xdm.FnNamespace, Local: from}, ID: fn.ID("derived:" + from), Deterministic: true, Total: true,
 		Result: xdm.SequenceType{Item: xdm.ItemType{Atomic: result}, Min: 1, Max: 1},
 	}
 	for _, t := range params {
@@ -69,7 +70,7 @@ func Character() *xdm.Builtin {
 		},
 	}, xdm.String, xdm.Integer)
 	// The errors of a function count only if it can be run.
-	b.Total, b.Impl = false, stdlib.ByID("fn:codepoints-to-string", 1).Impl
+	b.Total, b.Impl = false, stdlib.ByID(fn.CodepointsToString, 1).Impl
 	return b
 }
 

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/stdlib"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
@@ -80,10 +81,10 @@ type numberLayout struct {
 // formatNumberRule is the rule of fn:format-number, fn:format-integer and fn-bea:format-number.
 func (c call) formatNumberRule() rule {
 	return c.probed(0, c.number(0), func(settings []xdm.Atomic) (rule, bool) {
-		if c.ID == "fn:format-number" && (c.arity > 2 || c.static != nil && len(c.static.Formats) > 0) {
+		if c.ID == fn.FormatNumber && (c.arity > 2 || c.static != nil && len(c.static.Formats) > 0) {
 			return c.inOwnFormat(settings)
 		}
-		if r, ok := lettering(textOf(settings[1])); ok && c.ID == "fn:format-integer" && slices.Contains([]string{"", "en"}, textAt(settings, 2)) {
+		if r, ok := lettering(textOf(settings[1])); ok && c.ID == fn.FormatInteger && slices.Contains([]string{"", "en"}, textAt(settings, 2)) {
 			return r, true
 		}
 		p, ok := c.numberPicture(textOf(settings[1]))
@@ -144,7 +145,7 @@ func (c call) inOwnFormat(settings []xdm.Atomic) (rule, bool) {
 func (c call) numberPicture(picture string) (p numberPicture, ok bool) {
 	with := func(picture string) probe { return c.probe([]xdm.Atomic{nil, xdm.NewString(picture)}, 0) }
 	first, second, twofold := strings.Cut(picture, ";")
-	if twofold && c.ID != "fn:format-number" || c.arity != 2 {
+	if twofold && c.ID != fn.FormatNumber || c.arity != 2 {
 		return p, false
 	}
 	p.run = with(picture)

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
@@ -31,7 +32,7 @@ func LookupIn(static *xdm.Static, b *xdm.Builtin, arity int) (Op, bool) {
 		static = nil
 	}
 	op := ops.get(opKey{b, arity, static}, func() Op {
-		if b.ID == "fn:concat" || b.ID == "fn:string" && arity == 1 {
+		if b.ID == fn.Concat || b.ID == fn.String && arity == 1 {
 			return Concat(arity)
 		}
 		if !isScalar(b) {
@@ -52,7 +53,7 @@ func hasCollation(static *xdm.Static) bool {
 
 func isScalar(b *xdm.Builtin) bool {
 	isSequence := func(t xdm.SequenceType) bool { return t.Item.Atomic == nil || t.Max != 1 }
-	return strings.HasPrefix(b.ID, "op:general-") || !b.Focus && !isSequence(b.Result) && !slices.ContainsFunc(b.Params, isSequence)
+	return b.ID.IsGeneral() || !b.Focus && !isSequence(b.Result) && !slices.ContainsFunc(b.Params, isSequence)
 }
 
 // A call is a built-in function at one arity, in a static context that may be nil.
@@ -73,7 +74,7 @@ func (c call) bySignature() rule {
 }
 
 func (c call) rule() (rule, bool) {
-	prefix, name, _ := strings.Cut(c.ID, ":")
+	prefix, name := c.ID.Prefix(), c.ID.Local()
 	for _, family := range []struct {
 		prefix string
 		rule   func(name string) (rule, bool)
@@ -103,12 +104,12 @@ func (c call) byConstants() rule {
 }
 
 // usualErrors gives the error that a function with no rule for its failures most often raises.
-var usualErrors = map[string]string{
-	"fn:matches": "FORX0002", "fn:replace": "FORX0002", "fn:normalize-unicode": "FOCH0003", "fn:resolve-uri": "FORG0002",
-	"fn:parse-ietf-date": "FORG0010", "fn:format-number": "FODF1310", "fn:format-integer": "FODF1310",
-	"fn:format-date": "FOFD1340", "fn:format-dateTime": "FOFD1340", "fn:format-time": "FOFD1340",
-	"fn:compare": "FOCH0002", "fn:contains": "FOCH0002", "fn:starts-with": "FOCH0002", "fn:ends-with": "FOCH0002",
-	"fn:substring-before": "FOCH0002", "fn:substring-after": "FOCH0002",
+var usualErrors = map[fn.ID]string{
+	fn.Matches: "FORX0002", fn.Replace: "FORX0002", fn.NormalizeUnicode: "FOCH0003", fn.ResolveUri: "FORG0002",
+	fn.ParseIetfDate: "FORG0010", fn.FormatNumber: "FODF1310", fn.FormatInteger: "FODF1310",
+	fn.FormatDate: "FOFD1340", fn.FormatDateTime: "FOFD1340", fn.FormatTime: "FOFD1340",
+	fn.Compare: "FOCH0002", fn.Contains: "FOCH0002", fn.StartsWith: "FOCH0002", fn.EndsWith: "FOCH0002",
+	fn.SubstringBefore: "FOCH0002", fn.SubstringAfter: "FOCH0002",
 }
 
 func (c call) operatorRule(name string) (rule, bool) {

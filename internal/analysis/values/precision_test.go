@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/stdlib"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
@@ -55,7 +56,7 @@ func parseExpr(words *[]string) *expr {
 	if !strings.Contains(name, ":") {
 		name = "fn:" + name
 	}
-	b := stdlib.ByID(name, len(e.args))
+	b := stdlib.ByID(fn.ID(name), len(e.args))
 	e.op, _ = Lookup(b, len(e.args))
 	for i, arg := range e.args {
 		if t := b.Param(i).Item.Atomic; t != nil {

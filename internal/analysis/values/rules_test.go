@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/stdlib"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
@@ -207,7 +208,7 @@ func scalarBuiltins() []*xdm.Builtin {
 	all := []*xdm.Builtin{stdlib.ByID("op:negate", 1), stdlib.ByID("op:plus", 1)}
 	for name := range strings.FieldsSeq("add subtract multiply divide integer-divide mod switch-eq eq ne lt le gt ge " +
 		"general-eq general-ne general-lt general-le general-gt general-ge") {
-		all = append(all, stdlib.ByID("op:"+name, 2))
+		all = append(all, stdlib.ByID(fn.ID("op:"+name), 2))
 	}
 	return append(all, stdlib.All()...)
 }
@@ -247,7 +248,7 @@ func TestTimeArithmeticCoversEveryRun(t *testing.T) {
 		{xdm.DateTime, xdm.DateTime}, {xdm.Date, dayTime}, {xdm.Date, yearMonth}, {xdm.DateTime, dayTime}, {yearMonth, xdm.DateTime}, {xdm.Time, dayTime},
 	}
 	for range 10 * caseCount(30) {
-		b := stdlib.ByID("op:"+pick(g, []string{"add", "subtract", "subtract", "multiply", "divide", "lt", "ge", "eq"}), 2)
+		b := stdlib.ByID(fn.ID("op:"+pick(g, []string{"add", "subtract", "subtract", "multiply", "divide", "lt", "ge", "eq"})), 2)
 		op, _ := Lookup(b, 2)
 		args, box := make([]xdm.Atomic, 2), make([]Set, 2)
 		for i, of := range pick(g, pairs) {
@@ -265,7 +266,7 @@ func TestTimeArithmeticCoversEveryRun(t *testing.T) {
 func TestArithmeticCoversRunsOutsideAFacet(t *testing.T) {
 	g := generator{rand.New(rand.NewPCG(12, 12))}
 	for range 10 * caseCount(30) {
-		op, _ := Lookup(stdlib.ByID("op:"+pick(g, []string{"add", "subtract", "multiply", "multiply", "divide", "integer-divide", "mod"}), 2), 2)
+		op, _ := Lookup(stdlib.ByID(fn.ID("op:"+pick(g, []string{"add", "subtract", "multiply", "multiply", "divide", "integer-divide", "mod"})), 2), 2)
 		args, box := make([]xdm.Atomic, 2), make([]Set, 2)
 		for i := range args {
 			args[i] = g.value(pick(g, []*xdm.Type{xdm.Integer, xdm.Decimal, xdm.Numeric}))
@@ -387,7 +388,7 @@ func TestAggregatesCoverEveryRun(t *testing.T) {
 			items, atoms, sequence = items.Union(g.around(a, of)), append(atoms, a), append(sequence, a)
 		}
 		results, failing, mixed := Aggregate(name, items, len(atoms)/(1+g.IntN(2)), pick(g, []int{-1, len(atoms)}))
-		got, err := stdlib.ByID("fn:"+name, 1).Impl(&closedContext{processor: &processor{way: g.IntN(2)}, static: &xdm.Static{}, left: runBudget}, []xdm.Sequence{sequence})
+		got, err := stdlib.ByID(fn.ID("fn:"+name), 1).Impl(&closedContext{processor: &processor{way: g.IntN(2)}, static: &xdm.Static{}, left: runBudget}, []xdm.Sequence{sequence})
 		var result xdm.Atomic
 		if len(got) > 0 {
 			result = got[0].(xdm.Atomic)

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -69,8 +70,8 @@ func (p *processor) evaluator(b *xdm.Builtin, static *xdm.Static) evaluator {
 
 // readsProlog reports whether a run may have depended on the base URI or the namespaces, which are not passed on.
 func readsProlog(b *xdm.Builtin, args []xdm.Atomic, err error) bool {
-	return b.ID == "fn:static-base-uri" || b.ID == "fn:resolve-uri" && len(args) == 1 ||
-		err != nil && (codeOf(err) == "FOCH0002" || strings.HasPrefix(b.ID, "fn:format-") && strings.Contains(textAt(args, 3), ":"))
+	return b.ID == fn.StaticBaseUri || b.ID == fn.ResolveUri && len(args) == 1 ||
+		err != nil && (codeOf(err) == "FOCH0002" || strings.HasPrefix(string(b.ID), "fn:format-") && strings.Contains(textAt(args, 3), ":"))
 }
 
 // errUnknown says that a run shows nothing about the real one.

@@ -4,13 +4,14 @@ import (
 	"math"
 	"testing"
 
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/stdlib"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 	"github.com/xqtc/xqtc/internal/types/datatype"
 )
 
-func lookup(id string, arity int) Op {
+func lookup(id fn.ID, arity int) Op {
 	op, _ := Lookup(stdlib.ByID(id, arity), arity)
 	return op
 }
@@ -123,8 +124,8 @@ func TestDefaultCollationIsNotAssumedAway(t *testing.T) {
 	blind := &xdm.Static{Collation: xdm.FnNamespace + "/collation/html-ascii-case-insensitive"}
 	args := []Set{Strings(pattern(`[A-Z]+`)), Strings(strlang.Literal("a"))}
 	for _, id := range []string{"op:eq", "fn:contains"} {
-		op, _ := LookupIn(blind, stdlib.ByID(id, 2), 2)
-		if yes := xdm.NewBoolean(true); !op.Post(args).MayHold(yes) || lookup(id, 2).Post(args).MayHold(yes) {
+		op, _ := LookupIn(blind, stdlib.ByID(fn.ID(id), 2), 2)
+		if yes := xdm.NewBoolean(true); !op.Post(args).MayHold(yes) || lookup(fn.ID(id), 2).Post(args).MayHold(yes) {
 			t.Errorf("%s ignores the default collation", id)
 		}
 	}

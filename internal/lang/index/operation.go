@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -91,8 +92,8 @@ func (x *Index) static(s *xdm.Static) int {
 }
 
 // stable lists the functions that read more than their arguments, but give the same answer throughout one run.
-var stable = []string{
-	"fn:doc", "fn:doc-available", "fn:error", "fn:current-date", "fn:current-dateTime", "fn:current-time", "fn:implicit-timezone",
+var stable = []fn.ID{
+	fn.Doc, fn.DocAvailable, fn.Error, fn.CurrentDate, fn.CurrentDateTime, fn.CurrentTime, fn.ImplicitTimezone,
 }
 
 // repeats reports whether an operation gives the same value each time. For a call, it leaves the function's body aside.

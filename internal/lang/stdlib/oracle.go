@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -76,10 +77,10 @@ func Draft(local string, arity int) *xdm.Builtin {
 	if !ok {
 		name = strings.NewReplacer("-yearMonthDuration", "-duration", "-dayTimeDuration", "-duration").Replace(strings.TrimPrefix(local, "get-"))
 	}
-	if b := ByID("fn:"+name, arity); b != nil {
+	if b := ByID(fn.ID("fn:"+name), arity); b != nil {
 		return b
 	}
-	return ByID("fn-bea:"+local, arity)
+	return ByID(fn.ID("fn-bea:"+local), arity)
 }
 
 func trimming(trim func(string, func(rune) bool) string) implementation {

@@ -14,6 +14,7 @@ import (
 	"sync"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -24,7 +25,7 @@ const BEANamespace = "http://www.bea.com/xquery/xquery-functions"
 func Lookup(name xmltree.Name, arity int) *xdm.Builtin { return withArity(table().byName[name], arity) }
 
 // ByID returns the function or operator with that ID and arity, or nil. Where vendors share an ID, it returns the first.
-func ByID(id string, arity int) *xdm.Builtin { return withArity(table().byID[id], arity) }
+func ByID(id fn.ID, arity int) *xdm.Builtin { return withArity(table().byID[id], arity) }
 
 // All returns every function in a fixed order, one for each name and arity. Operators are left out.
 func All() []*xdm.Builtin { return table().functions }
@@ -65,7 +66,7 @@ const (
 
 type index struct {
 	byName    map[xmltree.Name][]*xdm.Builtin
-	byID      map[string][]*xdm.Builtin
+	byID      map[fn.ID][]*xdm.Builtin
 	functions []*xdm.Builtin
 }
 
@@ -77,7 +78,7 @@ func buildIndex() *index {
 		contextFunctions(), higherOrderFunctions(), mapFunctions(), arrayFunctions(), patternFunctions(), jsonFunctions(),
 		formatFunctions(), oracleFunctions(),
 	)
-	t := &index{byName: make(map[xmltree.Name][]*xdm.Builtin, len(entries)), byID: make(map[string][]*xdm.Builtin, len(entries))}
+	t := &index{byName: make(map[xmltree.Name][]*xdm.Builtin, len(entries)), byID: make(map[fn.ID][]*xdm.Builtin, len(entries))}
 	types := typeReader{}
 	for _, e := range entries {
 		prefix, _, _ := strings.Cut(e.signature, ":")
@@ -122,7 +123,7 @@ func (e entry) builtins(namespace string, types typeReader) []*xdm.Builtin {
 	var all []*xdm.Builtin
 	for arity := s.required; arity <= len(params); arity++ {
 		b := &xdm.Builtin{
-			Name: name, ID: s.id, Params: params[:arity:arity], Variadic: s.variadic && arity == len(params), Result: types.read(s.result),
+			Name: name, ID: fn.ID(s.id), Params: params[:arity:arity], Variadic: s.variadic && arity == len(params), Result: types.read(s.result),
 			Deterministic: e.impl != nil && e.traits&(volatile|focused) == 0,
 			Total:         e.traits&total != 0 && !slices.Contains(s.params[:arity], "collation"),
 			Focus:         e.traits&focused != 0,

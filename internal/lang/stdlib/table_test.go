@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -38,7 +39,7 @@ func TestDraft(t *testing.T) {
 		{"trim", 1, "fn-bea:trim"},
 		{"get-nothing", 1, "none"},
 	} {
-		if got := Draft(test.name, test.arity); got != ByID(test.want, test.arity) || (got == nil) != (test.want == "none") {
+		if got := Draft(test.name, test.arity); got != ByID(fn.ID(test.want), test.arity) || (got == nil) != (test.want == "none") {
 			t.Errorf("%s is %v, want %s", test.name, got, test.want)
 		}
 	}
@@ -162,7 +163,7 @@ func FuzzStrings(f *testing.F) {
 			"fn:format-dateTime": {now, a}, "fn:json-to-xml": {a}, "fn:parse-ietf-date": {a}, "fn:resolve-uri": {a, b},
 			"fn-bea:format-number": {n, a}, "fn-bea:dateTime-to-string-with-format": {a, now}, "fn-bea:date-from-string-with-format": {a, b},
 		} {
-			builtin := ByID(id, len(args))
+			builtin := ByID(fn.ID(id), len(args))
 			result, err := builtin.Impl(&closedContext{steps: 100_000}, args)
 			if _, coded := errors.AsType[*xdm.Error](err); !coded && (err != nil || !xdm.Matches(result, builtin.Result)) {
 				t.Errorf("%s gives %v, %v", id, result, err)

@@ -4,12 +4,13 @@ import (
 	"time"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 )
 
 // A Builtin is a built-in function or an operator, of one arity.
 type Builtin struct {
 	Name     xmltree.Name
-	ID       string // "fn:concat", "op:add", "fn-bea:trim"; the same for every arity
+	ID       fn.ID
 	Params   []SequenceType
 	Variadic bool // the last parameter may repeat
 	Result   SequenceType

@@ -2,11 +2,11 @@ package load
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/internal/types/grammar"
@@ -200,7 +200,7 @@ func usesTypedValue(e core.Expr, fields map[string]bool) bool {
 		for i, arg := range e.Args {
 			atomizes(arg, e.Func.Param(i))
 		}
-		if e.Func.ID == "fn:data" {
+		if e.Func.ID == fn.Data {
 			operands = e.Args
 		}
 		wantsString = wantsString && keepsStrings(e)
@@ -229,8 +229,8 @@ func usesTypedValue(e core.Expr, fields map[string]bool) bool {
 
 // keepsStrings reports whether a call leaves an untyped argument a string: it is no arithmetic, and no comparison with a non-string.
 func keepsStrings(call *core.Call) bool {
-	if !strings.HasPrefix(call.Func.ID, "op:") {
-		return !slices.Contains([]string{"fn:sum", "fn:avg", "fn:min", "fn:max"}, call.Func.ID)
+	if !call.Func.ID.IsOperator() {
+		return !slices.Contains([]fn.ID{fn.Sum, fn.Avg, fn.Min, fn.Max}, call.Func.ID)
 	}
 	return call.Func.Result.Item.Atomic == xdm.Boolean && !slices.ContainsFunc(call.Args, func(arg core.Expr) bool {
 		literal, constant := arg.(*core.Literal)
@@ -251,7 +251,7 @@ func selected(e core.Expr) (name string, nodes bool) {
 	case *core.Literal, *core.Cast, *core.Construct:
 		return "", false
 	case *core.Call:
-		if e.Func.ID == "fn:data" && len(e.Args) == 1 {
+		if e.Func.ID == fn.Data && len(e.Args) == 1 {
 			return selected(e.Args[0])
 		}
 		return "", e.Func.Result.Item.Atomic == nil

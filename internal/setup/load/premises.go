@@ -43,7 +43,7 @@ func (l *loader) trust(s *stage) {
 	const bySignature = " keeps to its signature and raises no error"
 	visit := func(e core.Expr) bool {
 		if call, ok := e.(*core.Call); ok && call.Func.Impl == nil {
-			trusted(call.Func.ID, bySignature, e)
+			trusted(string(call.Func.ID), bySignature, e)
 		} else if call, ok := e.(*core.Apply); ok && !seen[call.Func] {
 			switch seen[call.Func] = true; {
 			case call.Func.Body != nil:

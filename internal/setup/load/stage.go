@@ -10,6 +10,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -90,8 +91,8 @@ func (s *stage) survey(e core.Expr, outermost bool) {
 	case *core.Construct:
 		s.built[e.Name] = s.built[e.Name] || e.Kind == xmltree.Element
 	case *core.Call:
-		s.usesContext = s.usesContext || outermost && e.Func.Focus && e.Func.ID != "fn:function-lookup"
-		if e.Func.ID == "fn:doc" {
+		s.usesContext = s.usesContext || outermost && e.Func.Focus && e.Func.ID != fn.FunctionLookup
+		if e.Func.ID == fn.Doc {
 			if uri, ok := e.Args[0].(*core.Literal); ok && !slices.Contains(s.docs, uri.Value.String()) {
 				s.docs = append(s.docs, uri.Value.String())
 			}

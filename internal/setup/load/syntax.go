@@ -7,6 +7,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/internal/strings/cfg"
 )
@@ -15,21 +16,21 @@ import (
 const pragmaNamespace = "urn:xqtc"
 
 // knownSink returns the argument of a built-in function that is parsed, its grammar, and the error that it raises otherwise.
-func knownSink(id string) (argument int, grammar, code string) {
+func knownSink(id fn.ID) (argument int, grammar, code string) {
 	switch id {
-	case "fn:parse-json", "fn:json-to-xml":
+	case fn.ParseJson, fn.JsonToXml:
 		return 0, "json", "FOJS0001"
-	case "fn:parse-xml":
+	case fn.ParseXml:
 		return 0, "xml", "FODC0006"
-	case "fn:parse-xml-fragment":
+	case fn.ParseXmlFragment:
 		return 0, "xml-fragment", "FODC0006"
-	case "fn-bea:inlinedXML":
+	case fn.BeaInlinedXML:
 		return 0, "xml-any", "FODC0006"
 	case "xquery:eval", "xquery:eval-update", "util:eval":
 		return 0, "xquery", problem.SyntaxCode
 	case "sql:execute", "sql:prepare":
 		return 1, "sql", problem.SyntaxCode
-	case "fn-bea:execute-sql":
+	case fn.BeaExecuteSql:
 		return 2, "sql", problem.SyntaxCode
 	}
 	return 0, "", ""

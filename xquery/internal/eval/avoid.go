@@ -12,6 +12,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -97,11 +98,11 @@ func (m *machine) reshape(e core.Expr, err error) {
 	case *core.Cast:
 		*s = shape{sized: mayBeSized(e)}
 	case *core.Call:
-		if e.Func.Result.Max == 1 && e.Func.ID != "fn:head" {
+		if e.Func.Result.Max == 1 && e.Func.ID != fn.Head {
 			*s = shape{sized: mayBeSized(e), node: e.Func.Result.Min > 0 && e.Func.Result.Item.Atomic == nil}
 		} else {
 			m.promise(err, e.Func.Result)
-			s.node = s.node || e.Func.ID == "fn:one-or-more"
+			s.node = s.node || e.Func.ID == fn.OneOrMore
 		}
 	case *core.Treat:
 		m.promise(err, e.Type)
@@ -143,14 +144,14 @@ func mayBeSized(e core.Expr) bool {
 	}
 }
 
-func usesSize(e core.Expr) bool     { return callsOnFocus(e, "fn:last") }
-func usesPosition(e core.Expr) bool { return callsOnFocus(e, "fn:position") || usesSize(e) }
+func usesSize(e core.Expr) bool     { return callsOnFocus(e, fn.Last) }
+func usesPosition(e core.Expr) bool { return callsOnFocus(e, fn.Position) || usesSize(e) }
 
 // callsOnFocus reports whether e may call a function on the focus that it is given.
-func callsOnFocus(e core.Expr, id string) bool {
+func callsOnFocus(e core.Expr, id fn.ID) bool {
 	switch e := e.(type) {
 	case *core.Call:
-		if e.Func.ID == id || e.Func.ID == "fn:function-lookup" {
+		if e.Func.ID == id || e.Func.ID == fn.FunctionLookup {
 			return true
 		}
 	case *core.Step:
@@ -165,15 +166,15 @@ func callsOnFocus(e core.Expr, id string) bool {
 // rescueCall handles an error in argument i of a call. The arguments up to it are in args, the last of them cut short.
 func (m *machine) rescueCall(e *core.Call, f frame, args []xdm.Sequence, i int, err error) (xdm.Sequence, error) {
 	switch id := e.Func.ID; {
-	case strings.HasPrefix(id, "op:") && len(args) == 2 && id != "op:switch-eq":
+	case id.IsOperator() && len(args) == 2 && id != fn.OpSwitchEq:
 		return m.rescueOperator(e, f, args, i, err)
-	case id == "fn:subsequence" || id == "fn:deep-equal" || id == "fn:tail" || id == "fn:remove":
-		return nil, m.avoid(err, func(s shape) bool { return s.sized || s.late || len(args[i]) > 0 && id != "fn:tail" })
-	case id != "fn:concat" && slices.ContainsFunc(args[:i], isNothing):
+	case id == fn.Subsequence || id == fn.DeepEqual || id == fn.Tail || id == fn.Remove:
+		return nil, m.avoid(err, func(s shape) bool { return s.sized || s.late || len(args[i]) > 0 && id != fn.Tail })
+	case id != fn.Concat && slices.ContainsFunc(args[:i], isNothing):
 		return nil, m.avoid(err, always)
 	case e.Func.Result.Max != 1 && e.Func.Param(i).Max != 1:
 		s := &m.confirming(err).shape
-		s.late = s.late || len(args[i]) > 0 || i > 0 || id == "fn:reverse"
+		s.late = s.late || len(args[i]) > 0 || i > 0 || id == fn.Reverse
 	}
 	return nil, err
 }
@@ -204,7 +205,7 @@ func (m *machine) rescueOperator(e *core.Call, f frame, args []xdm.Sequence, i i
 	return nil, either(err, otherErr)
 }
 
-func isGeneralComparison(e *core.Call) bool { return strings.HasPrefix(e.Func.ID, "op:general-") }
+func isGeneralComparison(e *core.Call) bool { return e.Func.ID.IsGeneral() }
 
 // anyPair returns true if a comparison holds for some pair, and otherwise err.
 func (m *machine) anyPair(e *core.Call, f frame, args []xdm.Sequence, err error) (xdm.Sequence, error) {
@@ -297,7 +298,7 @@ func (m *machine) refutes(cond core.Expr, f frame, unknown []*core.Var) bool {
 // noteQuotient notes a division that comes out even. A processor may give a subtype of
 // the type that is promised, and Saxon then gives an xs:integer.
 func (m *machine) noteQuotient(e *core.Call, result xdm.Sequence) {
-	if m.Confirm && (e.Func.ID == "op:divide" || e.Func.ID == "fn:avg") && len(result) == 1 && isWholeDecimal(result[0]) {
+	if m.Confirm && (e.Func.ID == fn.OpDivide || e.Func.ID == fn.Avg) && len(result) == 1 && isWholeDecimal(result[0]) {
 		m.wholeQuotient = true
 	}
 }
@@ -319,7 +320,7 @@ func disputed(e *core.Call, args []xdm.Sequence) bool {
 	if !isGeneralComparison(e) {
 		return false
 	}
-	relation := strings.TrimPrefix(e.Func.ID, "op:general-")
+	relation := e.Func.ID.OnValues().Local()
 	for side, above := range []bool{relation == "gt" || relation == "ge", relation == "lt" || relation == "le"} {
 		for _, item := range args[side] {
 			s, _ := item.(xdm.StringValue)

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -14,20 +15,20 @@ const (
 
 func (m *machine) call(e *core.Call, f frame) (xdm.Sequence, error) {
 	switch e.Func.ID {
-	case "fn:exists", "fn:empty":
+	case fn.Exists, fn.Empty:
 		items, err := m.take(e.Args[0], f, 1)
-		return boolean((len(items) > 0) == (e.Func.ID == "fn:exists"), m.onlyCounted(err))
-	case "fn:boolean", "fn:not":
+		return boolean((len(items) > 0) == (e.Func.ID == fn.Exists), m.onlyCounted(err))
+	case fn.Boolean, fn.Not:
 		items, err := m.leading(e.Args[0], f)
 		if err != nil {
 			return nil, err
 		}
 		holds, err := xdm.EffectiveBoolean(items)
-		return boolean(holds == (e.Func.ID == "fn:boolean"), err)
-	case "fn:head":
+		return boolean(holds == (e.Func.ID == fn.Boolean), err)
+	case fn.Head:
 		items, err := m.take(e.Args[0], f, 1)
 		return slices.Clip(items[:min(1, len(items))]), err
-	case "fn:count":
+	case fn.Count:
 		return m.count(e.Args[0], f)
 	}
 	args := make([]xdm.Sequence, len(e.Args))
@@ -46,7 +47,7 @@ func (m *machine) runBuiltin(e *core.Call, f frame, args []xdm.Sequence) (xdm.Se
 	if e.Func.Impl == nil {
 		return m.external(ExternalCall{e, e.Func.Name, args, e.Func.Result})
 	}
-	if len(args) == 1 && (e.Func.ID == "fn:string" || e.Func.ID == "fn:data") {
+	if len(args) == 1 && (e.Func.ID == fn.String || e.Func.ID == fn.Data) {
 		m.chargeTrees(args[0])
 	}
 	if m.Confirm && disputed(e, args) {
@@ -60,7 +61,7 @@ func (m *machine) runBuiltin(e *core.Call, f frame, args []xdm.Sequence) (xdm.Se
 	if err = locate(e, err); m.maySkip(err) && isGeneralComparison(e) {
 		return m.anyPair(e, f, args, err)
 	}
-	if e.Func.ID == "fn:tokenize" && isNothing(args[0]) {
+	if e.Func.ID == fn.Tokenize && isNothing(args[0]) {
 		return nil, m.avoid(err, always) // the pattern need not be looked at
 	}
 	if m.Confirm && e.Func.Result.Max != 1 && slices.ContainsFunc(args, func(arg xdm.Sequence) bool { return len(arg) > 1 }) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -140,7 +141,7 @@ func (m *machine) produce(e core.Expr, f frame, to sink) error {
 	case *core.Keyed, *core.Tuple:
 		return to(xdm.Sequence{&tuple{leaf: e, frame: f}}, e)
 	case *core.Call:
-		if e.Func.ID == "op:to" {
+		if e.Func.ID == fn.OpTo {
 			return m.integers(e, f, to)
 		}
 	default:

@@ -6,6 +6,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -167,7 +168,7 @@ func sameForEach(e core.Expr) bool {
 	case *core.Literal, *core.VarRef:
 		return true
 	case *core.Call:
-		return (e.Func.Deterministic || e.Func.ID == "fn:last") && !slices.ContainsFunc(e.Args, func(arg core.Expr) bool { return !sameForEach(arg) })
+		return (e.Func.Deterministic || e.Func.ID == fn.Last) && !slices.ContainsFunc(e.Args, func(arg core.Expr) bool { return !sameForEach(arg) })
 	default:
 		return false
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -77,11 +78,11 @@ func (m *machine) place(root *xmltree.Node) {
 // reordered returns the result of a built-in function under the processor's orders.
 func (m *machine) reordered(e *core.Call, args []xdm.Sequence, result xdm.Sequence) xdm.Sequence {
 	switch e.Func.ID {
-	case "fn:innermost", "fn:outermost":
+	case fn.Innermost, fn.Outermost:
 		return m.byTree(result)
-	case "fn:unordered":
+	case fn.Unordered:
 		return xdm.InSomeOrder(&site{machine: m}, slices.Clone(result))
-	case "op:precedes", "op:follows":
+	case fn.OpPrecedes, fn.OpFollows:
 		if pair := inDocumentOrder(slices.Concat(args...)); len(pair) == 2 && m.byTree(pair)[0] != pair[0] {
 			return xdm.Sequence{xdm.NewBoolean(result[0] != yes[0])}
 		}

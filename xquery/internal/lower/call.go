@@ -9,6 +9,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/stdlib"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/xquery/internal/syntax"
@@ -38,7 +39,7 @@ func (m *module) find(key signature) (c callee, ok bool) {
 		c.declared = f.Function
 	case b != nil:
 		c.builtin = b
-		c.prefix, _, _ = strings.Cut(b.ID, ":")
+		c.prefix, _, _ = strings.Cut(string(b.ID), ":")
 	case t != nil && !t.IsAbstract() && key.arity == 1:
 		c.cast, c.prefix = t, "xs"
 	default:
@@ -156,7 +157,7 @@ func describeArities(name xmltree.Name, arities []int) string {
 func (s *scope) call(e *syntax.Call) core.Expr {
 	args := s.exprs(e.Args)
 	if s.syntax.Oracle && len(args) == 1 && args[0] != nil && s.functionName(e.Name) == (xmltree.Name{Space: xdm.FnNamespace, Local: "concat"}) {
-		return s.builtin(e.Source, "fn:string-join", args[0], constant(e.Source, xdm.NewString(""))) // Oracle allows one argument
+		return s.builtin(e.Source, fn.StringJoin, args[0], constant(e.Source, xdm.NewString(""))) // Oracle allows one argument
 	}
 	c := s.callee(e.Name, len(args))
 	if slices.Contains(args, nil) {
@@ -173,12 +174,12 @@ func (s *scope) apply(c callee, args []core.Expr, span source.Span) core.Expr {
 		return &core.Apply{At: at, Func: c.declared, Args: args}
 	case c.cast != nil:
 		return &core.Cast{At: at, Operand: args[0], Type: c.cast, Optional: true, Scope: s.static.Scope}
-	case b.ID == "fn-bea:fail-over" || b.ID == "fn-bea:fail-over-retry":
+	case b.ID == fn.BeaFailOver || b.ID == fn.BeaFailOverRetry:
 		return &core.Try{At: at, Body: args[0], Catches: []core.Catch{{Codes: []xdm.NameTest{xdm.AnyName()}, Body: args[1]}}}
 	case b.Explicit != nil:
 		var item core.Expr = &core.Context{At: at}
 		if b.OfString {
-			item = s.builtin(span, "fn:string", item)
+			item = s.builtin(span, fn.String, item)
 		}
 		b, args = b.Explicit, append(args, item)
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/stdlib"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/xquery/internal/syntax"
@@ -21,7 +22,7 @@ func constant(at source.Span, value xdm.Atomic) core.Expr {
 }
 
 // builtin calls a function or an operator by its ID.
-func (s *scope) builtin(at source.Span, id string, args ...core.Expr) core.Expr {
+func (s *scope) builtin(at source.Span, id fn.ID, args ...core.Expr) core.Expr {
 	return &core.Call{At: place(at), Func: stdlib.ByID(id, len(args)), Args: args, Static: s.static}
 }
 
@@ -55,9 +56,9 @@ func (s *scope) expr(e syntax.Expr) core.Expr {
 		return s.binary(e)
 	case *syntax.Unary:
 		if e.Minus {
-			return s.builtin(e.Source, "op:negate", s.expr(e.Operand))
+			return s.builtin(e.Source, fn.OpNegate, s.expr(e.Operand))
 		}
-		return s.builtin(e.Source, "op:plus", s.expr(e.Operand))
+		return s.builtin(e.Source, fn.OpPlus, s.expr(e.Operand))
 	case *syntax.TypeOp:
 		return s.typeOp(e)
 	case *syntax.Step:
@@ -139,11 +140,11 @@ func (s *scope) binary(e *syntax.Binary) core.Expr {
 		return &core.Combine{At: at, Op: core.Except, Left: left, Right: right}
 	case "||":
 		if inner, ok := e.Left.(*syntax.Binary); ok && inner.Op == "||" {
-			return s.builtin(e.Source, "fn:concat", append(left.(*core.Call).Args, right)...)
+			return s.builtin(e.Source, fn.Concat, append(left.(*core.Call).Args, right)...)
 		}
-		return s.builtin(e.Source, "fn:concat", left, right)
+		return s.builtin(e.Source, fn.Concat, left, right)
 	}
-	return s.builtin(e.Source, "op:"+operatorName(e.Op), left, right)
+	return s.builtin(e.Source, fn.ID("op:"+operatorName(e.Op)), left, right)
 }
 
 func operatorName(op string) string {
@@ -178,9 +179,9 @@ func (s *scope) interpolation(e *syntax.Interpolation) core.Expr {
 	}
 	for i := 1; i < len(parts); i += 2 {
 		at := parts[i].Span()
-		parts[i] = s.builtin(at, "fn:string-join", parts[i], constant(at, xdm.NewString(" ")))
+		parts[i] = s.builtin(at, fn.StringJoin, parts[i], constant(at, xdm.NewString(" ")))
 	}
-	return s.builtin(e.Source, "fn:concat", parts...)
+	return s.builtin(e.Source, fn.Concat, parts...)
 }
 
 // switchExpr is a chain of tests on a variable that holds the operand. An operand
@@ -207,7 +208,7 @@ func (s *scope) cases(e *syntax.Switch, cases []syntax.Case, operand *core.Var) 
 		or(&core.InstanceOf{At: place(t.Source), Operand: s.ref(operand, at), Type: s.sequenceType(t)})
 	}
 	for _, value := range c.Values {
-		or(s.builtin(value.Span(), "op:switch-eq", s.ref(operand, at), s.expr(value)))
+		or(s.builtin(value.Span(), fn.OpSwitchEq, s.ref(operand, at), s.expr(value)))
 	}
 	body := s.caseBody(c, operand, at)
 	if cond == nil {

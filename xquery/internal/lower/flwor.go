@@ -5,6 +5,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/xquery/internal/syntax"
 )
@@ -116,8 +117,8 @@ func (n *nest) allowingEmpty(c *syntax.For, in core.Expr, v, pos *core.Var) {
 		pos = temporary(at)
 	}
 	n.loop(at, pos, nil, &core.If{
-		At: place(at), Cond: n.builtin(at, "fn:empty", n.ref(all, at)), Then: integer(at, 0),
-		Else: n.builtin(at, "op:to", integer(at, 1), n.builtin(at, "fn:count", n.ref(all, at))),
+		At: place(at), Cond: n.builtin(at, fn.Empty, n.ref(all, at)), Then: integer(at, 0),
+		Else: n.builtin(at, fn.OpTo, integer(at, 1), n.builtin(at, fn.Count, n.ref(all, at))),
 	})
 	n.let(at, v, n.typed(&core.Filter{At: place(at), Base: n.ref(all, at), Predicate: n.ref(pos, at)}, c.Type))
 }
@@ -225,7 +226,7 @@ func (n *nest) window(c *syntax.Window) {
 	all := n.hold(at, n.expr(c.In))
 	w := &core.Windows{
 		At: place(at), Sliding: c.Sliding, OnlyEnd: c.OnlyEnd, First: temporary(at), Last: temporary(at),
-		Size: n.builtin(at, "fn:count", n.ref(all, at)),
+		Size: n.builtin(at, fn.Count, n.ref(all, at)),
 	}
 	condition := func(when syntax.Expr, end *syntax.WindowEdge) core.Expr {
 		defer n.unbind(len(n.vars))
@@ -240,8 +241,8 @@ func (n *nest) window(c *syntax.Window) {
 	bounds := temporary(at)
 	n.loop(at, bounds, nil, w)
 	first, last := n.hold(at, n.member(bounds, 1, at)), n.hold(at, n.member(bounds, 2, at))
-	length := n.builtin(at, "op:add", n.builtin(at, "op:subtract", n.ref(last, at), n.ref(first, at)), integer(at, 1))
-	n.define(at, c.Name, n.typed(n.builtin(at, "fn:subsequence", n.ref(all, at), n.ref(first, at), length), c.Type))
+	length := n.builtin(at, fn.OpAdd, n.builtin(at, fn.OpSubtract, n.ref(last, at), n.ref(first, at)), integer(at, 1))
+	n.define(at, c.Name, n.typed(n.builtin(at, fn.Subsequence, n.ref(all, at), n.ref(first, at), length), c.Type))
 	n.edge(c.Start, all, first)
 	n.edge(c.End, all, last)
 }
@@ -254,7 +255,7 @@ func (n *nest) edge(e *syntax.WindowEdge, all, position *core.Var) {
 	for i, name := range []*syntax.Name{e.Previous, e.Item, e.Next} {
 		if name != nil {
 			at := name.Source
-			index := n.hold(at, n.builtin(at, "op:add", n.ref(position, at), integer(at, i-1)))
+			index := n.hold(at, n.builtin(at, fn.OpAdd, n.ref(position, at), integer(at, i-1)))
 			n.define(at, *name, &core.Filter{At: place(at), Base: n.ref(all, at), Predicate: n.ref(index, at)})
 		}
 	}

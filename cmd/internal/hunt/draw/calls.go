@@ -77,7 +77,7 @@ func (d *drawer) call(b *xdm.Builtin, depth int, s scope) string {
 	}
 	name := b.Name.String()
 	if strings.HasPrefix(b.Name.Space, xdm.FnNamespace) {
-		name = strings.TrimPrefix(b.ID, "fn:")
+		name = strings.TrimPrefix(string(b.ID), "fn:")
 	}
 	call := name + "(" + strings.Join(args, ", ") + ")"
 	if b.Focus {

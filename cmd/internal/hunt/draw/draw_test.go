@@ -121,7 +121,7 @@ func TestEveryFunctionIsCalled(t *testing.T) {
 	d := testDrawer(t)
 	for _, b := range stdlib.All() {
 		if b.Impl != nil {
-			compiles(t, d, b.ID, func() string { return d.call(b, 1, scope{}) })
+			compiles(t, d, string(b.ID), func() string { return d.call(b, 1, scope{}) })
 		}
 		if b.Impl != nil && !slices.Contains(functionsOf("items"), b) {
 			t.Errorf("%s is never drawn", b.ID)

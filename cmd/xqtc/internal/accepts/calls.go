@@ -8,6 +8,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 	"github.com/xqtc/xqtc/xquery"
@@ -176,7 +177,7 @@ func (r *runner) cast(e *core.Cast, v value, c frame, g guard) []outcome {
 }
 
 func (r *runner) builtin(e *core.Call, args []value, c frame, g guard) []outcome {
-	if e.Func.ID == "fn:error" {
+	if e.Func.ID == fn.Error {
 		return g.fails("")
 	}
 	if e.Func.Deterministic && !e.Func.Focus {
@@ -207,9 +208,9 @@ func (r *runner) builtin(e *core.Call, args []value, c frame, g guard) []outcome
 		case v != nil:
 			return g.gives(v)
 		case isOp && len(args) == 2 && e.Func.Name.Space == "" && e.Func.Result.Item.Atomic == xdm.Boolean:
-			return operate(e.Func.ID, op, relative(args[0], args[1]), g)
+			return operate(string(e.Func.ID), op, relative(args[0], args[1]), g)
 		case isOp:
-			return operate(e.Func.ID, op, args, g)
+			return operate(string(e.Func.ID), op, args, g)
 		case e.Func.Total:
 			return g.gives(declared(e.Func.Result))
 		}
@@ -219,7 +220,7 @@ func (r *runner) builtin(e *core.Call, args []value, c frame, g guard) []outcome
 
 // compare tests one pair of a general comparison.
 func (r *runner) compare(e *core.Call, op values.Op, left, right value, c frame, g guard) []outcome {
-	outcomes := then(operate(e.Func.ID, op, relative(left, right), g), func(v value, g guard) []outcome { return r.truth(v, c, g) })
+	outcomes := then(operate(string(e.Func.ID), op, relative(left, right), g), func(v value, g guard) []outcome { return r.truth(v, c, g) })
 	if left.outline().wild || right.outline().wild {
 		return append(outcomes, unsure(boolean(false), g)...)
 	}
@@ -239,16 +240,16 @@ func relative(left, right value) []value {
 // positional holds the rules that keep integers as positions in a string. It returns nil if none applies.
 func positional(e *core.Call, args []value) value {
 	switch e.Func.ID {
-	case "fn:substring":
+	case fn.Substring:
 		if s, ok := isText(args[0]); ok {
 			if cut := slice(s, args[1:]); cut != nil {
 				return cut
 			}
 		}
-	case "op:add", "op:subtract", "op:to":
+	case fn.OpAdd, fn.OpSubtract, fn.OpTo:
 		left, okLeft := linearOf(args[0])
 		right, okRight := linearOf(args[1])
-		sign := map[string]int{"op:add": 1, "op:subtract": -1}[e.Func.ID]
+		sign := map[fn.ID]int{fn.OpAdd: 1, fn.OpSubtract: -1}[e.Func.ID]
 		switch sum, ok := left.plus(sign, right); {
 		case !ok || !okLeft || !okRight:
 		case sign != 0:
@@ -277,15 +278,15 @@ func textual(e *core.Call, args []value) value {
 		return nil
 	}
 	switch op, isOp := flow.OpOf(e); {
-	case e.Func.ID == "fn:string-length":
+	case e.Func.ID == fn.StringLength:
 		return lengthOf(s)
-	case e.Func.ID == "fn:string-to-codepoints":
+	case e.Func.ID == fn.StringToCodepoints:
 		return newList(s, codepoints())
-	case e.Func.ID == "fn:substring-after" && isOp && len(args) == 2 && settings[0] != "" && e.Static.Collation == "":
-		return after(s, view(e.Func.ID, op, s, scalarOf(args[1])), upTo(settings[0]))
-	case e.Func.ID == "fn:tokenize":
+	case e.Func.ID == fn.SubstringAfter && isOp && len(args) == 2 && settings[0] != "" && e.Static.Collation == "":
+		return after(s, view(string(e.Func.ID), op, s, scalarOf(args[1])), upTo(settings[0]))
+	case e.Func.ID == fn.Tokenize:
 		if len(args) == 1 {
-			s, settings[0] = builtinView("fn:normalize-space", s), " "
+			s, settings[0] = builtinView(fn.NormalizeSpace, s), " "
 		}
 		if c, ok := tokenizing(settings[0], settings[1]); ok {
 			return newList(s, c)
@@ -297,34 +298,34 @@ func textual(e *core.Call, args []value) value {
 // sequenceFunction holds the rules of the functions that count, test or pick items.
 func (r *runner) sequenceFunction(e *core.Call, args []value, c frame, g guard) ([]outcome, bool) {
 	switch e.Func.ID {
-	case "fn:boolean":
+	case fn.Boolean:
 		return r.truth(args[0], c, g), true
-	case "fn:not":
+	case fn.Not:
 		return branch(r.truth(args[0], c, g), answer(false), answer(true)), true
-	case "fn:exists":
+	case fn.Exists:
 		return countIs(args[0], values.Integers(1, -1), g), true
-	case "fn:empty":
+	case fn.Empty:
 		return countIs(args[0], values.Integers(0, 0), g), true
-	case "fn:count":
+	case fn.Count:
 		return g.gives(countOf(args[0])), true
-	case "fn:exactly-one", "fn:zero-or-one", "fn:one-or-more":
+	case fn.ExactlyOne, fn.ZeroOrOne, fn.OneOrMore:
 		return r.treat(args[0], xdm.SequenceType{Min: e.Func.Result.Min, Max: e.Func.Result.Max}, c, g), true
-	case "fn:head":
+	case fn.Head:
 		return r.itemAt(args[0], 1, c, g), true
-	case "fn:tail", "fn:subsequence":
+	case fn.Tail, fn.Subsequence:
 		return tail(args, g)
-	case "fn:string":
+	case fn.String:
 		return then(r.single(args[0], c, g), func(v value, g guard) []outcome {
 			if _, ok := isText(v); ok {
 				return g.gives(v)
 			}
-			return operate(e.Func.ID, values.Concat(1), []value{v}, g)
+			return operate(string(e.Func.ID), values.Concat(1), []value{v}, g)
 		}), true
-	case "fn:codepoints-to-string":
+	case fn.CodepointsToString:
 		if s, ok := args[0].(*scalar); ok && s.char != nil {
 			return g.gives(s.char), true
 		}
-	case "fn:sum", "fn:avg", "fn:min", "fn:max":
+	case fn.Sum, fn.Avg, fn.Min, fn.Max:
 		return aggregate(e, args, g)
 	}
 	return nil, false

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/xqtc/xqtc/internal/analysis/values"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/stdlib"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
@@ -18,13 +19,13 @@ type linear struct {
 // maxOffset is the largest constant that is followed as a position.
 const maxOffset = 1 << 20
 
-func builtinOp(id string, arity int) values.Op {
+func builtinOp(id fn.ID, arity int) values.Op {
 	op, _ := values.Lookup(stdlib.ByID(id, arity), arity) // each that is asked for has a rule
 	return op
 }
 
-func builtinView(id string, args ...*scalar) *scalar {
-	return view(id, builtinOp(id, len(args)), args...)
+func builtinView(id fn.ID, args ...*scalar) *scalar {
+	return view(string(id), builtinOp(id, len(args)), args...)
 }
 
 func linearOf(v value) (linear, bool) {
@@ -61,18 +62,18 @@ func (l linear) value() value {
 	case l.hidden != 0:
 		all := values.Exactly(xdm.Integer)
 		if l.hidden > 0 && l.length >= 0 {
-			all = builtinOp("op:add", 2).Post([]values.Set{values.Integers(0, -1), fixed(integer(l.offset)).all})
+			all = builtinOp(fn.OpAdd, 2).Post([]values.Set{values.Integers(0, -1), fixed(integer(l.offset)).all})
 		}
 		return &scalar{all: all, base: l.of.base, key: fmt.Sprint(l.of.key, l.hidden, l.length, l.offset), linear: &l}
 	}
-	s := builtinView("fn:string-length", l.of)
+	s := builtinView(fn.StringLength, l.of)
 	switch {
 	case l.length == -1:
-		s = builtinView("op:subtract", fixed(integer(l.offset)), s)
+		s = builtinView(fn.OpSubtract, fixed(integer(l.offset)), s)
 	case l.length != 1:
-		s = builtinView("op:add", builtinView("op:multiply", s, fixed(integer(l.length))), fixed(integer(l.offset)))
+		s = builtinView(fn.OpAdd, builtinView(fn.OpMultiply, s, fixed(integer(l.length))), fixed(integer(l.offset)))
 	case l.offset != 0:
-		s = builtinView("op:add", s, fixed(integer(l.offset)))
+		s = builtinView(fn.OpAdd, s, fixed(integer(l.offset)))
 	}
 	s.base, s.linear = l.of.base, &l
 	return s
@@ -113,7 +114,7 @@ func slice(s *scalar, args []value) *scalar {
 	case !ok || !about(from) || !about(end) || hidden == 1 && (from.length != 0 || from.offset < 1):
 		return nil
 	case from.length == 0 && end.length == 0:
-		return builtinView("fn:substring", s, double(from.offset), double(end.offset-from.offset))
+		return builtinView(fn.Substring, s, double(from.offset), double(end.offset-from.offset))
 	case from.length == 0 && end.length == 1:
 		return dropFirst(dropLast(s, 1-end.offset), from.offset-1)
 	case from.length == 1 && end.length == 1:
@@ -128,7 +129,7 @@ func dropFirst(s *scalar, n int) *scalar {
 	if n <= 0 {
 		return s
 	}
-	return after(s, builtinView("fn:substring", s, double(n+1)), strlang.Length(n, n))
+	return after(s, builtinView(fn.Substring, s, double(n+1)), strlang.Length(n, n))
 }
 
 // after notes that rest is what follows a prefix in s.

@@ -6,6 +6,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
@@ -150,7 +151,7 @@ func gathered(over rounds, round []outcome, do body, g guard) []outcome {
 }
 
 func (r *runner) filter(in value, predicate core.Expr, c frame, g guard) []outcome {
-	if flow.IsCall(predicate, "fn:last") {
+	if flow.IsCall(predicate, fn.Last) {
 		return r.itemAt(in, 0, c, g)
 	}
 	usesFocus := false
