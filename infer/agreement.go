@@ -19,14 +19,14 @@ func (c *checker) agreed(e core.Expr, in *env, k condition) condition {
 	if k.yes == never || k.no == never {
 		return k
 	}
-	if s, ok := c.sign(e, in); ok {
+	if s, ok := c.term(e, in); ok {
 		return c.tied(s, k)
 	}
 	return k
 }
 
-// tied is agreed for a condition that depends on just what a signer wrote.
-func (c *checker) tied(s *signer, k condition) condition {
+// tied is agreed for a condition that depends on just what a termWriter wrote.
+func (c *checker) tied(s *termWriter, k condition) condition {
 	x := c.top
 	for _, y := range s.pebbles {
 		if !y.fixed && (x == c.top || y.descendsFrom(x) || x.chosen && !y.chosen || x.chosen && y.chosen && y.id > x.id && !x.descendsFrom(y)) {
@@ -60,18 +60,18 @@ func (c *checker) proposition(name string) *logic.Formula {
 	return c.b.Mark(c.propositions[name])
 }
 
-// sign writes out an expression, and reports whether that determines its value.
-func (c *checker) sign(e core.Expr, in *env) (*signer, bool) {
-	s := c.signer()
+// term writes out an expression, and reports whether that determines its value.
+func (c *checker) term(e core.Expr, in *env) (*termWriter, bool) {
+	s := c.termWriter()
 	return s, s.expr(e, in, true)
 }
 
-func (c *checker) signer() *signer {
-	return &signer{c: c, locals: map[*core.Var]int{}}
+func (c *checker) termWriter() *termWriter {
+	return &termWriter{c: c, locals: map[*core.Var]int{}}
 }
 
 // name returns what was written, and reports whether it is determined and has one value throughout the violation.
-func (s *signer) name(determined bool) (string, bool) {
+func (s *termWriter) name(determined bool) (string, bool) {
 	name := s.text.String()
 	for _, x := range s.pebbles {
 		determined = determined && (x.fixed || x.chosen)
@@ -80,9 +80,9 @@ func (s *signer) name(determined bool) (string, bool) {
 	return name, determined
 }
 
-// A signer writes out an expression with its variables replaced by their values,
+// A termWriter writes out an expression with its variables replaced by their values,
 // so that equal texts, with pebbles in equal places, have equal values.
-type signer struct {
+type termWriter struct {
 	c       *checker
 	text    strings.Builder
 	pebbles []*pebble
@@ -90,16 +90,16 @@ type signer struct {
 	bound   int // how many locals have been written
 }
 
-// maxSignature bounds the text of a signer.
-const maxSignature = 2000
+// maxTerm bounds the text of a termWriter.
+const maxTerm = 2000
 
-func (s *signer) write(parts ...any) bool {
+func (s *termWriter) write(parts ...any) bool {
 	fmt.Fprintln(&s.text, parts...)
-	return s.text.Len() < maxSignature
+	return s.text.Len() < maxTerm
 }
 
 // expr reports whether the value of e is determined by what it wrote. If outer is set, its focus is that of the env.
-func (s *signer) expr(e core.Expr, in *env, outer bool) bool {
+func (s *termWriter) expr(e core.Expr, in *env, outer bool) bool {
 	focus := func() bool { return !outer && s.write(".") || outer && s.variable(dot, in) }
 	switch e := e.(type) {
 	case *core.VarRef:
@@ -126,7 +126,7 @@ func (s *signer) expr(e core.Expr, in *env, outer bool) bool {
 }
 
 // operation writes what e does, and its operands.
-func (s *signer) operation(e core.Expr, in *env, outer bool) bool {
+func (s *termWriter) operation(e core.Expr, in *env, outer bool) bool {
 	op, pure := s.c.program.Operation(e)
 	children := core.Children(e)
 	for _, v := range core.Binds(e) {
@@ -138,7 +138,7 @@ func (s *signer) operation(e core.Expr, in *env, outer bool) bool {
 	})
 }
 
-func (s *signer) variable(v *core.Var, in *env) bool {
+func (s *termWriter) variable(v *core.Var, in *env) bool {
 	b, ok := s.c.lookup(in, v)
 	if n, local := s.locals[v]; local && !ok {
 		return s.write("$", n)
@@ -160,7 +160,7 @@ func (s *signer) variable(v *core.Var, in *env) bool {
 	return s.expr(b.expr, b.env, true)
 }
 
-func (s *signer) item(it *item) bool {
+func (s *termWriter) item(it *item) bool {
 	switch {
 	case it.inInput():
 		s.pebbles = append(s.pebbles, it.at)

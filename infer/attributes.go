@@ -6,6 +6,7 @@ import (
 
 	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 	"github.com/xqtc/xqtc/internal/types/datatype"
@@ -18,7 +19,7 @@ func (c *checker) attributeFlaws(h *holder, sh *btt.Shape) (all []flaw) {
 		strays := xmltree.UnionOf(mapped(sh.Attrs, c.namesOfUse)).Complement()
 		for _, p := range parts {
 			all = append(all,
-				c.anyOf(p, "unexpected-attribute", h.label+" allows only its declared attributes", shapeTest{role: "stray attribute", shape: sh}, func(it *item) *claim {
+				c.anyOf(p, codes.UnexpectedAttribute, h.label+" allows only its declared attributes", shapeTest{role: "stray attribute", shape: sh}, func(it *item) *claim {
 					return c.and(c.isKind(it, xmltree.Attribute).yes, c.namedIf(it, xmltree.Attribute, strays))
 				}))
 			all = append(all, c.attributeValueFlaws(h, sh, p)...)
@@ -29,7 +30,7 @@ func (c *checker) attributeFlaws(h *holder, sh *btt.Shape) (all []flaw) {
 			continue
 		}
 		others := c.namesOfUse(u).Complement()
-		all = append(all, flaw{nil, "missing-attribute", fmt.Sprintf("%s needs the attribute %s", h.label, u.Attribute.Label()), 0, func(it *item) *claim {
+		all = append(all, flaw{nil, codes.MissingAttribute, fmt.Sprintf("%s needs the attribute %s", h.label, u.Attribute.Label()), 0, func(it *item) *claim {
 			return c.every(c.content(it, parts...), shapeTest{role: "required", shape: sh, index: i}, func(it *item) *claim {
 				return c.or(c.isKind(it, xmltree.Attribute).no, c.namedIf(it, xmltree.Attribute, others))
 			})
@@ -58,7 +59,7 @@ func (c *checker) attributeValueFlaws(h *holder, sh *btt.Shape, p part) (all []f
 			continue
 		}
 		message := fmt.Sprintf("the attribute %s of %s must be %s", u.Attribute.Label(), h.label, u.Attribute.Type)
-		all = append(all, c.anyOf(p, "invalid-value", message, shapeTest{"attribute value", sh, h, i, p.expr}, func(it *item) *claim {
+		all = append(all, c.anyOf(p, codes.InvalidValue, message, shapeTest{"attribute value", sh, h, i, p.expr}, func(it *item) *claim {
 			if c.typeOf(it).OfKind(xmltree.Attribute).Max == 0 {
 				return never
 			}

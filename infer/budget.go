@@ -1,5 +1,7 @@
 package infer
 
+import "cmp"
+
 // The work that one formula may take and that all of a query's may, in steps, and how deep the rules may nest.
 const (
 	maxWork    = 400_000
@@ -35,27 +37,33 @@ func (c *checker) withinBudget(task func()) (finished bool) {
 	return true
 }
 
-// A memo is a result, with the first gap that was met on the way to it.
+// A memo is what a rule returns: its result, and whether that is exact.
 type memo[V any] struct {
 	value V
-	gap   *Gap
+	exact bool
+	gap   *Gap // for messages only: the first expression to blame, if there is one
+}
+
+// judge applies a rule. It is exact if neither it nor any rule that it used, however long ago, approximated.
+func judge[V any](c *checker, rule func() V) memo[V] {
+	inexact, gap := c.inexact, c.gap
+	c.inexact, c.gap = false, nil
+	value := rule()
+	m := memo[V]{value, !c.inexact, c.gap}
+	c.inexact, c.gap = inexact || c.inexact, cmp.Or(gap, c.gap)
+	return m
 }
 
 // remember returns the result for a key, which is worked out once.
 func remember[K comparable, V any](c *checker, table map[K]memo[V], key K, compute func() V) V {
 	m, ok := table[key]
 	if !ok {
-		outer := c.gap
-		c.gap = nil
 		c.nesting++
 		c.spend(1)
-		m.value = compute()
+		m = judge(c, compute)
 		c.nesting--
-		m.gap, c.gap = c.gap, outer
 		table[key] = m
 	}
-	if c.gap == nil {
-		c.gap = m.gap
-	}
+	c.inexact, c.gap = c.inexact || !m.exact, cmp.Or(c.gap, m.gap)
 	return m.value
 }

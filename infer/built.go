@@ -53,7 +53,7 @@ func (c *checker) opening(m *machine) *machine {
 	return c.wrap(machineKey{role: "open", inner: m}, func(q int, it *item) outcomes {
 		if it.kind == function || it.kind == unknownNode || it.kind == builtNode && it.lost && it.constructor().Kind == xmltree.Document {
 			if it.kind == function {
-				c.approximate(it.expr, "is known only by its type")
+				c.opaque(it.expr)
 			}
 			return c.summary(it.expr, c.flow.Opened(c.typeOf(it)), true, m, q)
 		}
@@ -78,7 +78,7 @@ func (c *checker) builtAxis(focus *item, e *core.Step, axis xdm.Axis, nodes flow
 		return c.stepIf(c.passes(e, it, xdm.ItemType{Node: &e.Test}), m, q, it)
 	})
 	texts := e.Test.AnyKind || e.Test.Kind == xmltree.Text
-	definite := focus.kind == builtNode && (!focus.lost || focus.env != nil && focus.env != vague)
+	definite := focus.kind == builtNode && (!focus.lost || focus.env != nil && focus.env != typesOnly)
 	switch {
 	case axis == xdm.Self:
 		return c.step(tested, q, focus)

@@ -3,6 +3,7 @@ package infer
 import (
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/analysis/values"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
@@ -41,18 +42,18 @@ func (c *checker) callErrors(e *core.Call) {
 
 // specialErrors holds the rules of the functions that are no scalar operations. It reports whether it has one for the call.
 func (c *checker) specialErrors(e *core.Call, name string) bool {
-	counted := func(least, most int, code string) {
+	counted := func(least, most int, code codes.Code) {
 		arg := e.Args[0]
 		c.countErrors(arg, c.flow.Of(arg), func(in *env) stream { return c.streamOf(arg, in) }, xdm.SequenceType{Min: least, Max: most}, code, "the argument of "+name)
 	}
 	switch e.Func.ID {
 	case fn.Error, fn.Position, fn.Last:
 	case fn.ExactlyOne:
-		counted(1, 1, "FORG0005")
+		counted(1, 1, codes.FORG0005)
 	case fn.ZeroOrOne:
-		counted(0, 1, "FORG0003")
+		counted(0, 1, codes.FORG0003)
 	case fn.OneOrMore:
-		counted(1, -1, "FORG0004")
+		counted(1, -1, codes.FORG0004)
 	case fn.Boolean, fn.Not:
 		c.truthErrors(e.Args[0])
 	case fn.String, fn.Data:
@@ -108,15 +109,15 @@ func (c *checker) aggregateErrors(e *core.Call, name string) bool {
 	}
 	_, failing, mixed := values.Aggregate(e.Func.Name.Local, items.Atoms, max(items.Min, 1), flow.Bound(items.Max))
 	for _, part := range []struct {
-		code string
+		code codes.Code
 		set  values.Set
-	}{{"FORG0001", failing.Matching(xdm.Untyped)}, {"FORG0006", failing.NotMatching(xdm.Untyped)}} {
+	}{{codes.FORG0001, failing.Matching(xdm.Untyped)}, {codes.FORG0006, failing.NotMatching(xdm.Untyped)}} {
 		c.raises(e, part.code, name+" must accept each of its items", !part.set.IsEmpty(), func(in *env) *claim {
 			return c.someHolds(c.atomsOf(e.Args[0], in), part.set)
 		})
 	}
 	if mixed {
-		c.raises(e, "FORG0006", "the items of "+name+" must be of types that go together", true, func(in *env) *claim {
+		c.raises(e, codes.FORG0006, "the items of "+name+" must be of types that go together", true, func(in *env) *claim {
 			return c.and(c.approximate(e, "may have items of different types"), c.longer(c.atomsOf(e.Args[0], in), 1).yes)
 		})
 	}

@@ -126,7 +126,7 @@ func (c *checker) window(e core.Expr, from stream, first, last int, inside bool,
 	width := last + 1
 	counting := c.shared(machineKey{role: "window", expr: e, inner: m, extra: inside}, func() *machine {
 		return &machine{
-			closed: m.closed, hasty: m.hasty, depth: m.depth + 1,
+			closed: m.closed, lazy: m.lazy, depth: m.depth + 1,
 			done: func(state int) bool { return m.isDone(state/width) || inside && state%width == last },
 			step: func(state int, it *item) outcomes {
 				q, position := state/width, state%width+1
@@ -142,6 +142,6 @@ func (c *checker) window(e core.Expr, from stream, first, last int, inside bool,
 func (c *checker) someOf(e core.Expr, from stream, m *machine, q int) outcomes {
 	c.approximate(e, "may keep any of its items")
 	some := c.wrap(machineKey{role: "some of", inner: m}, func(q int, it *item) outcomes { return c.step(m, q, it) })
-	some.hasty = true
+	some.lazy = true
 	return from(some, q)
 }

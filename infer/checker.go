@@ -1,16 +1,3 @@
-// Package infer turns "the query may fail" into formulas about its inputs.
-//
-// The violation is split into obligations: one for each way in which a
-// constructed or copied element may be invalid, and one for each error that an
-// operation may raise. The forward flow analysis discharges most. For each of
-// the rest, backward rules give a formula, with this invariant: the formula is
-// true of at least every input on which the obligation is broken. So a formula
-// with no model is a proof. A model is only a candidate, to be run.
-//
-// Every rule is a case of one judgement, run (run.go): when may the items of an
-// expression take a machine from one state to another? Loops and paths become
-// fixpoint equations that walk an axis and thread the state (walk.go, route.go).
-// What has no exact rule falls back on its flow type (summary.go), and leaves a Gap.
 package infer
 
 import (
@@ -20,6 +7,7 @@ import (
 	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/analysis/values"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
@@ -42,9 +30,9 @@ type checker struct {
 	catches    bool // it has a try
 	inspects   bool // the query steps into constructed nodes
 
-	// A checker that insists makes examples, not violations. The other one has it as insistent, once it is needed.
-	insists   bool
-	insistent *Inference
+	// A checker for examples keeps only the sure cases of inexact rules. One for violations makes it when first needed.
+	forExamples bool
+	examples    *Inference
 
 	top      *pebble
 	inputs   []*pebble
@@ -81,10 +69,11 @@ type progress struct {
 	roughCounts bool // large numbers of children are not counted one by one
 
 	// Where it could be tighter.
-	gap     *Gap
-	cut     bool // a caller was not looked into, or a count was rough
-	strayed bool // an element was followed to where it may be thrown away
-	folded  bool // some recursion could be unfolded further
+	inexact     bool // the rule under way has approximated; judge returns that
+	gap         *Gap // where it first did, for messages
+	cut         bool // a caller was not looked into, or a count was rough
+	discardable bool // an element was followed to where it may be thrown away
+	folded      bool // some recursion could be unfolded further
 }
 
 // interned holds the values whose equality is identity.
@@ -94,7 +83,7 @@ type interned struct {
 	compounds    map[string]*claim
 	items        map[item]*item
 	envs         map[env]*env
-	cohorts      map[cohort]*cohort
+	tupleGroups  map[tupleGroup]*tupleGroup
 	sets         map[string]*values.Set
 	pebbles      map[pebbleKey]*pebble
 	choices      map[choice]*pebble
@@ -136,7 +125,7 @@ func newInterned() interned {
 		compounds:    map[string]*claim{},
 		items:        map[item]*item{},
 		envs:         map[env]*env{},
-		cohorts:      map[cohort]*cohort{},
+		tupleGroups:  map[tupleGroup]*tupleGroup{},
 		sets:         map[string]*values.Set{},
 		pebbles:      map[pebbleKey]*pebble{},
 		choices:      map[choice]*pebble{},
@@ -208,17 +197,17 @@ func (c *checker) fresh() int {
 	return c.ids
 }
 
-func (c *checker) obligation(at site, code, message string, broken func(*env) *claim) *Obligation {
-	return &Obligation{Span: at.expr.Span(), Code: code, Message: message, Expr: at.expr, c: c, site: at, broken: broken}
+func (c *checker) obligation(at site, code codes.Code, message string, broken func(*env) *claim) *Obligation {
+	return &Obligation{Span: at.expr.Span(), Code: string(code), Message: message, Expr: at.expr, c: c, site: at, broken: broken}
 }
 
 // oblige adds an obligation, unless it is not possible to break or the flow types alone prove it. Then it returns nil.
-func (c *checker) oblige(at site, code, message string, possible bool, broken func(*env) *claim) *Obligation {
+func (c *checker) oblige(at site, code codes.Code, message string, possible bool, broken func(*env) *claim) *Obligation {
 	if !c.flow.Reached(at.expr) {
 		return nil
 	}
 	if possible {
-		c.withinBudget(func() { possible = broken(vague) != never })
+		c.withinBudget(func() { possible = broken(typesOnly) != never })
 	}
 	if !possible {
 		c.inference.Safe = append(c.inference.Safe, at.expr.Span())
@@ -234,8 +223,15 @@ func (c *checker) oblige(at site, code, message string, possible bool, broken fu
 
 // approximate notes that a rule is not exact at e, and returns the claim that is always true.
 func (c *checker) approximate(e core.Expr, reason string) *claim {
-	if c.gap == nil && e != nil {
-		c.gap = &Gap{e.Span(), reason}
+	return c.loosen(e, reason, looseRule)
+}
+
+// opaque is approximate for an expression that has no rule at all.
+func (c *checker) opaque(e core.Expr) *claim { return c.loosen(e, "is known only by its type", noRule) }
+
+func (c *checker) loosen(e core.Expr, reason string, why cause) *claim {
+	if c.inexact = true; c.gap == nil && e != nil {
+		c.gap = &Gap{Span: e.Span(), Reason: reason, cause: why}
 	}
 	return always
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/btt"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 	"github.com/xqtc/xqtc/internal/types/grammar"
@@ -51,7 +52,7 @@ func (c *checker) childFlaws(h *holder, sh *btt.Shape) (all []flaw) {
 	for i, p := range h.parts {
 		texts := p.t.Atomic || p.t.OfKind(xmltree.Text).Max > 0
 		if texts && l.Text == btt.NoText {
-			all = append(all, c.anyOf(p, "unexpected-text", h.label+" allows no text", "words", func(it *item) *claim { return c.isWords(it).yes }))
+			all = append(all, c.anyOf(p, codes.UnexpectedText, h.label+" allows no text", "words", func(it *item) *claim { return c.isWords(it).yes }))
 		}
 		if texts && l.Text == btt.TextByModel {
 			ranks[i] = []int{0}
@@ -59,7 +60,7 @@ func (c *checker) childFlaws(h *holder, sh *btt.Shape) (all []flaw) {
 		if p.t.OfKind(xmltree.Element).Max > 0 {
 			letters := l.overlapping(c.namesOf(p.t, xmltree.Element, c.naming))
 			ranks[i] = append(ranks[i], mapped(letters, func(x *letter) int { return x.field })...)
-			all = append(all, c.anyOf(p, "unexpected-element", h.label+" allows only the children that it declares", shapeTest{role: "stray", shape: sh}, func(it *item) *claim {
+			all = append(all, c.anyOf(p, codes.UnexpectedElement, h.label+" allows only the children that it declares", shapeTest{role: "stray", shape: sh}, func(it *item) *claim {
 				return c.isElementNamed(it, l.strays)
 			}))
 			all = append(all, c.declarationFlaws(h, sh, l, p)...)
@@ -108,12 +109,12 @@ func (f *fieldMachine) number(state *btt.ModelState) int {
 
 func (c *checker) fieldFlaw(h *holder, l *layout, field int, parts []part) flaw {
 	model := l.Fields[field]
-	f := flaw{code: "missing-element", message: fmt.Sprintf("%s must hold %s", h.label, model)}
+	f := flaw{code: codes.MissingElement, message: fmt.Sprintf("%s must hold %s", h.label, model)}
 	if len(parts) == 0 && model.Start().Accepting() {
 		return f
 	}
 	if len(parts) > 0 {
-		f.at, f.code = parts[len(parts)-1].expr, "unexpected-element"
+		f.at, f.code = parts[len(parts)-1].expr, codes.UnexpectedElement
 	}
 	key := fieldKey{l, field, nil}
 	if h.deep || !h.contested.IsEmpty() {
@@ -124,7 +125,7 @@ func (c *checker) fieldFlaw(h *holder, l *layout, field int, parts []part) flaw 
 		f.count = most
 	}
 	f.holds = func(it *item) *claim {
-		if counted && (c.roughCounts || it.env == vague) {
+		if counted && (c.roughCounts || it.env == typesOnly) {
 			c.cut = true
 			return c.miscounted(it, l, field, parts, least, most)
 		}
@@ -271,7 +272,7 @@ func (c *checker) orderFlaws(h *holder, l *layout, ranks [][]int) (all []flaw) {
 		}
 	}
 	if len(all) == 0 && len(l.Fields) > 1 {
-		return []flaw{{code: "unexpected-element"}}
+		return []flaw{{code: codes.UnexpectedElement}}
 	}
 	return all
 }
@@ -285,7 +286,7 @@ func (c *checker) orderFlaw(h *holder, l *layout, ranks [][]int, field int, at p
 		}}
 	})
 	message := fmt.Sprintf("in %s, %s must come before the later children", h.label, l.Fields[field])
-	return flaw{at.expr, "unexpected-element", message, 0, func(it *item) *claim {
+	return flaw{at.expr, codes.UnexpectedElement, message, 0, func(it *item) *claim {
 		var parts []part
 		for i, fields := range ranks {
 			if len(fields) > 0 && fields[len(fields)-1] >= field {

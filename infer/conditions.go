@@ -19,7 +19,7 @@ type conditionKey struct {
 // condition returns when the effective boolean value of e may be true, and when it may be false.
 func (c *checker) condition(e core.Expr, in *env) condition {
 	t := c.flow.Of(e)
-	if truth := flow.Truth(t); !truth.Yes || !truth.No || in == vague {
+	if truth := flow.Truth(t); !truth.Yes || !truth.No || in == typesOnly {
 		return condition{constant(truth.Yes), constant(truth.No)}
 	}
 	return remember(c, c.conditions, conditionKey{e, in}, func() condition {
@@ -27,11 +27,11 @@ func (c *checker) condition(e core.Expr, in *env) condition {
 		if defined, inner := c.definition(e, in); defined != e {
 			return c.condition(defined, inner)
 		}
-		k := c.conditionRule(e, in)
-		if _, connective := e.(*core.Logical); c.gap == nil || connective || flow.IsCall(e, fn.Not) {
-			return k
+		k := judge(c, func() condition { return c.conditionRule(e, in) })
+		if _, connective := e.(*core.Logical); k.exact || connective || flow.IsCall(e, fn.Not) {
+			return k.value
 		}
-		return c.agreed(e, in, k)
+		return c.agreed(e, in, k.value)
 	})
 }
 
@@ -171,7 +171,7 @@ func (c *checker) compare(e *core.Call, in *env, op values.Op, a, b *item) condi
 	}
 	_, fixedLeft := args[0].Const()
 	if _, fixedRight := args[1].Const(); !fixedLeft && !fixedRight {
-		if c.insists {
+		if c.forExamples {
 			return c.compareSamples(op, a, b)
 		}
 		c.approximate(e, "compares two values from the input")

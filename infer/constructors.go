@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
@@ -38,14 +39,14 @@ func (c *checker) constructorErrors(e *core.Construct) {
 		c.repetitionErrors(e, parts, self)
 	case xmltree.Document:
 		for _, part := range parts {
-			c.raises(part, "XPTY0004", "a document must have no attribute", c.flow.Of(part).OfKind(xmltree.Attribute).Max > 0, func(in *env) *claim {
+			c.raises(part, codes.XPTY0004, "a document must have no attribute", c.flow.Of(part).OfKind(xmltree.Attribute).Max > 0, func(in *env) *claim {
 				return c.some(c.streamOf(part, in), nil, func(it *item) *claim { return c.isKind(it, xmltree.Attribute).yes })
 			})
 		}
 	case xmltree.Comment:
-		c.raises(e, "XQDY0072", "a comment must not hold -- or end in -", true, func(in *env) *claim { return c.spelled(self(in), badComments()) })
+		c.raises(e, codes.XQDY0072, "a comment must not hold -- or end in -", true, func(in *env) *claim { return c.spelled(self(in), badComments()) })
 	case xmltree.Instruction:
-		c.raises(e, "XQDY0026", "an instruction must not hold ?>", true, func(in *env) *claim { return c.spelled(self(in), badInstructions()) })
+		c.raises(e, codes.XQDY0026, "an instruction must not hold ?>", true, func(in *env) *claim { return c.spelled(self(in), badInstructions()) })
 	case xmltree.Namespace:
 		c.mayRaise(e, "a computed namespace")
 	default:
@@ -74,7 +75,7 @@ func (c *checker) placementErrors(e *core.Construct, parts []core.Expr, self fun
 		t := c.flow.Of(part)
 		others := t.ExceptKind(xmltree.Attribute).Max > 0
 		if direct, ok := part.(*core.Construct); c.mayGiveAttributes(part) && (!ok || !direct.Nested || earlier) {
-			o := c.oblige(site{expr: e, raises: "XQTY0024"}, "XQTY0024", "an attribute must come before other content", earlier || others && t.Max > 1, func(in *env) *claim {
+			o := c.oblige(site{expr: e, raises: codes.XQTY0024}, codes.XQTY0024, "an attribute must come before other content", earlier || others && t.Max > 1, func(in *env) *claim {
 				before := c.partsOf(self(in), parts[:i])(m, start)
 				return c.then(slices.DeleteFunc(slices.Clone(before), func(o outcome) bool { return o.to == wrong }), func(q int) outcomes {
 					return c.partsOf(self(in), parts[i:i+1])(m, q)
@@ -108,10 +109,10 @@ func (c *checker) repetitionErrors(e *core.Construct, parts []core.Expr, self fu
 		classes = append(classes, rest)
 	}
 	if len(parts) > 1 && len(classes) == 0 {
-		c.raises(e, "XQDY0025", "", false, nil)
+		c.raises(e, codes.XQDY0025, "", false, nil)
 	}
 	for _, names := range classes {
-		c.raises(e, "XQDY0025", "the attribute "+names.String()+" must not be repeated", true, func(in *env) *claim {
+		c.raises(e, codes.XQDY0025, "the attribute "+names.String()+" must not be repeated", true, func(in *env) *claim {
 			if !names.Finite() {
 				c.approximate(e, "has attributes whose names are not known")
 			}

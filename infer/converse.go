@@ -248,7 +248,7 @@ func (c *checker) keptAmongSiblings(e *core.Step, predicate core.Expr, in *env, 
 	kept := condition{never, never}
 	for _, earlier := range before {
 		for _, later := range after {
-			b := binding{item: c.nodeAt(x), place: c.placeAfter(k, earlier.to, later.to)}
+			b := binding{item: c.nodeAt(x), ordinal: c.ordinalAfter(k, earlier.to, later.to)}
 			keeps := c.keeps(predicate, c.bind(in, dot, b))
 			kept = condition{c.or(kept.yes, c.and(earlier.when, later.when, keeps.yes)), c.or(kept.no, c.and(earlier.when, later.when, keeps.no))}
 		}

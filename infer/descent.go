@@ -6,22 +6,22 @@ import (
 	"github.com/xqtc/xqtc/internal/lang/core"
 )
 
-// A quest looks for one flaw from the top of the result downwards. That is dearer than climbing from the
+// A flawSearch looks for one flaw from the top of the result downwards. That is dearer than climbing from the
 // constructor, but it is exact where the element is made by recursion, or is made and then thrown away.
-type quest struct {
+type flawSearch struct {
 	goal   target
 	flawed func(*item) *claim
 	onWay  map[target]bool // the targets that may have the goal inside, and the goal itself
 }
 
-type questKey struct {
-	quest  *quest
-	holder target
+type flawSearchKey struct {
+	flawSearch *flawSearch
+	holder     target
 }
 
 // fromResult claims that the result may hold an element of the target that has a flaw.
 func (c *checker) fromResult(goal target, flawed func(*item) *claim) *claim {
-	q := &quest{goal, flawed, map[target]bool{goal: true}}
+	q := &flawSearch{goal, flawed, map[target]bool{goal: true}}
 	for queue := []target{goal}; len(queue) > 0; queue = queue[1:] {
 		for _, parent := range c.parents[queue[0]] {
 			if !q.onWay[parent] {
@@ -33,8 +33,8 @@ func (c *checker) fromResult(goal target, flawed func(*item) *claim) *claim {
 }
 
 // seek claims that an element of a target may have the flaw, or hold an element that has.
-func (c *checker) seek(q *quest, holder target, it *item) *claim {
-	if it.lost && (it.env == nil || it.env == vague) {
+func (c *checker) seek(q *flawSearch, holder target, it *item) *claim {
+	if it.lost && (it.env == nil || it.env == typesOnly) {
 		return c.approximate(it.expr, "makes an element that is known only by its type")
 	}
 	own := never
@@ -46,7 +46,7 @@ func (c *checker) seek(q *quest, holder target, it *item) *claim {
 		built := c.flow.Opened(c.flow.Of(e)).Built
 		return slices.ContainsFunc(inner, func(t target) bool { return slices.Contains(built, t.made) })
 	})
-	return c.or(own, c.some(c.partsOf(it, parts), questKey{q, holder}, func(child *item) *claim {
+	return c.or(own, c.some(c.partsOf(it, parts), flawSearchKey{q, holder}, func(child *item) *claim {
 		var ways []*claim
 		for _, t := range inner {
 			if child.kind == builtNode && child.constructor() == t.made {

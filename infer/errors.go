@@ -7,6 +7,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/analysis/values"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
@@ -14,26 +15,23 @@ import (
 )
 
 // raises adds the obligation that e does not raise an error, unless the flow types show that it is not possible.
-func (c *checker) raises(e core.Expr, code, message string, possible bool, fails func(in *env) *claim) {
+func (c *checker) raises(e core.Expr, code codes.Code, message string, possible bool, fails func(in *env) *claim) {
 	at := site{expr: e, raises: code}
-	if _, isCast := e.(*core.Cast); !soleCodes[code] && (!isCast || !strings.HasPrefix(code, "FO")) {
-		at.raises = anyError
+	if _, isCast := e.(*core.Cast); !soleCodes[code] && (!isCast || !strings.HasPrefix(string(code), "FO")) {
+		at.raises = codes.RunTimeError
 	}
 	c.oblige(at, code, message, possible, fails)
 }
 
-// anyError stands for an error whose code is not certain, which only a wildcard surely catches.
-const anyError = "run-time-error"
-
 // soleCodes are those that an obligation has only if no other code can be raised in their place.
-var soleCodes = map[string]bool{
-	"XPTY0004": true, "XPTY0019": true, "XPDY0050": true, "XQDY0025": true, "FOAR0001": true, "FORG0003": true, "FORG0004": true, "FORG0005": true,
-	"FOAY0001": true, "XQDY0137": true,
+var soleCodes = map[codes.Code]bool{
+	codes.XPTY0004: true, codes.XPTY0019: true, codes.XPDY0050: true, codes.XQDY0025: true, codes.FOAR0001: true, codes.FORG0003: true, codes.FORG0004: true, codes.FORG0005: true,
+	codes.FOAY0001: true, codes.XQDY0137: true,
 }
 
 // mayRaise adds the obligation of an operation whose errors have no rule.
 func (c *checker) mayRaise(e core.Expr, what string) {
-	c.raises(e, anyError, what+" must not fail", true, func(*env) *claim { return c.approximate(e, "has no rule for its errors") })
+	c.raises(e, codes.RunTimeError, what+" must not fail", true, func(*env) *claim { return c.loosen(e, "has no rule for its errors", noRule) })
 }
 
 // errorObligations adds an obligation for each way in which an operation can raise an error.
@@ -54,15 +52,15 @@ func (c *checker) errorObligations() {
 func (c *checker) prologErrors() {
 	p := c.flow.Problem
 	for _, g := range c.flow.Circular {
-		c.raises(g.Value, "XQDY0054", "$"+g.Var.Name.Local+" must not depend on itself", true, func(*env) *claim { return always })
+		c.raises(g.Value, codes.XQDY0054, "$"+g.Var.Name.Local+" must not depend on itself", true, func(*env) *claim { return always })
 	}
 	declared := func(g *core.Global, input int, what string) {
 		switch {
 		case g.Type == nil:
 		case input < 0 && g.Value != nil:
-			c.mustMatch(g.Value, *g.Type, "XPTY0004", what)
+			c.mustMatch(g.Value, *g.Type, codes.XPTY0004, what)
 		case input >= 0 && p.Inputs[input].Atomic == nil:
-			c.raises(p.Body, "XPTY0004", fmt.Sprintf("%s must be %s", what, g.Type), c.flow.Input(input).MayMismatch(*g.Type), func(*env) *claim {
+			c.raises(p.Body, codes.XPTY0004, fmt.Sprintf("%s must be %s", what, g.Type), c.flow.Input(input).MayMismatch(*g.Type), func(*env) *claim {
 				return c.or(constant(p.Inputs[input].Optional && g.Type.Min > 0 || g.Type.Max == 0), c.passes(p.Body, c.inputItem(input), g.Type.Item).no)
 			})
 		}
@@ -91,7 +89,7 @@ func (c *checker) operationErrors(e core.Expr) {
 	case *core.Cast:
 		c.castErrors(e)
 	case *core.Treat:
-		c.mustMatch(e.Operand, e.Type, e.Code, "the value")
+		c.mustMatch(e.Operand, e.Type, codes.Code(e.Code), "the value")
 	case *core.If:
 		c.truthErrors(e.Cond)
 	case *core.Logical:
@@ -104,20 +102,20 @@ func (c *checker) operationErrors(e core.Expr) {
 	case *core.Context, *core.Root, *core.Step:
 		c.focusErrors(e)
 	case *core.Path:
-		c.mustMatch(e.Left, nodes, "XPTY0019", "the left side of a path")
+		c.mustMatch(e.Left, nodes, codes.XPTY0019, "the left side of a path")
 		right := c.flow.Of(e.Right)
-		c.raises(e, "XPTY0018", "a path must give only nodes, or none", right.HasNodes() && (right.Atomic || right.Funcs), func(in *env) *claim {
+		c.raises(e, codes.XPTY0018, "a path must give only nodes, or none", right.HasNodes() && (right.Atomic || right.Funcs), func(in *env) *claim {
 			from := func(m *machine, q int) outcomes { return c.nested(e, in, m, q) }
 			isNode := func(it *item) condition { return known(it.isNode()) }
 			return c.and(c.exists(from, nil, isNode).yes, c.some(from, nil, func(it *item) *claim { return isNode(it).no }))
 		})
 	case *core.Combine:
-		c.mustMatch(e.Left, nodes, "XPTY0004", "an operand of a set operator")
-		c.mustMatch(e.Right, nodes, "XPTY0004", "an operand of a set operator")
+		c.mustMatch(e.Left, nodes, codes.XPTY0004, "an operand of a set operator")
+		c.mustMatch(e.Right, nodes, codes.XPTY0004, "an operand of a set operator")
 	case *core.Keyed:
 		for _, key := range e.Keys {
 			c.conversion(key, optionalAtom, "a sort key")
-			c.raises(key, "XPTY0004", "sort keys must be comparable", !values.Comparable(c.flow.Atomized(c.flow.Of(key)).Values()), func(*env) *claim {
+			c.raises(key, codes.XPTY0004, "sort keys must be comparable", !values.Comparable(c.flow.Atomized(c.flow.Of(key)).Values()), func(*env) *claim {
 				return c.approximate(key, "may give values of types that cannot be compared")
 			})
 		}
@@ -160,7 +158,7 @@ var (
 func (c *checker) focusErrors(e core.Expr) {
 	focus := c.flow.Focus(e)
 	if focus.Live && focus.Min == 0 {
-		c.raises(e, "XPDY0002", "there must be a context item", true, func(*env) *claim { return always })
+		c.raises(e, codes.XPDY0002, "there must be a context item", true, func(*env) *claim { return always })
 	}
 	_, isRoot := e.(*core.Root)
 	step, isStep := e.(*core.Step)
@@ -170,12 +168,12 @@ func (c *checker) focusErrors(e core.Expr) {
 		}
 	}
 	if (isRoot || isStep) && (focus.Atomic || focus.Funcs) {
-		c.raises(e, "XPTY0020", "the context item of a step must be a node", true, func(in *env) *claim {
+		c.raises(e, codes.XPTY0020, "the context item of a step must be a node", true, func(in *env) *claim {
 			return c.withFocus(e, in, 0, func(it *item) outcomes { return claimed(constant(!it.isNode())) }).when(0)
 		})
 	}
 	if isRoot && !focus.OnlyNodes().OnlyInput() {
-		c.raises(e, "XPDY0050", "the root of the context node must be a document", true, func(in *env) *claim {
+		c.raises(e, codes.XPDY0050, "the root of the context node must be a document", true, func(in *env) *claim {
 			return c.withFocus(e, in, 0, func(it *item) outcomes {
 				chain, known := lineage(it, true, false)
 				return claimed(constant(!known || !chain[0].inInput() && c.isKind(chain[0], xmltree.Document).no != never))
@@ -185,7 +183,7 @@ func (c *checker) focusErrors(e core.Expr) {
 }
 
 // countErrors adds the obligations that a sequence has as many items as a type asks for.
-func (c *checker) countErrors(e core.Expr, t flow.Type, from func(*env) stream, st xdm.SequenceType, code, what string) {
+func (c *checker) countErrors(e core.Expr, t flow.Type, from func(*env) stream, st xdm.SequenceType, code codes.Code, what string) {
 	if most := flow.MaxOf(st); most < flow.Many {
 		message := what + " must not be more than one item"
 		if most == 0 {
@@ -199,7 +197,7 @@ func (c *checker) countErrors(e core.Expr, t flow.Type, from func(*env) stream, 
 }
 
 // mustMatch adds the obligations that e is an instance of a type, with no conversion.
-func (c *checker) mustMatch(e core.Expr, st xdm.SequenceType, code, what string) {
+func (c *checker) mustMatch(e core.Expr, st xdm.SequenceType, code codes.Code, what string) {
 	t := c.flow.Of(e)
 	c.countErrors(e, t, func(in *env) stream { return c.streamOf(e, in) }, st, code, what)
 	if possible := t.Passing(st.Item, false).Max > 0; possible || st != nodes && st.Item != (xdm.ItemType{}) {
@@ -217,14 +215,14 @@ func (c *checker) conversion(e core.Expr, st xdm.SequenceType, what string) {
 	}
 	to := st.Item.Atomic
 	if to == nil {
-		c.mustMatch(e, st, "XPTY0004", what)
+		c.mustMatch(e, st, codes.XPTY0004, what)
 		return
 	}
 	t := c.flow.Atomized(c.flow.Of(e))
 	if c.flow.Of(e).Funcs {
 		c.mayRaise(e, "atomizing a map, an array or a function")
 	}
-	c.countErrors(e, t, func(in *env) stream { return c.atomsOf(e, in) }, st, "XPTY0004", what)
+	c.countErrors(e, t, func(in *env) stream { return c.atomsOf(e, in) }, st, codes.XPTY0004, what)
 	if to != xdm.AnyAtomic && t.Atomic {
 		c.failures(e, fmt.Sprintf("%s must be %s", what, st), values.Coerce(to).Fail([]values.Set{t.Atoms}), func(in *env, box []values.Set) *claim {
 			return c.someHolds(c.atomsOf(e, in), box[0])
@@ -241,7 +239,7 @@ func (c *checker) failures(e core.Expr, message string, all []values.Failure, in
 		code := all[0].Code
 		same := filtered(all, func(f values.Failure) bool { return f.Code == code })
 		all = filtered(all, func(f values.Failure) bool { return f.Code != code })
-		c.raises(e, code, message, true, func(in *env) *claim {
+		c.raises(e, codes.Code(code), message, true, func(in *env) *claim {
 			return c.or(mapped(same, func(f values.Failure) *claim { return inBox(in, f.Args) })...)
 		})
 	}
@@ -275,7 +273,7 @@ func (c *checker) truthErrors(e core.Expr) {
 		neither = neither.NotMatching(kind)
 	}
 	const start, oneValue, fine, wrong = 0, 1, 2, 3
-	c.raises(e, "FORG0006", "the value must have an effective boolean value", t.Max > 1 || t.Funcs || !neither.IsEmpty(), func(in *env) *claim {
+	c.raises(e, codes.FORG0006, "the value must have an effective boolean value", t.Max > 1 || t.Funcs || !neither.IsEmpty(), func(in *env) *claim {
 		return c.run(e, in, &machine{done: func(q int) bool { return q >= fine }, step: func(q int, it *item) outcomes {
 			switch {
 			case q == oneValue || it.kind == function:

@@ -19,12 +19,12 @@ func (o *Obligation) Examples() iter.Seq[*logic.Formula] {
 	if len(o.suspects) > 0 {
 		return o.suspectExamples
 	}
-	if c.insistent == nil {
+	if c.examples == nil {
 		twin := newChecker(c.ctx, c.flow, c.b, Options{Schemaless: c.schemaless})
-		twin.insists = true
-		c.insistent = twin.infer()
+		twin.forExamples = true
+		c.examples = twin.infer()
 	}
-	for _, twin := range c.insistent.Obligations {
+	for _, twin := range c.examples.Obligations {
 		if twin.Expr == o.Expr && twin.Span == o.Span && twin.Schema == o.Schema && twin.Message == o.Message {
 			return twin.Violations()
 		}

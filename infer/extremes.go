@@ -15,9 +15,9 @@ func (c *checker) meetsExtreme(e *core.Call, value, extreme *item) condition {
 		!isCodepoints(call.Static.Collation) || !isCodepoints(e.Static.Collation) || c.typeOf(extreme).Values().Lang().Has("NaN") {
 		return eitherWay
 	}
-	s, ok := c.sign(call, extreme.env)
-	name, steady := s.name(ok)
-	if !steady {
+	s, ok := c.term(call, extreme.env)
+	name, invariant := s.name(ok)
+	if !invariant {
 		return eitherWay
 	}
 	attained := c.some(c.atomsOf(call.Args[0], extreme.env), nil, func(it *item) *claim { return c.attains(it, name).yes })
@@ -33,7 +33,7 @@ func (c *checker) attains(value *item, name string) condition {
 	if cast, ok := value.expr.(*core.Cast); ok && value.kind == computed && !cast.Test && cast.Type != xdm.QName {
 		return c.exists(c.atomsOf(cast.Operand, value.env), nil, func(it *item) condition { return c.attains(it, name+" as "+cast.Type.String()) })
 	}
-	if s := c.signer(); s.write("attains", name) && s.item(value) {
+	if s := c.termWriter(); s.write("attains", name) && s.item(value) {
 		return c.tied(s, eitherWay)
 	}
 	return eitherWay

@@ -6,6 +6,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/analysis/values"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
@@ -32,14 +33,14 @@ func (c *checker) lookupErrors(e *core.Lookup) {
 
 // noItem adds the obligation that no item of e is of a type that may be wrong.
 func (c *checker) noItem(e core.Expr, message string, wrong func(flow.Type) bool) {
-	c.raises(e, "XPTY0004", message, wrong(c.flow.Of(e)), func(in *env) *claim {
+	c.raises(e, codes.XPTY0004, message, wrong(c.flow.Of(e)), func(in *env) *claim {
 		return c.some(c.streamOf(e, in), nil, func(it *item) *claim { return constant(wrong(c.typeOf(it))) })
 	})
 }
 
 // mustTake adds the obligations that e gives functions of so many parameters.
 func (c *checker) mustTake(e core.Expr, count xdm.SequenceType, params int, what string) {
-	c.countErrors(e, c.flow.Of(e), func(in *env) stream { return c.streamOf(e, in) }, count, "XPTY0004", what)
+	c.countErrors(e, c.flow.Of(e), func(in *env) stream { return c.streamOf(e, in) }, count, codes.XPTY0004, what)
 	c.noItem(e, fmt.Sprintf("%s must be a function of arity %d", what, params), func(t flow.Type) bool { return t.MayMiscount(params) })
 }
 
@@ -50,15 +51,19 @@ func (c *checker) useErrors(e core.Expr, use *flow.Use) {
 			c.conversion(d.Expr, d.To, d.What)
 			continue
 		}
-		c.raises(e, anyError, fmt.Sprintf("%s must be %s", d.What, d.To), c.flow.MayMisconvert(d.Value, d.To), func(*env) *claim {
+		c.raises(e, codes.RunTimeError, fmt.Sprintf("%s must be %s", d.What, d.To), c.flow.MayMisconvert(d.Value, d.To), func(*env) *claim {
 			return c.approximate(e, "passes a value that is known only by its type")
 		})
 	}
 	for _, d := range use.Doubts {
-		c.raises(e, anyError, d.Message, true, func(*env) *claim { return c.approximate(e, d.Reason) })
+		why := looseRule
+		if d.Opaque {
+			why = noRule
+		}
+		c.raises(e, codes.RunTimeError, d.Message, true, func(*env) *claim { return c.loosen(e, d.Reason, why) })
 	}
 	if use.OutOfRange {
-		c.raises(e, "FOAY0001", "the position must be within the array", true, func(in *env) *claim { return c.outOfRange(e, in) })
+		c.raises(e, codes.FOAY0001, "the position must be within the array", true, func(in *env) *claim { return c.outOfRange(e, in) })
 	}
 }
 
@@ -132,5 +137,5 @@ func (c *checker) mapErrors(e *core.MakeMap) {
 		distinct = distinct && (rivals.IsEmpty() || flow.SameKeys(keys, rivals).IsEmpty())
 		all = all.Union(keys)
 	}
-	c.raises(e, "XQDY0137", "the keys of the map must differ", !distinct, func(*env) *claim { return c.approximate(e, "has keys that may be equal") })
+	c.raises(e, codes.XQDY0137, "the keys of the map must differ", !distinct, func(*env) *claim { return c.approximate(e, "has keys that may be equal") })
 }

@@ -38,7 +38,7 @@ func (c *checker) apply(e *core.Apply, in *env, m *machine, q int) outcomes {
 		c.folded = true
 		c.approximate(e, "is recursion that is followed only a few calls deep")
 		if m.solvable() {
-			return c.standing(e, e.Func.Name.Local, m, q, func() outcomes { return c.unfold(e, nil, m, q) })
+			return c.topEquation(e, e.Func.Name.Local, m, q, func() outcomes { return c.unfold(e, nil, m, q) })
 		}
 	}
 	return c.summary(e, c.flow.Of(e), false, m, q)
@@ -145,10 +145,10 @@ func (c *checker) standIn(e core.Expr) *pebble {
 	return c.pebbles[key]
 }
 
-// standing returns an equation at the top, for a run of e that knows nothing of its env.
+// topEquation returns an equation at the top, for a run of e that knows nothing of its env.
 // It keeps the order in which a recursive function gives its items, like a grammar.
-func (c *checker) standing(e core.Expr, name string, m *machine, q int, define func() outcomes) outcomes {
-	key := runKey{e, vague, m, q}
+func (c *checker) topEquation(e core.Expr, name string, m *machine, q int, define func() outcomes) outcomes {
+	key := runKey{e, typesOnly, m, q}
 	return c.merge(mapped(c.reachable(e, c.flow.Of(e), m, q), func(to int) outcome {
 		return outcome{to, c.at(c.top, c.lazily(equationKey{key, to}, name, c.top, func() *claim {
 			return c.at(c.top, c.close(remember(c, c.unfolded, key, func() outcomes { c.unfolding = c.unfoldable; return define() }).when(to)))
@@ -159,7 +159,7 @@ func (c *checker) standing(e core.Expr, name string, m *machine, q int, define f
 // parameter runs a parameter that is not bound, as any of the arguments that it is given.
 func (c *checker) parameter(e *core.VarRef, f *core.Function, m *machine, q int) outcomes {
 	i := slices.Index(f.Params, e.Var)
-	o := c.standing(e, e.Var.Name.Local, m, q, func() outcomes {
+	o := c.topEquation(e, e.Var.Name.Local, m, q, func() outcomes {
 		return c.merge(mapped(c.flow.Callers(f), func(call *core.Apply) outcomes {
 			return c.bound(binding{expr: call.Args[i], to: f.Types[i].Item.Atomic}, m, q)
 		})...)

@@ -7,9 +7,9 @@ import (
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
-// A cohort is one group of a grouping. What is known of its tuples is their key, if that is one of few;
+// A tupleGroup is one group of a grouping. What is known of its tuples is their key, if that is one of few;
 // or else, for the one group in which a violation happens, that a proposition marks them; or else nothing.
-type cohort struct {
+type tupleGroup struct {
 	*core.Group
 	key  *values.Set
 	mark int
@@ -21,7 +21,7 @@ func (c *checker) group(e *core.Group, in *env, m *machine, q int) outcomes {
 		return c.permuted(pieces, m, q)
 	}
 	return c.shuffle(c.streamOf(e.Source, in), c.flow.Groups(e), true, m, q, func(q int, it *item) outcomes {
-		return c.run(e.Body, c.bindGroup(cohort{Group: e}, in, it), m, q)
+		return c.run(e.Body, c.bindGroup(tupleGroup{Group: e}, in, it), m, q)
 	})
 }
 
@@ -32,7 +32,7 @@ func (c *checker) groupPieces(e *core.Group, in *env) []piece {
 	}
 	key := flow.Leaf(e.Source).(*core.Tuple).Keys[0]
 	return mapped(fewValues(c.flow.Optional(c.flow.Of(key))), func(value xdm.Atomic) piece {
-		g := cohort{Group: e, key: c.member(values.Const(value)).set}
+		g := tupleGroup{Group: e, key: c.member(values.Const(value)).set}
 		inner := c.bindGroup(g, in, nil)
 		if value == nil {
 			inner = c.bind(inner, e.Keys[0], binding{})
@@ -49,17 +49,17 @@ func (c *checker) someGroup(e *core.Group, in *env, violation func(*env) *claim)
 	if pieces := c.groupPieces(e, in); len(pieces) > 0 {
 		return c.or(mapped(pieces, func(p piece) *claim { return c.and(p.present.yes, violation(p.env)) })...)
 	}
-	marked := cohort{Group: e, mark: c.fresh()}
+	marked := tupleGroup{Group: e, mark: c.fresh()}
 	return c.some(c.streamOf(e.Source, in), nil, func(it *item) *claim {
 		if member := c.belongs(marked, it); !c.looping && member != eitherWay {
 			return c.and(member.yes, violation(c.bindGroup(marked, in, it)))
 		}
-		return violation(c.bindGroup(cohort{Group: e}, in, it))
+		return violation(c.bindGroup(tupleGroup{Group: e}, in, it))
 	})
 }
 
 // belongs is the condition that a tuple is in a group.
-func (c *checker) belongs(g cohort, it *item) condition {
+func (c *checker) belongs(g tupleGroup, it *item) condition {
 	if it.kind != tuple {
 		return eitherWay
 	}
@@ -67,7 +67,7 @@ func (c *checker) belongs(g cohort, it *item) condition {
 	if g.key != nil {
 		return condition{c.may(keys[0], it.env, *g.key), c.may(keys[0], it.env, c.flow.Optional(c.flow.Of(keys[0])).Minus(*g.key))}
 	}
-	s := c.signer()
+	s := c.termWriter()
 	s.write("group", g.mark)
 	for _, key := range keys {
 		if !s.expr(key, it.env, true) {
@@ -82,7 +82,7 @@ func (c *checker) belongs(g cohort, it *item) condition {
 //	for $l in /order/line group by $d := $l/@due return max($d)
 //
 // Untyped keys are compared as strings, but the variable keeps the type that the key had: here max casts it to a number.
-func (c *checker) bindGroup(g cohort, in *env, first *item) *env {
+func (c *checker) bindGroup(g tupleGroup, in *env, first *item) *env {
 	leaf, inner := flow.Leaf(g.Source).(*core.Tuple), in
 	for i, v := range g.Keys {
 		if first != nil && first.kind == tuple && isCodepoints(g.Collations[i]) {
@@ -90,7 +90,7 @@ func (c *checker) bindGroup(g cohort, in *env, first *item) *env {
 		}
 	}
 	for i, v := range g.Vars {
-		inner = c.bind(inner, v, binding{expr: leaf.Values[i], env: in, group: intern(c.cohorts, g)})
+		inner = c.bind(inner, v, binding{expr: leaf.Values[i], env: in, group: intern(c.tupleGroups, g)})
 	}
 	return inner
 }

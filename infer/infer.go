@@ -57,12 +57,19 @@ type Obligation struct {
 type Gap struct {
 	Span   source.Span
 	Reason string // completes a sentence whose subject is the expression
+	cause  cause
 }
 
+// A cause is the kind of a gap.
+type cause uint8
+
+const (
+	looseRule cause = iota
+	noRule
+)
+
 // IsOpaque reports whether the expression has no rule at all, so that whatever uses its value is in doubt too.
-func (g *Gap) IsOpaque() bool {
-	return g.Reason == "is known only by its type" || g.Reason == "has no rule for its errors" || g.Reason == "calls a function that is not known"
-}
+func (g *Gap) IsOpaque() bool { return g.cause == noRule }
 
 // Options adjusts an inference.
 type Options struct {
@@ -98,12 +105,12 @@ func (o *Obligation) Violations() iter.Seq[*logic.Formula] {
 			c.gap = nil
 			f := c.b.True()
 			if !c.withinBudget(func() { f = c.b.And(c.close(violation()), c.keysOfInputs().axiom) }) {
-				c.cut, c.gap = false, &Gap{o.Span, "is too large to analyse within the work budget"}
+				c.cut, c.gap = false, &Gap{Span: o.Span, Reason: "is too large to analyse within the work budget"}
 			}
 			return yield(f)
 		}
 		for i := range callDepths {
-			o.site.calls, c.roughCounts, c.cut, c.strayed = callDepths[i], i == 0 && o.Count != 0, false, c.inspects
+			o.site.calls, c.roughCounts, c.cut, c.discardable = callDepths[i], i == 0 && o.Count != 0, false, c.inspects
 			if !offer(func() *claim { return c.and(c.reach(o.site, o.broken), o.suspected()) }) {
 				return
 			}
@@ -111,7 +118,7 @@ func (o *Obligation) Violations() iter.Seq[*logic.Formula] {
 				break
 			}
 		}
-		if o.fromResult != nil && (c.cut || c.strayed) {
+		if o.fromResult != nil && (c.cut || c.discardable) {
 			if !offer(o.fromResult) {
 				return
 			}

@@ -30,7 +30,7 @@ func (c *checker) invalid(it *item, decl *grammar.Element) *claim {
 			}
 			return c.and(c.among(it.at, []*btt.Node{n}), c.at(it.at, c.invalidInput(n, decl)))
 		})...)
-	case it.kind != builtNode || it.env == vague || c.judging[invalidKey{it: it, decl: decl}] || len(c.judging) > maxDeep:
+	case it.kind != builtNode || it.env == typesOnly || c.judging[invalidKey{it: it, decl: decl}] || len(c.judging) > maxDeep:
 		return c.approximate(it.expr, "gives an element whose content is not known")
 	}
 	if x := c.anchor(it.expr, it.env); x != nil && c.inRecursion(it.expr) {

@@ -144,9 +144,9 @@ type binding struct {
 	expr    core.Expr
 	env     *env
 	to      *xdm.Type
-	group   *cohort
+	group   *tupleGroup
 	keyOf   int  // the mark of the group whose key this is, or zero
-	place        // of an item that a loop has come to
+	ordinal      // of an item that a loop has come to
 	unknown bool // only its flow type is known
 	present bool // and that it is not empty
 }
@@ -161,12 +161,12 @@ type env struct {
 // dot is the variable that holds the focus.
 var dot = &core.Var{}
 
-// vague is the env in which nothing but flow types is used. It gives quick, rough answers.
-var vague = &env{}
+// typesOnly is the env in which nothing but flow types is used. It gives quick, rough answers.
+var typesOnly = &env{}
 
 func (c *checker) bind(outer *env, v *core.Var, b binding) *env {
-	if outer == vague {
-		return vague
+	if outer == typesOnly {
+		return typesOnly
 	}
 	return intern(c.envs, env{outer, v, b})
 }
@@ -182,13 +182,13 @@ func (c *checker) lookup(in *env, v *core.Var) (binding, bool) {
 		}
 	}
 	b, ok := c.globals[v]
-	return b, ok && in != vague
+	return b, ok && in != typesOnly
 }
 
 // byName returns the binding of a variable to an expression.
 func (c *checker) byName(e core.Expr, in *env) binding {
 	if b, ok := c.resolve(e, in); ok {
-		b.place = place{}
+		b.ordinal = ordinal{}
 		return b
 	}
 	if b, ok := c.edgeItem(e, in); ok {

@@ -177,13 +177,13 @@ func (c *checker) joins(field, value *item, operand core.Expr, in *env) conditio
 		return k
 	}
 	for _, unique := range c.uniqueFields(field.at.nodes) {
-		s := c.signer()
-		name, steady := s.name(s.item(value))
-		if !steady && c.flow.Atomized(c.flow.Of(operand)).Max == 1 {
-			s, ok := c.sign(operand, in)
-			name, steady = s.name(ok)
+		s := c.termWriter()
+		name, invariant := s.name(s.item(value))
+		if !invariant && c.flow.Atomized(c.flow.Of(operand)).Max == 1 {
+			s, ok := c.term(operand, in)
+			name, invariant = s.name(ok)
 		}
-		if !steady {
+		if !invariant {
 			break
 		}
 		b, mark := c.b, c.proposition(fmt.Sprint("key ", unique.nodes[0].Input, unique.is.ID(), name))

@@ -23,7 +23,7 @@ func (c *checker) traceable(e core.Expr) bool {
 
 // byType is the fallback for an expression that reads a map, an array or a function.
 func (c *checker) byType(e core.Expr, t flow.Type, m *machine, q int) outcomes {
-	c.approximate(e, "is known only by its type")
+	c.opaque(e)
 	return c.summary(e, t, false, m, q)
 }
 
@@ -190,7 +190,7 @@ func (c *checker) holdsKey(from, key *item) condition {
 		return c.either(c.sameKey(key, args[1], from.env), inAny(args[0]))
 	}
 	_, missing := c.contentsOf(from).Find(asked)
-	return condition{c.approximate(from.expr, "is known only by its type"), constant(missing)}
+	return condition{c.opaque(from.expr), constant(missing)}
 }
 
 // members runs all the values of a map, in any order, or the members of an array.
@@ -237,7 +237,7 @@ func (c *checker) sizes(it *item, limit int) (o outcomes) {
 	}
 	least, most := c.contentsOf(it).Size()
 	if least != most {
-		c.approximate(it.expr, "is known only by its type")
+		c.opaque(it.expr)
 	}
 	for n := min(least, limit); n <= min(most, limit); n++ {
 		o = append(o, outcome{n, always})

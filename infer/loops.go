@@ -49,7 +49,7 @@ func (c *checker) iterate(l iteration, key machineKey, from stream, q int, body 
 	k := c.counterFor(l)
 	if k.limit == 0 {
 		m := c.wrap(key, func(q int, it *item) outcomes { return body(q, it, c.bind(key.env, l.v, binding{item: it})) })
-		m.hasty = m.hasty || l.predicate && c.flow.Positional(l.body)
+		m.lazy = m.lazy || l.predicate && c.flow.Positional(l.body)
 		return from(m, q)
 	}
 	guesses := k.fromEnd + 1

@@ -18,7 +18,7 @@ type machine struct {
 	symmetric bool // the order of the items does not matter
 	setLike   bool // nor does it matter how often an item comes
 	searching bool // state 0 may ignore any item, and every other state is done
-	hasty     bool // it may stop reading at any point, and so never meet an error further on
+	lazy      bool // it may stop reading at any point, and so never meet an error further on
 	closed    bool // its claims mention no pebbles but its items' and the fixed ones
 	depth     int  // how many machines it wraps
 }
@@ -132,7 +132,7 @@ func (m *machine) isDone(q int) bool { return m.done != nil && m.done(q) }
 
 // settle lets a search, or a machine that may have seen enough, stay where it is whatever happened.
 func (m *machine) settle(q int, o outcomes) outcomes {
-	if !m.searching && !m.hasty {
+	if !m.searching && !m.lazy {
 		return o
 	}
 	o = slices.DeleteFunc(slices.Clone(o), func(one outcome) bool { return one.to == q })

@@ -156,7 +156,7 @@ func (c *checker) named(it *item, names xmltree.NameSet, n naming) *claim {
 		return c.approximate(it.expr, "has a name that is not known")
 	}
 	made := it.constructor()
-	if possible := c.builtNames(made, n); !possible.Overlaps(names) || made.NameExpr == nil || it.env == vague {
+	if possible := c.builtNames(made, n); !possible.Overlaps(names) || made.NameExpr == nil || it.env == typesOnly {
 		return constant(possible.Overlaps(names))
 	}
 	return c.some(c.atomsOf(made.NameExpr, it.env), nil, func(name *item) *claim { return c.nameAmong(made, name, names, n) })

@@ -89,19 +89,19 @@ func (c *checker) unobstructed(axis xdm.Axis, first bool, context, clear *logic.
 	}))
 }
 
-// steady reports whether e gives one input node at most, the same throughout the violation. It returns a name for that node.
-func (c *checker) steady(e core.Expr, in *env) (string, bool) {
+// invariant reports whether e gives one input node at most, the same throughout the violation. It returns a name for that node.
+func (c *checker) invariant(e core.Expr, in *env) (string, bool) {
 	if t := c.flow.Of(e); t.Max > 1 || !t.OnlyInput() {
 		return "", false
 	}
-	s, ok := c.sign(e, in)
+	s, ok := c.term(e, in)
 	return s.name(ok)
 }
 
 // landmark names the one node, if any, of an expression that has the same value throughout the violation.
 // It returns a proposition, and the claim that the proposition holds at just that node.
 func (c *checker) landmark(e core.Expr, in *env) (mark *logic.Formula, placed *claim) {
-	key, ok := c.steady(e, in)
+	key, ok := c.invariant(e, in)
 	if !ok {
 		return nil, nil
 	}

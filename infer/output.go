@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/btt"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/setup/problem"
@@ -27,7 +28,7 @@ func (c *checker) outputObligations(out *problem.Output) {
 		&grammar.Element{Content: grammar.NewChoice(mapped(out.Roots, grammar.NewChild)...)},
 	}
 	t := c.flow.Of(body)
-	o := c.oblige(site{expr: body}, "wrong-root", "the result must be one item", t.Live && (t.Min != 1 || t.Max != 1), func(in *env) *claim {
+	o := c.oblige(site{expr: body}, codes.WrongRoot, "the result must be one item", t.Live && (t.Min != 1 || t.Max != 1), func(in *env) *claim {
 		from := c.streamOf(body, in)
 		return c.or(c.inhabited(from).no, c.longer(from, 1).yes)
 	})
@@ -59,11 +60,11 @@ func (c *checker) targetObligations(t target) (children []target) {
 	}
 	var flaws []flaw
 	if !c.withinBudget(func() { flaws, children = c.targetFlaws(h) }) {
-		flaws = []flaw{{nil, "limit", h.label + " must be valid", 0, func(*item) *claim { return c.approximate(t.made, "is too large to analyse") }}}
+		flaws = []flaw{{nil, codes.Limit, h.label + " must be valid", 0, func(*item) *claim { return c.approximate(t.made, "is too large to analyse") }}}
 	}
 	for _, f := range flaws {
 		flawed := func(it *item) *claim {
-			if it.env == vague && h.model != nil {
+			if it.env == typesOnly && h.model != nil {
 				return always // the flow types cannot tell which name goes with which content
 			}
 			p := c.about(h, it, f.holds)
@@ -86,7 +87,7 @@ func (c *checker) targetObligations(t target) (children []target) {
 			o.Span = f.at.Span()
 		}
 		if t == c.result {
-			o.Code = "wrong-root"
+			o.Code = string(codes.WrongRoot)
 		} else {
 			o.fromResult = func() *claim { return c.fromResult(t, flawed) }
 		}
@@ -103,7 +104,7 @@ func (c *checker) targetFlaws(h *holder) (flaws []flaw, children []target) {
 	if len(shapes) == 1 {
 		flaws = c.flaws(h, shapes[0])
 	} else {
-		flaws = []flaw{{code: "invalid-content", message: h.label + " must fit one of the forms that its declaration allows", holds: c.misfit(h, shapes)}}
+		flaws = []flaw{{code: codes.InvalidContent, message: h.label + " must fit one of the forms that its declaration allows", holds: c.misfit(h, shapes)}}
 	}
 	for _, p := range h.with(xmltree.Element) {
 		for _, made := range p.t.OfKind(xmltree.Element).Built {
@@ -171,7 +172,7 @@ func (c *checker) copyFlaws(h *holder, layouts []*layout, p part) []flaw {
 	return mapped(c.declarations(h, layouts, c.namesOf(copies, xmltree.Element, c.naming)), func(decl *grammar.Element) flaw {
 		names := c.namesOfDecl(decl).Minus(h.contested)
 		message := "a copy of <" + decl.Label() + "> must be valid in " + h.label
-		return c.anyOf(p, "invalid-content", message, copyTest{h, decl}, func(it *item) *claim {
+		return c.anyOf(p, codes.InvalidContent, message, copyTest{h, decl}, func(it *item) *claim {
 			if it.kind == builtNode || !it.isNode() {
 				return never
 			}

@@ -28,7 +28,7 @@ func (c *checker) root(e *core.Root, in *env, m *machine, q int) outcomes {
 				return c.step(m, q, c.nodeAt(document))
 			}
 		}
-		c.approximate(e, "is known only by its type")
+		c.opaque(e)
 		return c.summary(e, c.flow.Of(e), false, m, q)
 	})
 }
@@ -154,17 +154,17 @@ func (c *checker) path(e *core.Path, in *env, m *machine, q int) outcomes {
 		return c.newNodes(e, in, m, q)
 	case sorted && staysBelow(e.Right) && !flow.ReadsPosition(e.Right) && c.namesNewNodes(left, in):
 		return c.treeByTree(e, in, m, q)
-	case !t.OnlyInput() || c.startsVaguely(e, in):
+	case !t.OnlyInput() || c.startsUntraceable(e, in):
 		return c.unordered(e, func(m *machine, q int) outcomes { return c.nested(e, in, m, q) }, m, q)
 	}
 	steps := []core.Expr{e.Right}
 	for start := e.Left; ; {
 		if c.flow.Of(start).Max <= 1 || c.order(start, in).flat && !slices.ContainsFunc(steps, func(e core.Expr) bool { return !staysBelow(e) }) {
 			key := machineKey{role: "region", expr: e, env: c.unfocused(in), inner: m, extra: in}
-			_, steady := c.steady(start, in)
+			_, invariant := c.invariant(start, in)
 			return c.run(start, in, c.wrap(key, func(q int, it *item) outcomes {
 				rest := func(it *item) outcomes { return c.region(e, steps, c.focused(in, it), m, q) }
-				if steady {
+				if invariant {
 					return c.chosen(choice{expr: start, env: in}, it, rest)
 				}
 				return rest(it)
@@ -178,11 +178,11 @@ func (c *checker) path(e *core.Path, in *env, m *machine, q int) outcomes {
 	}
 }
 
-// startsVaguely reports whether a path starts from several nodes that cannot be recognised, so that it cannot be followed backwards.
-func (c *checker) startsVaguely(e core.Expr, in *env) bool {
+// startsUntraceable reports whether a path starts from several nodes that cannot be recognised, so that it cannot be followed backwards.
+func (c *checker) startsUntraceable(e core.Expr, in *env) bool {
 	switch e, in = c.definition(e, in); e := e.(type) {
 	case *core.Path:
-		return c.startsVaguely(e.Left, in)
+		return c.startsUntraceable(e.Left, in)
 	case *core.VarRef:
 		b, bound := c.lookup(in, e.Var)
 		return c.flow.Of(e).Max > 1 && (!bound || b.group != nil)

@@ -34,15 +34,15 @@ func (k counter) next(count int) int {
 	return count + 1
 }
 
-// A place is what is known of where an item stands in its sequence.
-type place struct {
+// An ordinal is what is known of where an item stands in its sequence.
+type ordinal struct {
 	position    *item // nil if it is not known
 	period, mod int   // the position modulo the period, if that is more than 1
 	stillToCome *item // the number of items after it; nil if it is not known
 }
 
-// placeAfter returns the place of the item that follows a count of others, and is followed by so many.
-func (c *checker) placeAfter(k counter, count, following int) (p place) {
+// ordinalAfter returns the ordinal of the item that follows a count of others, and is followed by so many.
+func (c *checker) ordinalAfter(k counter, count, following int) (p ordinal) {
 	between := func(n, limit int) *item {
 		if n >= limit {
 			return c.member(values.Integers(limit, flow.Many))
@@ -50,7 +50,7 @@ func (c *checker) placeAfter(k counter, count, following int) (p place) {
 		return c.member(values.Integers(n, n))
 	}
 	if k.limit > 0 {
-		p = place{position: between(count+1, k.limit+1), period: k.period, mod: (count + 1) % k.period}
+		p = ordinal{position: between(count+1, k.limit+1), period: k.period, mod: (count + 1) % k.period}
 	}
 	if k.fromEnd > 0 {
 		p.stillToCome = between(following, k.fromEnd)
@@ -140,13 +140,13 @@ func (c *checker) backFromEnd(e core.Expr, v *core.Var) (int, bool) {
 	return 0, call.Func.ID == fn.Last && v == dot
 }
 
-// placeOf returns the place of the item whose position e is.
-func (c *checker) placeOf(e core.Expr, in *env) place {
+// ordinalOf returns the ordinal of the item whose position e is.
+func (c *checker) ordinalOf(e core.Expr, in *env) ordinal {
 	if v := c.positionOf(e); v != nil {
 		b, _ := c.lookup(in, v)
-		return b.place
+		return b.ordinal
 	}
-	return place{}
+	return ordinal{}
 }
 
 // keeps is the condition that a predicate keeps the context item.
@@ -186,7 +186,7 @@ func (c *checker) comparesWithEnd(e *core.Call, in *env) (condition, bool) {
 		return condition{}, false
 	}
 	for i, arg := range e.Args {
-		if following := c.placeOf(arg, in).stillToCome; following != nil {
+		if following := c.ordinalOf(arg, in).stillToCome; following != nil {
 			back, ok := c.backFromEnd(e.Args[1-i], c.positionOf(arg))
 			if op, known := flow.OpOf(e); ok && known {
 				var args [2]values.Set
@@ -200,7 +200,7 @@ func (c *checker) comparesWithEnd(e *core.Call, in *env) (condition, bool) {
 
 // remainderIn is the rule for a position modulo a constant. It returns nil for any other call.
 func (c *checker) remainderIn(e *core.Call, in *env, want values.Set) *claim {
-	p := c.placeOf(e.Args[0], in)
+	p := c.ordinalOf(e.Args[0], in)
 	if modulus, ok := c.flow.Integer(e.Args[1]); ok && p.period > 1 && modulus > 0 && p.period%modulus == 0 && c.flow.Of(e.Args[1]).Atoms.NotMatching(xdm.Integer).IsEmpty() {
 		return constant(want.MayHold(xdm.NewInteger(p.mod % modulus)))
 	}
@@ -212,7 +212,7 @@ func (c *checker) remainderIn(e *core.Call, in *env, want values.Set) *claim {
 func (c *checker) counting(l iteration, k counter, key machineKey, body func(q int, it *item, inner *env) outcomes) *machine {
 	inner, guesses := key.inner, k.fromEnd+1
 	width, spent := k.counts()*guesses, c.spentAfter(l, k, key.env)
-	m := &machine{closed: inner.closed && key.env == nil && key.role != "", depth: inner.depth + 1, hasty: inner.hasty}
+	m := &machine{closed: inner.closed && key.env == nil && key.role != "", depth: inner.depth + 1, lazy: inner.lazy}
 	m.done = func(state int) bool {
 		return k.fromEnd == 0 && (inner.isDone(state/width) || state%width/guesses >= spent)
 	}
@@ -228,7 +228,7 @@ func (c *checker) counting(l iteration, k counter, key machineKey, body func(q i
 		for guess := max(least, 0); guess <= most; guess++ {
 			results := stay(q)
 			if !inner.isDone(q) {
-				b := binding{item: it, place: c.placeAfter(k, count, guess)}
+				b := binding{item: it, ordinal: c.ordinalAfter(k, count, guess)}
 				in := c.bind(key.env, l.v, b)
 				if l.pos != nil {
 					in = c.bind(in, l.pos, binding{item: b.position})

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/internal/analysis/values"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
@@ -15,8 +16,8 @@ type site struct {
 	// If the violation is that of a constructed element: what expr's own result must fit for it to count.
 	// It is nil once the element is no longer simply passed outwards.
 	targets []target
-	raises  string // if the violation is an error: its code, while a try around expr would catch it
-	calls   int    // how many more callers may be looked into
+	raises  codes.Code // if the violation is an error: its code, while a try around expr would catch it
+	calls   int        // how many more callers may be looked into
 	// If until is set, the climb ends at that expression, which is evaluated in env.
 	until core.Expr
 	env   *env
@@ -36,7 +37,7 @@ func (c *checker) reach(s site, violation func(*env) *claim) *claim {
 	outer := s
 	outer.expr = parent
 	if _, made := parent.(*core.Construct); !c.passesOn(parent, s.expr) {
-		c.strayed = c.strayed || s.targets != nil && !made
+		c.discardable = c.discardable || s.targets != nil && !made
 		outer.targets = nil
 	}
 	switch p := parent.(type) {
@@ -45,7 +46,7 @@ func (c *checker) reach(s site, violation func(*env) *claim) *claim {
 			return never
 		}
 	case *core.Logical:
-		if c.insists && s.raises != "" && s.expr == p.Left && c.flow.Reached(p.Right) {
+		if c.forExamples && s.raises != "" && s.expr == p.Left && c.flow.Reached(p.Right) {
 			// A processor may skip an error if the other operand decides.
 			return c.reach(outer, func(in *env) *claim { return c.and(violation(in), c.negation(c.condition(p.Right, in).is(!p.And))) })
 		}
@@ -76,10 +77,10 @@ func (c *checker) passesOn(parent, child core.Expr) bool {
 	}
 }
 
-func catches(try *core.Try, code string) bool {
+func catches(try *core.Try, code codes.Code) bool {
 	return slices.ContainsFunc(try.Catches, func(catch core.Catch) bool {
 		return slices.ContainsFunc(catch.Codes, func(test xdm.NameTest) bool {
-			return test.Matches(xmltree.Name{Space: xdm.ErrNamespace, Local: code})
+			return test.Matches(xmltree.Name{Space: xdm.ErrNamespace, Local: string(code)})
 		})
 	})
 }

@@ -136,7 +136,7 @@ func (c *checker) region(e core.Expr, steps []core.Expr, in *env, m *machine, q 
 	if r.from == nil || r.hi > maxLevels && unorderedAttributes && !m.symmetric {
 		return c.unordered(e, func(m *machine, q int) outcomes { return c.chained(steps, in, m, q) }, m, q)
 	}
-	v := &survey{c: c, e: e, nodes: t.Nodes, extent: r, unorderedAttributes: unorderedAttributes}
+	v := &extentWalk{c: c, e: e, nodes: t.Nodes, extent: r, unorderedAttributes: unorderedAttributes}
 	v.selects = func(x *pebble) condition { return c.selectedBy(steps, in, x) }
 	return v.climb(r.from, r.up, m, q)
 }
@@ -166,8 +166,8 @@ func (c *checker) risesPastRoot(r extent) bool {
 	return false
 }
 
-// A survey walks an extent, and reads the nodes that an expression selects.
-type survey struct {
+// An extentWalk walks an extent, and reads the nodes that an expression selects.
+type extentWalk struct {
 	extent
 	c                   *checker
 	e                   core.Expr
@@ -176,7 +176,7 @@ type survey struct {
 	unorderedAttributes bool
 }
 
-func (v *survey) climb(x *pebble, up int, m *machine, q int) outcomes {
+func (v *extentWalk) climb(x *pebble, up int, m *machine, q int) outcomes {
 	if up == 0 {
 		return v.level(x, 0, m, q)
 	}
@@ -186,7 +186,7 @@ func (v *survey) climb(x *pebble, up int, m *machine, q int) outcomes {
 	return c.walk(w, q, func(q int, y *pebble) outcomes { return v.climb(y, up-1, m, q) })
 }
 
-func (v *survey) read(x *pebble, m *machine, q int) outcomes {
+func (v *extentWalk) read(x *pebble, m *machine, q int) outcomes {
 	if len(flow.Common(x.nodes, v.nodes)) == 0 || m.isDone(q) {
 		return stay(q)
 	}
@@ -194,7 +194,7 @@ func (v *survey) read(x *pebble, m *machine, q int) outcomes {
 }
 
 // level walks the subtree of a node that is depth levels into the extent.
-func (v *survey) level(x *pebble, depth int, m *machine, q int) outcomes {
+func (v *extentWalk) level(x *pebble, depth int, m *machine, q int) outcomes {
 	c, o := v.c, stay(q)
 	if depth >= v.lo {
 		o = v.read(x, m, q)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/analysis/values"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
@@ -30,12 +31,12 @@ func padded(texts ...string) *strlang.Lang { return strlang.Collapsed(strlang.Li
 // fixedNameErrors adds the obligation that a name which is spelt out is not reserved: attribute xmlns {}.
 // A reserved namespace is a static error.
 func (c *checker) fixedNameErrors(e *core.Construct) {
-	code, reserved := "", false
+	code, reserved := codes.Code(""), false
 	switch e.Kind {
 	case xmltree.Attribute:
-		code, reserved = "XQDY0044", e.Name == xmltree.Name{Local: "xmlns"}
+		code, reserved = codes.XQDY0044, e.Name == xmltree.Name{Local: "xmlns"}
 	case xmltree.Instruction:
-		code, reserved = "XQDY0064", strings.EqualFold(e.Name.Local, "xml")
+		code, reserved = codes.XQDY0064, strings.EqualFold(e.Name.Local, "xml")
 	default:
 	}
 	if reserved {
@@ -85,7 +86,7 @@ func (c *checker) makesReserved(e core.Expr) bool {
 	switch e := e.(type) {
 	case *core.Call:
 		if e.Func.ID == fn.QName {
-			return c.reservedPair(nil, e, vague) != never
+			return c.reservedPair(nil, e, typesOnly) != never
 		}
 		outside = e.Func.Impl == nil && e.Func.Name.Space != xdm.FnNamespace || e.Func.ID == fn.FunctionLookup
 	case *core.Apply:
@@ -110,7 +111,7 @@ func (c *checker) nameErrors(e *core.Construct) {
 		c.mayRaise(e.NameExpr, "a computed name")
 	case e.Kind == xmltree.Instruction:
 		bad := misspelt(targets()).Union(others)
-		c.raises(e.NameExpr, "XQDY0041", "a computed target must be a name other than xml", !bad.IsEmpty(), func(in *env) *claim {
+		c.raises(e.NameExpr, codes.XQDY0041, "a computed target must be a name other than xml", !bad.IsEmpty(), func(in *env) *claim {
 			return c.someHolds(c.atomsOf(e.NameExpr, in), bad)
 		})
 	case of != nil:
@@ -121,7 +122,7 @@ func (c *checker) nameErrors(e *core.Construct) {
 	default:
 		bad := misspelt(lexicalNames(e)).Union(others.NotMatching(xdm.QName))
 		possible := !bad.IsEmpty() || !all.Matching(xdm.QName).IsEmpty()
-		c.raises(e.NameExpr, "XQDY0074", "a computed name must be a name, with a known prefix", possible, func(in *env) *claim {
+		c.raises(e.NameExpr, codes.XQDY0074, "a computed name must be a name, with a known prefix", possible, func(in *env) *claim {
 			if flow.IsCall(e.NameExpr, fn.QName) {
 				return c.reservedPair(e, e.NameExpr.(*core.Call), in)
 			}

@@ -60,7 +60,7 @@ type describer struct {
 type sort struct {
 	made  *core.Construct
 	name  xmltree.Name // zero where a computed name may be any
-	kind  string       // the value of the constructor's telling attribute, if it has one
+	kind  string       // the value of the constructor's discriminator attribute, if it has one
 	node  *btt.Node
 	index int // of the part
 }
@@ -86,7 +86,7 @@ func (d *describer) may(s *subject, about func(*item) *claim) bool {
 	}
 	broken := func(in *env) *claim { return s.each(in, about) }
 	rough := always
-	if c.withinBudget(func() { rough = broken(vague) }); rough == never {
+	if c.withinBudget(func() { rough = broken(typesOnly) }); rough == never {
 		return false
 	}
 	// Most facts are possible, so it does not pay to climb a ladder of formulas: only the callers of a function that is not recursive count.
@@ -103,10 +103,10 @@ func (d *describer) may(s *subject, about func(*item) *claim) bool {
 func (d *describer) sortsOf(s *subject, i int) (sorts []sort) {
 	p := s.parts[i]
 	if p.t.Unknown || p.t.OfKind(xmltree.Comment).Max > 0 || p.t.OfKind(xmltree.Instruction).Max > 0 || p.t.OfKind(xmltree.Namespace).Max > 0 {
-		d.gap = &Gap{p.expr.Span(), "gives nodes that the inputs of the next stage are taken not to hold"}
+		d.gap = &Gap{Span: p.expr.Span(), Reason: "gives nodes that the inputs of the next stage are taken not to hold"}
 	}
 	if p.expr != nil && d.c.changesCopies(p.t) {
-		d.gap = &Gap{p.expr.Span(), "gives copies whose namespaces may differ from those of the originals"}
+		d.gap = &Gap{Span: p.expr.Span(), Reason: "gives copies whose namespaces may differ from those of the originals"}
 	}
 	elements := p.t.OfKind(xmltree.Element)
 	for _, n := range elements.Nodes {
@@ -119,7 +119,7 @@ func (d *describer) sortsOf(s *subject, i int) (sorts []sort) {
 		if !names.Finite() {
 			listed = []xmltree.Name{{}}
 		}
-		_, kinds := d.telling(made)
+		_, kinds := d.discriminator(made)
 		for _, name := range listed {
 			for _, kind := range kinds {
 				sorts = append(sorts, sort{made: made, name: name, kind: kind, index: i})
@@ -132,9 +132,9 @@ func (d *describer) sortsOf(s *subject, i int) (sorts []sort) {
 // maxKinds is the most values of an attribute that tell elements of one constructor apart.
 const maxKinds = 3
 
-// telling returns the first attribute that a constructor always makes with one of a few values, and those values.
+// discriminator returns the first attribute that a constructor always makes with one of a few values, and those values.
 // Later stages often choose by such an attribute. With none, there is one kind of element.
-func (d *describer) telling(made *core.Construct) (*core.Construct, []string) {
+func (d *describer) discriminator(made *core.Construct) (*core.Construct, []string) {
 	for _, part := range leaves(made.Content) {
 		if attribute, ok := part.(*core.Construct); ok && attribute.Kind == xmltree.Attribute && !attribute.OmitEmpty {
 			if kinds, few := d.c.flow.Spelling(attribute).Members(maxKinds); few && len(kinds) > 1 {
@@ -154,7 +154,7 @@ func (d *describer) isAny(it *item, sorts []sort) *claim {
 	if it.kind != builtNode {
 		return never
 	}
-	attribute, kinds := d.telling(it.constructor())
+	attribute, kinds := d.discriminator(it.constructor())
 	return c.or(mapped(kinds, func(kind string) *claim {
 		ofKind := filtered(sorts, func(s sort) bool { return s.made == it.constructor() && s.kind == kind })
 		p := c.named(it, xmltree.UnionOf(mapped(ofKind, sort.names)), expanded)

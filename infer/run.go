@@ -44,7 +44,7 @@ func (c *checker) rule(e core.Expr, in *env, m *machine, q int) outcomes {
 		return c.step(m, q, c.member(values.Const(e.Value)))
 	default: // the rules below
 	}
-	if in == vague {
+	if in == typesOnly {
 		return c.summary(e, c.flow.Of(e), true, m, q)
 	}
 	if c.flow.Makes(e) {
@@ -128,7 +128,7 @@ func (c *checker) narrowed(e core.Expr, from stream, m *machine, q int) outcomes
 func (c *checker) scalar(e core.Expr, in *env, m *machine, q int) outcomes {
 	t := c.flow.Of(e)
 	if !c.computes(e) {
-		c.approximate(e, "is known only by its type")
+		c.opaque(e)
 		return c.summary(e, t, false, m, q)
 	}
 	present := known(true)
@@ -163,7 +163,7 @@ func (c *checker) variable(e core.Expr, in *env, m *machine, q int) outcomes {
 			return o
 		}
 	}
-	c.approximate(e, "is known only by its type")
+	c.opaque(e)
 	if ref, ok := e.(*core.VarRef); ok && c.flow.Of(e).Max > 1 && m.solvable() && !m.setLike && c.program.calls.Recursive(c.program.Binder(ref.Var).Function) {
 		return c.parameter(ref, c.program.Binder(ref.Var).Function, m, q)
 	}
@@ -176,9 +176,9 @@ func (c *checker) variable(e core.Expr, in *env, m *machine, q int) outcomes {
 
 // guarded runs a use of a variable. Where the rule for its value may not be exact, it keeps what the conditions around the use say of its length.
 func (c *checker) guarded(use core.Expr, b binding, m *machine, q int) outcomes {
-	o := c.bound(b, m, q)
-	if b.expr == nil || b.group != nil || b.to != nil || m.searching || m.hasty || c.gap == nil && !c.program.calls.HasCycles() {
-		return o
+	o := judge(c, func() outcomes { return c.bound(b, m, q) })
+	if b.expr == nil || b.group != nil || b.to != nil || m.searching || m.lazy || o.exact && !c.program.calls.HasCycles() {
+		return o.value
 	}
 	here, value := c.flow.Of(use), c.flow.Of(b.expr)
 	least, most := min(here.Min, countedExactly), here.Max
@@ -186,7 +186,7 @@ func (c *checker) guarded(use core.Expr, b binding, m *machine, q int) outcomes 
 		most = flow.Many
 	}
 	if least <= value.Min && most == flow.Many {
-		return o
+		return o.value
 	}
 	return c.ofLength(func(m *machine, q int) outcomes { return c.bound(b, m, q) }, least, most, m, q)
 }

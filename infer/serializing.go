@@ -6,6 +6,7 @@ import (
 	"github.com/xqtc/xqtc/infer/internal/strexpr"
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/analysis/values"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
@@ -37,7 +38,7 @@ func endlessNumbers() *strlang.Lang { return strlang.Literals("NaN", "INF", "-IN
 // jsonErrors adds the obligations that an expression is one JSON value, or empty.
 func (c *checker) jsonErrors(e core.Expr, seen map[core.Expr]bool) bool {
 	from := func(in *env) stream { return c.streamOf(e, in) }
-	c.countErrors(e, c.flow.Of(e), from, xdm.SequenceType{Max: 1}, "SERE0023", "a JSON value")
+	c.countErrors(e, c.flow.Of(e), from, xdm.SequenceType{Max: 1}, codes.SERE0023, "a JSON value")
 	return c.jsonItemErrors(e, seen)
 }
 
@@ -49,7 +50,7 @@ func (c *checker) jsonItemErrors(e core.Expr, seen map[core.Expr]bool) bool {
 	}
 	if seen[e] = true; !t.Funcs {
 		endless := t.Values().Matching(xdm.Numeric).Spelled(endlessNumbers())
-		c.raises(e, "SERE0020", "a JSON number must be finite", !endless.IsEmpty(), func(in *env) *claim { return c.someHolds(c.atomsOf(e, in), endless) })
+		c.raises(e, codes.SERE0020, "a JSON number must be finite", !endless.IsEmpty(), func(in *env) *claim { return c.someHolds(c.atomsOf(e, in), endless) })
 		return isWritable(t)
 	}
 	parts, each := c.flow.Sources(e), c.jsonItemErrors

@@ -6,6 +6,7 @@ import (
 
 	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
@@ -37,7 +38,7 @@ type part struct {
 // A flaw is one way in which a holder may be invalid.
 type flaw struct {
 	at      core.Expr
-	code    string
+	code    codes.Code
 	message string
 	count   int                   // the most children that are allowed, where that is many
 	holds   func(it *item) *claim // nil if the flow types rule it out
@@ -125,7 +126,7 @@ func (c *checker) misfit(h *holder, shapes []*btt.Shape) func(it *item) *claim {
 }
 
 // anyOf returns the flaw that some item of a part passes a test. The key names the test.
-func (c *checker) anyOf(p part, code, message string, key any, test func(*item) *claim) flaw {
+func (c *checker) anyOf(p part, code codes.Code, message string, key any, test func(*item) *claim) flaw {
 	f := flaw{at: p.expr, code: code, message: message}
 	if len(c.anyItem(p.expr, p.t, true, func(it *item) outcomes { return claimed(test(it)) })) > 0 {
 		f.holds = func(it *item) *claim { return c.some(c.content(it, p), key, test) }
@@ -146,7 +147,7 @@ type shapeTest struct {
 func (c *checker) valueFlaws(h *holder, sh *btt.Shape) (all []flaw) {
 	for _, p := range h.parts {
 		if p.t.OfKind(xmltree.Element).Max > 0 || sh.Bare && c.naming == written && p.t.ExceptKind(xmltree.Attribute).ExceptKind(xmltree.Text).HasNodes() {
-			all = append(all, c.anyOf(p, "unexpected-element", h.label+" allows no element inside", shapeTest{role: "child", shape: sh}, func(it *item) *claim {
+			all = append(all, c.anyOf(p, codes.UnexpectedElement, h.label+" allows no element inside", shapeTest{role: "child", shape: sh}, func(it *item) *claim {
 				if sh.Bare && c.naming == written {
 					return c.and(constant(it.isNode()), c.isKind(it, xmltree.Attribute).no, c.isKind(it, xmltree.Text).no)
 				}
@@ -154,11 +155,11 @@ func (c *checker) valueFlaws(h *holder, sh *btt.Shape) (all []flaw) {
 			}))
 		}
 	}
-	f := flaw{code: "unexpected-text", message: h.label + " allows no text"}
+	f := flaw{code: codes.UnexpectedText, message: h.label + " allows no text"}
 	valid := strlang.Literal("")
 	if !sh.Bare {
 		valid = c.out.Sure(sh.Value)
-		f = flaw{code: "invalid-value", message: fmt.Sprintf("the value of %s must be %s", h.label, sh.Value)}
+		f = flaw{code: codes.InvalidValue, message: fmt.Sprintf("the value of %s must be %s", h.label, sh.Value)}
 	}
 	if texts := filtered(h.parts, func(p part) bool { return p.t.ExceptKind(xmltree.Attribute).Max > 0 }); len(texts) == 1 {
 		f.at = texts[0].expr

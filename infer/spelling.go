@@ -35,7 +35,7 @@ func (c *checker) spelled(it *item, lang *strlang.Lang) *claim {
 			return c.inputSpelled(it.at, lang)
 		case it.kind == builtText && it.of != nil:
 			return c.spelled(it.of, lang)
-		case it.kind == builtNode && it.lost && (it.env == nil || it.env == vague) || it.kind != builtNode || isTrimmed(it.constructor()) && lang != badInstructions():
+		case it.kind == builtNode && it.lost && (it.env == nil || it.env == typesOnly) || it.kind != builtNode || isTrimmed(it.constructor()) && lang != badInstructions():
 			return c.approximate(it.expr, "has a string value that is known only by its type")
 		}
 		p := c.contentSpelled(it, lang)
@@ -110,7 +110,7 @@ func (c *checker) inputSpelled(x *pebble, lang *strlang.Lang) *claim {
 		pieces = b.And(pieces, c.along(xdm.Descendant, text))
 	}
 	nested := c.along(xdm.Child, element)
-	if c.insists {
+	if c.forExamples {
 		pieces = b.And(pieces, c.along(xdm.Descendant, b.And(text, b.Value(lang))))
 	}
 	return c.or(p, c.and(c.among(x, complex), c.at(x, b.Or(b.And(b.Not(nested), flat), b.And(nested, pieces)))))
@@ -154,7 +154,7 @@ func (c *checker) joined(e core.Expr, in *env, made *core.Construct, separator, 
 	switch {
 	case strlang.Disjoint(all, lang):
 		return never
-	case in == vague || strlang.Subset(all, lang):
+	case in == typesOnly || strlang.Subset(all, lang):
 		return always
 	}
 	e, in = c.definition(e, in)
@@ -172,7 +172,7 @@ func (c *checker) joined(e core.Expr, in *env, made *core.Construct, separator, 
 	}
 	from := c.atomsOf(e, in)
 	if made != nil && holdsNodes(made) && c.flow.Of(e).Funcs {
-		return c.approximate(e, "is known only by its type")
+		return c.opaque(e)
 	}
 	if c.hasSilent(made, e) {
 		from = c.speltItems(made, c.streamOf(e, in))

@@ -28,7 +28,7 @@ func (c *checker) anyItem(e core.Expr, t flow.Type, rough bool, try func(*item) 
 	}
 	var in *env
 	if rough {
-		in = vague
+		in = typesOnly
 	}
 	for _, constructor := range t.Built {
 		ways = append(ways, try(c.item(item{kind: builtNode, expr: constructor, env: in, lost: true})))

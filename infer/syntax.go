@@ -5,9 +5,9 @@ import (
 
 	"github.com/xqtc/xqtc/infer/internal/strexpr"
 	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
-	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/internal/strings/cfg"
 	"github.com/xqtc/xqtc/logic"
 )
@@ -15,7 +15,7 @@ import (
 // syntaxObligations adds an obligation for each string that must fit a grammar. Abstract parsing proves
 // it outright, or provided that some suspect values never occur, which is then a question for the solver.
 func (c *checker) syntaxObligations() {
-	if len(c.flow.Problem.Assertions) == 0 || c.insists {
+	if len(c.flow.Problem.Assertions) == 0 || c.forExamples {
 		return
 	}
 	for _, e := range c.program.exprs {
@@ -25,10 +25,10 @@ func (c *checker) syntaxObligations() {
 		}
 		verdict := strexpr.Prove(c.ctx, c.flow, e, a.Grammar)
 		at := site{expr: a.Site}
-		if a.Code != problem.SyntaxCode {
-			at.raises = a.Code
+		if !codes.Is(a.Code, codes.Syntax) {
+			at.raises = codes.Code(a.Code)
 		}
-		o := c.oblige(at, a.Code, "the string must be "+a.Grammar.Name, !verdict.Fits || len(verdict.Suspects) > 0, func(in *env) *claim {
+		o := c.oblige(at, codes.Code(a.Code), "the string must be "+a.Grammar.Name, !verdict.Fits || len(verdict.Suspects) > 0, func(in *env) *claim {
 			if verdict.Fits {
 				return always
 			}
@@ -72,7 +72,7 @@ func (c *checker) onlyParses(e *core.Call) bool {
 		return false
 	}
 	a, asserted := c.flow.Problem.Assertions[e.Args[0]]
-	return asserted && a.Site == e && a.Code != problem.SyntaxCode && (len(e.Args) == 1 || harmlessOptions(e))
+	return asserted && a.Site == e && !codes.Is(a.Code, codes.Syntax) && (len(e.Args) == 1 || harmlessOptions(e))
 }
 
 // harmlessOptions reports whether the options of parse-json or json-to-xml are constants that add no error.

@@ -28,7 +28,7 @@ func (c *checker) may(e core.Expr, in *env, want values.Set) *claim {
 	if want = all.Intersect(want); want.IsEmpty() {
 		return never
 	}
-	if in == vague || all.Minus(want).IsEmpty() {
+	if in == typesOnly || all.Minus(want).IsEmpty() {
 		return always
 	}
 	return remember(c, c.values, valueKey{e, in, want.Key()}, func() *claim {
@@ -198,7 +198,7 @@ func (c *checker) aggregateIn(e *core.Call, in *env, want values.Set) *claim {
 	if picks := e.Func.ID == fn.Min || e.Func.ID == fn.Max; picks && items.Atoms.NotMatching(xdm.Decimal).IsEmpty() {
 		return c.or(p, c.someHolds(from, items.Atoms.Spelled(want.Present().Lang())))
 	}
-	if c.insists && e.Func.ID == fn.Sum {
+	if c.forExamples && e.Func.ID == fn.Sum {
 		if extreme := c.extremeSum(from, items, want); extreme != nil {
 			return extreme
 		}

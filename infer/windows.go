@@ -21,7 +21,7 @@ func (c *checker) startingAt(w *flow.WindowClause, in *env, it *item, first bool
 		positions = values.Integers(1, 1)
 	}
 	position := c.member(positions)
-	return c.bind(c.bind(in, w.AtStart, binding{item: it, place: place{position: position}}), w.First, binding{item: position})
+	return c.bind(c.bind(in, w.AtStart, binding{item: it, ordinal: ordinal{position: position}}), w.First, binding{item: position})
 }
 
 func (c *checker) opens(w *flow.WindowClause, in *env) condition {
@@ -37,7 +37,7 @@ func (c *checker) eachWindow(w *flow.WindowClause, in *env, m *machine, q int, b
 	const fresh, between, inside = 0, 1, 2
 	overlapping := w.Sliding || w.End == nil && w.Width == 0
 	phases := between + max(w.Width, 2)
-	loop := &machine{depth: m.depth + 1, hasty: m.hasty, done: func(state int) bool { return m.isDone(state / phases) }}
+	loop := &machine{depth: m.depth + 1, lazy: m.lazy, done: func(state int) bool { return m.isDone(state / phases) }}
 	loop.step = func(state int, it *item) outcomes {
 		q, phase := state/phases, state%phases
 		into := func(phase int, o outcomes) outcomes {
@@ -124,7 +124,7 @@ func (c *checker) scan(w *flow.WindowClause, start *item, in *env, m *machine, q
 // upTo runs a sequence until it is cut off, before or after an item. The items that are taken are counted up to limit-1.
 func (c *checker) upTo(m *machine, q int, from stream, limit int, cuts func(taken int, it *item) (before, after condition)) (cut, whole outcomes) {
 	phases := limit + 1
-	reader := &machine{depth: m.depth + 1, hasty: m.hasty, done: func(state int) bool { return state%phases == limit || m.isDone(state/phases) }}
+	reader := &machine{depth: m.depth + 1, lazy: m.lazy, done: func(state int) bool { return state%phases == limit || m.isDone(state/phases) }}
 	reader.step = func(state int, it *item) outcomes {
 		q, taken := state/phases, state%phases
 		before, after := cuts(taken, it)
@@ -196,7 +196,7 @@ func (c *checker) windowPart(e core.Expr, part flow.WindowPart, in *env, m *mach
 
 // lastOf runs the last item of a sequence that has some. It guesses which that is, and a wrong guess dies.
 func (c *checker) lastOf(from stream, m *machine, q int) outcomes {
-	return picked(from(&machine{depth: m.depth + 1, hasty: m.hasty, step: func(state int, it *item) outcomes {
+	return picked(from(&machine{depth: m.depth + 1, lazy: m.lazy, step: func(state int, it *item) outcomes {
 		if state > 0 {
 			return nil
 		}
@@ -250,7 +250,7 @@ func (c *checker) afterLookalike(e core.Expr, in *env, it *item) stream {
 	}
 	return func(m *machine, q int) outcomes {
 		c.approximate(e, "is a sequence in which an item is not told from others of its type")
-		skipping := &machine{depth: m.depth + 1, hasty: m.hasty, done: func(state int) bool { return state > 0 && m.isDone(state-1) }}
+		skipping := &machine{depth: m.depth + 1, lazy: m.lazy, done: func(state int) bool { return state > 0 && m.isDone(state-1) }}
 		skipping.step = func(state int, next *item) outcomes {
 			if state == 0 {
 				return c.merge(outcomes{{0, always}, {q + 1, constant(alike(c.typeOf(next)))}})

@@ -5,6 +5,7 @@ import (
 
 	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
@@ -35,7 +36,7 @@ func (c *checker) declarationFlaws(h *holder, sh *btt.Shape, l *layout, p part) 
 		})
 	}
 	message := "the children of " + h.label + " may have only the namespace declarations that the DTD allows"
-	return []flaw{c.anyOf(p, "unexpected-attribute", message, shapeTest{role: "xmlns", shape: sh, holder: h}, func(it *item) *claim {
+	return []flaw{c.anyOf(p, codes.UnexpectedAttribute, message, shapeTest{role: "xmlns", shape: sh, holder: h}, func(it *item) *claim {
 		var ways []*claim
 		for _, x := range c.lettersOf(l, it) {
 			switch decl := x.decls[0]; {

@@ -225,7 +225,7 @@ func (a *Analysis) invokeOne(u *Use, f Func, args []argument) Type {
 
 // invokeUnknown is the rule for a call that is not followed. Its one doubt stands for all that may go wrong.
 func (a *Analysis) invokeUnknown(u *Use, target Type, args []argument) Type {
-	u.doubt("a dynamic call must not fail", "calls a function that is not known")
+	u.addDoubt(Doubt{Message: "a dynamic call must not fail", Reason: "calls a function that is not known", Opaque: true})
 	a.escape(target)
 	for _, arg := range args {
 		a.escape(arg.Type)

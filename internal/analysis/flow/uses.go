@@ -28,7 +28,10 @@ type Demand struct {
 }
 
 // A Doubt is an error that cannot be ruled out: what must hold, and the end of a sentence on why it may not.
-type Doubt struct{ Message, Reason string }
+type Doubt struct {
+	Message, Reason string
+	Opaque          bool // nothing is known of what is called
+}
 
 // An argument is a value that is passed to a function, with the expression that gives it if there is one.
 type argument struct {
@@ -51,8 +54,10 @@ func (u *Use) demand(arg argument, to xdm.SequenceType, what string) {
 	}
 }
 
-func (u *Use) doubt(message, reason string) {
-	if d := (Doubt{message, reason}); !slices.Contains(u.Doubts, d) {
+func (u *Use) doubt(message, reason string) { u.addDoubt(Doubt{Message: message, Reason: reason}) }
+
+func (u *Use) addDoubt(d Doubt) {
+	if !slices.Contains(u.Doubts, d) {
 		u.Doubts = append(u.Doubts, d)
 	}
 }
