@@ -14,7 +14,8 @@ import (
 // time that it is asked of the same nodes. That keeps the two uses of $b in
 // "let $b := //bid[@item = $i/@id] where exists($b) return $b" in step.
 
-// agreed ties an inexact condition to a free proposition at the one node that it varies with.
+// agreed ties an inexact condition, such as @item = $i/@id, to a free proposition at the one node that it varies with.
+// No input is lost: the proposition can hold just where the condition does.
 func (c *checker) agreed(e core.Expr, in *env, k condition) condition {
 	if k.yes == never || k.no == never {
 		return k

@@ -13,6 +13,8 @@ import (
 	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
+// attributeFlaws has the flaws of <a id="{ @n }">{ @* }</a>: a name that is not declared, a wrong value, a required one
+// missing. Repeats are an error of the constructor, so attributes can be invalid in no other way.
 func (c *checker) attributeFlaws(h *holder, sh *btt.Shape) (all []flaw) {
 	parts := h.with(xmltree.Attribute)
 	if len(parts) > 0 {

@@ -63,7 +63,8 @@ func (c *checker) opening(m *machine) *machine {
 	})
 }
 
-// hasContent is the condition that Oracle's <Name?> makes its node.
+// hasContent is the condition that Oracle's <Name?>{ $x }</Name> makes its node. Where only an attribute or a comment
+// may be inside, it goes either way.
 func (c *checker) hasContent(it *item) condition {
 	nodes := c.exists(c.contentOf(it), "structure", func(it *item) condition {
 		return c.both(known(it.isNode()), c.isKind(it, xmltree.Text).not())
@@ -72,7 +73,8 @@ func (c *checker) hasContent(it *item) condition {
 	return condition{c.or(c.spelled(it, nonEmpty()), nodes.yes), c.and(c.spelled(it, strlang.Literal("")), elements.no)}
 }
 
-// builtAxis runs a step from a node of a constructed tree. It is resolved against the constructors.
+// builtAxis runs a step in a constructed tree, as in <a><b/></a>/b, against the parts of the constructors, which give
+// every child. Any other step gives any nodes of its flow type.
 func (c *checker) builtAxis(focus *item, e *core.Step, axis xdm.Axis, nodes flow.Type, backward bool, m *machine, q int) outcomes {
 	tested := c.wrap(machineKey{role: "test", expr: e, inner: m}, func(q int, it *item) outcomes {
 		return c.stepIf(c.passes(e, it, xdm.ItemType{Node: &e.Test}), m, q, it)
@@ -124,6 +126,8 @@ func lineage(it *item, self, nearestFirst bool) (chain []*item, ok bool) {
 	return chain, true
 }
 
+// builtSiblings runs <a><b/><c/></a>/b/following-sibling::*. The focus is the only item of its part, so its siblings
+// are what the other parts give.
 func (c *checker) builtSiblings(focus *item, e *core.Step, axis xdm.Axis, nodes flow.Type, backward bool, m *machine, q int) outcomes {
 	parts := leaves(focus.parent.constructor().Content)
 	i := slices.Index(parts, focus.part)

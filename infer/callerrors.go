@@ -10,6 +10,8 @@ import (
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
 
+// callErrors adds the obligations of a call such as substring(@a, @n): each argument converts, and the operation takes
+// them. A function that is neither total nor has a rule is taken to fail on anything.
 func (c *checker) callErrors(e *core.Call) {
 	name := e.Func.Name.Local + "()"
 	if e.Func.ID.IsOperator() {
@@ -99,6 +101,8 @@ func (c *checker) neverMatchesEmpty(e *core.Call) bool {
 	return err == nil && !matching.Has("")
 }
 
+// aggregateErrors adds the obligations of sum(line/@qty): it fails only on one item that it cannot take, or on two that
+// do not go together.
 func (c *checker) aggregateErrors(e *core.Call, name string) bool {
 	items := c.flow.Argument(e, 0)
 	if len(e.Args) == 2 && e.Func.ID != fn.Sum {

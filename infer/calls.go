@@ -15,6 +15,8 @@ var passesItems = map[fn.ID]bool{
 	fn.ExactlyOne: true, fn.ZeroOrOne: true, fn.OneOrMore: true, fn.OpTo: true, fn.ArrayFlatten: true,
 }
 
+// call runs a built-in function that passes items on, such as reverse($x) or subsequence($x, 2). Where the order or the
+// choice is not known it admits every one, and with no rule any sequence of the flow type.
 func (c *checker) call(e *core.Call, in *env, m *machine, q int) outcomes {
 	if len(e.Args) == 0 {
 		return c.scalar(e, in, m, q)
@@ -93,7 +95,8 @@ func (c *checker) call(e *core.Call, in *env, m *machine, q int) outcomes {
 // maxRanges is the most pairs of bounds for which a range is spelt out.
 const maxRanges = 32
 
-// integerRange runs "a to b" once for each value of its bounds, if those are few and the ranges short.
+// integerRange runs 1 to @n once for each pair of values that the bounds may have, if those are few and the ranges
+// short.
 func (c *checker) integerRange(e *core.Call, in *env, m *machine, q int) (outcomes, bool) {
 	args := c.flow.Arguments(e)
 	starts, few := args[0].Members(maxRanges)
@@ -121,7 +124,8 @@ func (c *checker) integerRange(e *core.Call, in *env, m *machine, q int) (outcom
 	return c.merge(ways...), true
 }
 
-// window runs the items at the positions from..to or, if inside is false, all the others.
+// window runs the items at the positions first..last, as in subsequence($x, 2, 3), or, if inside is false, all the
+// others. It counts up to last, past which all positions are treated alike.
 func (c *checker) window(e core.Expr, from stream, first, last int, inside bool, m *machine, q int) outcomes {
 	width := last + 1
 	counting := c.shared(machineKey{role: "window", expr: e, inner: m, extra: inside}, func() *machine {
@@ -138,7 +142,7 @@ func (c *checker) window(e core.Expr, from stream, first, last int, inside bool,
 	return c.merge(mapped(from(counting, q*width), func(o outcome) outcome { return outcome{o.to / width, o.when} }))
 }
 
-// someOf runs any selection of the items, in their order.
+// someOf runs subsequence($x, @n) as any selection of the items in their order, of which the true one is one.
 func (c *checker) someOf(e core.Expr, from stream, m *machine, q int) outcomes {
 	c.approximate(e, "may keep any of its items")
 	some := c.wrap(machineKey{role: "some of", inner: m}, func(q int, it *item) outcomes { return c.step(m, q, it) })

@@ -44,7 +44,8 @@ func (c *checker) isWords(it *item) condition {
 	return c.both(text, condition{c.spelled(it, strlang.Complement(blanks)), c.spelled(it, blanks)})
 }
 
-// childFlaws are those of an element with element or mixed content.
+// childFlaws are those of <a>{ b, c }</a> with element or mixed content: text, a stray name, a field that does not fit,
+// or fields out of order. By the layout, content with none of these is valid.
 func (c *checker) childFlaws(h *holder, sh *btt.Shape) (all []flaw) {
 	l := c.layoutOf(sh.Model())
 	fed := make([][]part, len(l.Fields)) // the parts that may give each field something
@@ -107,6 +108,8 @@ func (f *fieldMachine) number(state *btt.ModelState) int {
 	return f.numbers[state]
 }
 
+// fieldFlaw is that the children of one field, as in <a>{ line[@qty > 0] }</a> for line+, end its automaton in a state
+// that does not accept. The parts that are left out give that field nothing.
 func (c *checker) fieldFlaw(h *holder, l *layout, field int, parts []part) flaw {
 	model := l.Fields[field]
 	f := flaw{code: codes.MissingElement, message: fmt.Sprintf("%s must hold %s", h.label, model)}

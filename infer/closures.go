@@ -35,7 +35,8 @@ func (c *checker) byNames(args []core.Expr, in *env) []binding {
 	return mapped(args, func(arg core.Expr) binding { return c.byName(arg, in) })
 }
 
-// invoke runs a dynamic call, or a call for which callsFunc holds.
+// invoke runs $f(@a), for-each($x, $f) and their kin as the body of any function that the operand may give. If a maker
+// is not known, or the call is in doubt, it gives any sequence of the flow type.
 func (c *checker) invoke(e core.Expr, in *env, m *machine, q int) outcomes {
 	if use := c.flow.Use(e); use == nil || use.Converts || len(use.Doubts) > 0 || !c.traceable(callee(e)) || c.invocations >= maxInvocations {
 		return c.byType(e, c.flow.Of(e), m, q)
@@ -66,7 +67,8 @@ func (c *checker) invoke(e core.Expr, in *env, m *machine, q int) outcomes {
 	return with(m, q, c.byName(call.Args[1], in))
 }
 
-// pairs runs fn:for-each-pair: as many pairs as the shorter sequence has items, each of any two.
+// pairs runs for-each-pair($a, $b, $f): as many pairs as the shorter sequence has items. Each is of any two, so the
+// true ones are among them.
 func (c *checker) pairs(e *core.Call, in *env, m *machine, q int, unit func(q int, a, b *item) outcomes) outcomes {
 	c.approximate(e, "may pair any of its items")
 	left, right := c.streamOf(e.Args[0], in), c.streamOf(e.Args[1], in)

@@ -35,6 +35,8 @@ func (c *checker) condition(e core.Expr, in *env) condition {
 	})
 }
 
+// conditionRule is the effective boolean value, as in if (a/@b): nodes are true if there are any, values by their own
+// truth, a mixture by its first item. Any other case is an error, which truthErrors covers.
 func (c *checker) conditionRule(e core.Expr, in *env) condition {
 	if k, ok := c.booleanRule(e, in); ok {
 		return k
@@ -69,7 +71,8 @@ func (c *checker) truthOf(it *item) condition {
 	return condition{c.holds(it, all.Truthy()), c.holds(it, all.Falsy())}
 }
 
-// booleanRule holds the rules of the expressions that give a boolean from anything but single values.
+// booleanRule holds the rules of a and b, some $x in a satisfies …, instance of and castable as. Each joins its
+// operands' claims with "and" and "or" alone, so what they admit, it admits.
 func (c *checker) booleanRule(e core.Expr, in *env) (condition, bool) {
 	switch e := e.(type) {
 	case *core.Logical:
@@ -158,7 +161,8 @@ func (c *checker) atomsOf(e core.Expr, in *env) stream {
 	return func(m *machine, q int) outcomes { return c.run(e, in, c.coercing(xdm.AnyAtomic, m), q) }
 }
 
-// compare is the condition that two values compare as true.
+// compare is the condition that two values compare as true, as in @qty > 0. The operator's preimage holds every pair
+// that gives each truth value; it is exact if one side is constant.
 func (c *checker) compare(e *core.Call, in *env, op values.Op, a, b *item) condition {
 	if k, ok := c.compareNames(e, a, b); ok {
 		return k
@@ -190,6 +194,8 @@ func (c *checker) compare(e *core.Call, in *env, op values.Op, a, b *item) condi
 	return k
 }
 
+// instanceOf is the rule for $x instance of element(a)+: every item passes, and the count fits. A bound is left out
+// only if the flow type keeps to it.
 func (c *checker) instanceOf(e core.Expr, in *env, st xdm.SequenceType) condition {
 	from, t := c.streamOf(e, in), c.flow.Of(e)
 	k := c.exists(from, st.Item, func(it *item) condition { return c.passes(e, it, st.Item).not() }).not()
@@ -246,6 +252,7 @@ func (c *checker) isKind(it *item, kind xmltree.Kind) condition {
 	return c.passes(it.expr, it, xdm.ItemType{Node: &xdm.NodeTest{Kind: kind}})
 }
 
+// castable is the rule for @a castable as xs:date?: one value in the preimage of the cast or, with "?", none.
 func (c *checker) castable(e *core.Cast, in *env) condition {
 	from, t := c.atomsOf(e.Operand, in), c.flow.Atomized(c.flow.Of(e.Operand))
 	k := c.exists(from, nil, func(it *item) condition {

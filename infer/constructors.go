@@ -58,7 +58,8 @@ func holdsNodes(e *core.Construct) bool {
 	return e.Kind == xmltree.Element || e.Kind == xmltree.Document
 }
 
-// placementErrors adds the obligation that no attribute comes after other content.
+// placementErrors adds the obligation that no attribute comes after other content: <a>{ b, @c }</a>. Its machine may
+// also ignore any item, so it finds each such pair.
 func (c *checker) placementErrors(e *core.Construct, parts []core.Expr, self func(*env) *item) {
 	const start, content, wrong = 0, 1, 2
 	m := c.shared(machineKey{role: "placement"}, func() *machine {
@@ -89,7 +90,8 @@ func (c *checker) placementErrors(e *core.Construct, parts []core.Expr, self fun
 	}
 }
 
-// repetitionErrors adds the obligations that no two attributes have one name.
+// repetitionErrors adds the obligations that no two attributes have one name: <a id="1">{ @* }</a>. Two of one name are
+// in one class of names, and each class that may come twice is counted.
 func (c *checker) repetitionErrors(e *core.Construct, parts []core.Expr, self func(*env) *item) {
 	parts = filtered(parts, c.mayGiveAttributes)
 	var seen, doubted xmltree.NameSet

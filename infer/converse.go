@@ -35,7 +35,8 @@ func (c *checker) selectedBy(steps []core.Expr, in *env, x *pebble) condition {
 	return c.selects(steps[last], c.unfocused(in), x, func(y *pebble) condition { return c.selectedBy(steps[:last], in, y) })
 }
 
-// selects is the condition that e selects the node at x, from some context item of the origin. It follows e backwards.
+// selects is the condition that e selects the node at x from some context item of the origin, as $a except b/c asks of
+// b/c. It follows each step backwards along the converse axis, and goes either way where it cannot.
 func (c *checker) selects(e core.Expr, in *env, x *pebble, from origin) condition {
 	if t := c.flow.Of(e); !t.Unknown && len(flow.Common(t.Nodes, x.nodes)) == 0 {
 		return known(false)
@@ -256,7 +257,8 @@ func (c *checker) keptAmongSiblings(e *core.Step, predicate core.Expr, in *env, 
 	return kept
 }
 
-// identical is the condition that two items are the same node.
+// identical is the condition that two items are the same node, as in $a is $b. An input node is never a constructed
+// one; two constructed ones go either way.
 func (c *checker) identical(e core.Expr, a, b *item) condition {
 	switch {
 	case a.inInput() && b.inInput():

@@ -11,7 +11,8 @@ import (
 	"github.com/xqtc/xqtc/internal/types/datatype"
 )
 
-// copiesValue reports whether a constructor's text, if any, is the value of one input node of a type within the given one, or else surely valid.
+// copiesValue reports whether the text of <d>{ data(@date) }</d>, if any, is the value of one input node of a type
+// within the given one, or else surely valid. Inputs are valid, so that text is too.
 func (c *checker) copiesValue(made *core.Construct, to *datatype.Type) bool {
 	texts := filtered(made.Content, func(e core.Expr) bool { return flow.Spelt(made, c.flow.Of(e)).Max > 0 })
 	return len(texts) == 1 && c.flow.Of(texts[0]).Max == 1 && c.isCopy(texts[0], to, func(*datatype.Type) bool { return true })

@@ -78,6 +78,8 @@ func (c *checker) prologErrors() {
 	}
 }
 
+// operationErrors adds the obligations of one expression, such as that the left side of $x/a is nodes. One that it does
+// not know is taken to fail on anything.
 func (c *checker) operationErrors(e core.Expr) {
 	switch e := e.(type) {
 	case *core.Call:
@@ -207,7 +209,8 @@ func (c *checker) mustMatch(e core.Expr, st xdm.SequenceType, code codes.Code, w
 	}
 }
 
-// conversion adds the obligations of the function conversion rules.
+// conversion adds the obligations of the function conversion rules, as in local:f(@n) for xs:integer: atomizing, the
+// count, and the coercion of each value. Those are all their steps.
 func (c *checker) conversion(e core.Expr, st xdm.SequenceType, what string) {
 	if flow.IsSignature(st.Item) {
 		c.mustTake(e, st, len(st.Item.Func.Params), what)
@@ -245,6 +248,7 @@ func (c *checker) failures(e core.Expr, message string, all []values.Failure, in
 	}
 }
 
+// castErrors adds the obligations of xs:date(@d): the operand is one value, and none of those on which the cast fails.
 func (c *checker) castErrors(e *core.Cast) {
 	if e.Test {
 		c.conversion(e.Operand, atoms, "the operand")
@@ -262,7 +266,8 @@ func (c *checker) castErrors(e *core.Cast) {
 	}
 }
 
-// truthErrors adds the obligations that e has an effective boolean value.
+// truthErrors adds the obligation that e has an effective boolean value, as in if (data(a)). It has none only if it
+// starts with a function, a value of another type, or a value that has more after it.
 func (c *checker) truthErrors(e core.Expr) {
 	t := c.flow.Of(e)
 	if !t.Atomic && !t.Funcs {

@@ -8,7 +8,8 @@ import (
 
 // The greatest or least of some values is one of them. So a query that picks the items whose value is that extreme picks at least one.
 
-// meetsExtreme returns what follows if a comparison of a value with a call of fn:max or fn:min is true, and if it is false.
+// meetsExtreme returns what follows if @p = max(//@p) is true, and if it is false. Some item attains the extreme, so a
+// proposition "attains it" holds somewhere; NaN, which equals nothing, is left out.
 func (c *checker) meetsExtreme(e *core.Call, value, extreme *item) condition {
 	call, ok := extreme.expr.(*core.Call)
 	if extreme.kind != computed || !ok || call.Func.ID != fn.Max && call.Func.ID != fn.Min || len(call.Args) > 1 ||

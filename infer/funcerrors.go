@@ -88,7 +88,8 @@ func keyed(e core.Expr) (from, key core.Expr, ok bool) {
 	return nil, nil, false
 }
 
-// outOfRange claims that e may ask for a position that its array does not have.
+// outOfRange claims that $array(@n) may ask for a position outside one of the sizes that its array may have. An array
+// whose maker is not known may have any.
 func (c *checker) outOfRange(e core.Expr, in *env) *claim {
 	from, key, ok := keyed(e)
 	if !ok || c.flow.Use(e).Converts {
@@ -122,6 +123,8 @@ func (c *checker) outOfRange(e core.Expr, in *env) *claim {
 	})
 }
 
+// mapErrors adds the obligations of map { @a: 1, "b": 2 }: each key is one value, and no two may be equal by their flow
+// types.
 func (c *checker) mapErrors(e *core.MakeMap) {
 	seen, varying, all := map[string]bool{}, values.None(), values.None()
 	distinct := true

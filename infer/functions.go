@@ -16,8 +16,9 @@ const (
 	maxUnfoldings = 8 // and where that was not enough
 )
 
-// apply runs a call of a declared function. A call that is not recursive is its function's body.
-// A recursive one is an equation at the node that its arguments are drawn from.
+// apply runs local:f($x). A call that is not recursive is its function's body. A recursive one is an equation at the
+// node that its arguments are drawn from, whose least solution holds every call that ends. Past the limits it is any
+// sequence of the flow type.
 func (c *checker) apply(e *core.Apply, in *env, m *machine, q int) outcomes {
 	switch {
 	case e.Func.Body == nil:

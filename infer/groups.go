@@ -15,7 +15,8 @@ type tupleGroup struct {
 	mark int
 }
 
-// group runs the body for some of the tuples, each standing for its group.
+// group runs for $l in line group by $k := $l/@k return …: the body for some of the tuples, in any order. Each group
+// has a tuple that stands for it, so the true groups are among these.
 func (c *checker) group(e *core.Group, in *env, m *machine, q int) outcomes {
 	if pieces := c.groupPieces(e, in); c.permutable(pieces, m) {
 		return c.permuted(pieces, m, q)

@@ -18,7 +18,8 @@ type invalidKey struct {
 // maxDeep is how many constructors inside one another are followed to decide which of competing patterns they match.
 const maxDeep = 8
 
-// invalid claims that an element may be invalid for a declaration that has its name, with all that is inside it.
+// invalid claims that an element may be invalid for a declaration that has its name, with all that is inside it, as the
+// copy in <r>{ /a/b }</r> may. One whose content is not known always may.
 func (c *checker) invalid(it *item, decl *grammar.Element) *claim {
 	switch {
 	case acceptsAnything(decl):

@@ -16,8 +16,8 @@ type joinKey struct {
 	lang             *strlang.Lang
 }
 
-// joinedExactly claims that the items of a sequence, of which there are some, join to a member of a language.
-// It runs the language's automaton over them, and returns nil if that has too many states.
+// joinedExactly claims that the items of string-join(a, ","), of which there are some, join to a member of a language.
+// It runs the language's automaton over them, which loses nothing, and returns nil if that has too many states.
 func (c *checker) joinedExactly(from stream, items values.Set, separator string, lang *strlang.Lang) *claim {
 	states := []*strlang.Lang{nil} // what may follow the items so far; state 0 has read none
 	var leads [][]*strlang.Lang    // by state and next state: the items that lead there

@@ -170,7 +170,9 @@ func (c *checker) uniqueFields(nodes []*btt.Node) []*uniqueField {
 	return fields
 }
 
-// joins returns what follows if a field is found equal to a value, and if it is not. The value is an item of the operand.
+// joins returns what follows if a field is found equal to a value, as in //part[@id = $ref], and if it is not. The
+// value is an item of the operand. Inputs keep their keys, so the proposition can hold at just the node with that
+// value.
 func (c *checker) joins(field, value *item, operand core.Expr, in *env) condition {
 	k := eitherWay
 	if field = inputBehind(field); field == nil || !isText(c.typeOf(value).Values()) {

@@ -27,7 +27,8 @@ func (c *checker) byType(e core.Expr, t flow.Type, m *machine, q int) outcomes {
 	return c.summary(e, t, false, m, q)
 }
 
-// lookupIn runs Base?Key.
+// lookupIn runs $map?key: for each base and each key, every value that may be held for it. A base of unknown origin
+// gives any sequence of the flow type.
 func (c *checker) lookupIn(e *core.Lookup, in *env, m *machine, q int) outcomes {
 	if !c.traceable(e.Base) {
 		return c.byType(e, c.flow.Of(e), m, q)
@@ -245,7 +246,7 @@ func (c *checker) sizes(it *item, limit int) (o outcomes) {
 	return o
 }
 
-// sizeIn is the rule for array:size.
+// sizeIn is the rule for array:size($a) > 2. It tells sizes apart up to a limit, which stands for all those above.
 func (c *checker) sizeIn(e *core.Call, in *env, want values.Set) *claim {
 	_, limit, _ := want.IntBounds()
 	if all := c.flow.Of(e).Values(); limit >= maxPosition {
@@ -263,7 +264,7 @@ func (c *checker) sizeIn(e *core.Call, in *env, want values.Set) *claim {
 	})
 }
 
-// containsKey is the rule for map:contains.
+// containsKey is the rule for map:contains($m, @k): one of the keys that made the map may be the same key.
 func (c *checker) containsKey(e *core.Call, in *env) condition {
 	return c.exists(c.streamOf(e.Args[0], in), nil, func(from *item) condition {
 		return c.exists(c.atomsOf(e.Args[1], in), nil, func(key *item) condition { return c.holdsKey(from, key) })

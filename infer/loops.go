@@ -14,7 +14,8 @@ type iteration struct {
 
 func loopOver(e *core.For) iteration { return iteration{v: e.Var, pos: e.Pos, body: e.Body} }
 
-// loop runs an iteration over a sequence.
+// loop runs for $x in a return $x/b, or a[b], with the body as the machine's step, so it reads each round's items in
+// their order.
 func (c *checker) loop(l iteration, in *env, from stream, m *machine, q int) outcomes {
 	if c.selfContained(l) {
 		in = nil

@@ -145,7 +145,8 @@ func (c *checker) nameExpr(made *core.Construct) core.Expr {
 	return ref
 }
 
-// named claims that an element or attribute may have one of the names.
+// named claims that an element or attribute may have one of the names. That of element { @n } {} is traced to the
+// strings that spell them, and one that is not known may be any.
 func (c *checker) named(it *item, names xmltree.NameSet, n naming) *claim {
 	switch {
 	case names.IsEmpty():

@@ -18,8 +18,8 @@ func (c *checker) namesake(made *core.Construct) core.Expr {
 	return c.nameSource(made)
 }
 
-// specialize narrows a holder that takes its name from a variable's node, which must then have the declaration's local name.
-// That keeps an identity transform linear in the size of the schema.
+// specialize narrows the holder of element { node-name($n) } { $n/* }: where it has the declaration's name, $n has that
+// local name too. That keeps an identity transform linear in the size of the schema.
 func (c *checker) specialize(h *holder, ref *core.VarRef) {
 	name, single := h.decl.Names.Single()
 	if !single {

@@ -113,7 +113,8 @@ func (c *checker) landmark(e core.Expr, in *env) (mark *logic.Formula, placed *c
 		c.and(c.inhabited(from).no, c.at(c.top, c.b.Not(c.b.Somewhere(mark)))))
 }
 
-// sameNode is the rule for "is": the node that one operand names is looked for in the other: by its mark if it can have one, or else backwards.
+// sameNode is the rule for $a is $b: the node that one operand names is looked for in the other, by its mark if it can
+// have one, or else backwards. Both admit every node that may be it.
 func (c *checker) sameNode(e *core.Call, in *env) condition {
 	named, other := e.Args[0], e.Args[1]
 	if b, ok := c.resolve(named, in); !ok || b.item == nil {
@@ -127,7 +128,8 @@ func (c *checker) sameNode(e *core.Call, in *env) condition {
 	})
 }
 
-// documentOrder is the rule for << and >>. It is exact where one operand is a landmark.
+// documentOrder is the rule for $a << $b. Where one operand is a landmark, the other is on the axes before or after its
+// mark; otherwise it goes either way.
 func (c *checker) documentOrder(e *core.Call, in *env) condition {
 	for i, operand := range e.Args {
 		other := c.flow.Of(e.Args[1-i])

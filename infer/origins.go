@@ -82,7 +82,8 @@ func (c *checker) asks(e core.Expr, id fn.ID, of core.Expr) bool {
 	return flow.IsCall(e, id) && c.program.Same(of, e.(*core.Call).Args[0])
 }
 
-// surelyHolds reports whether e reads a map at a key that came from map:keys, or that map:contains has found.
+// surelyHolds reports whether e reads a map at a key that came from map:keys, or that map:contains has found:
+// map:keys($m) ! $m(.). It is the same map, so the key is there.
 func (c *checker) surelyHolds(e core.Expr) bool {
 	from, key, ok := keyed(e)
 	if !ok || key == nil {

@@ -164,8 +164,8 @@ type copyTest struct {
 	decl   *grammar.Element
 }
 
-// copyFlaws has a flaw for each declaration that a part's copies of input elements must fit.
-// Inclusion of types settles most; the others bring in a formula.
+// copyFlaws has a flaw for each declaration that the copies in <r>{ /a/b }</r> must fit. A type that is included in it
+// has no invalid member; each other brings in a formula.
 func (c *checker) copyFlaws(h *holder, layouts []*layout, p part) []flaw {
 	copies := p.t
 	copies.Built = nil

@@ -10,6 +10,8 @@ import (
 	"github.com/xqtc/xqtc/logic"
 )
 
+// root runs "/": the document of an input node, or the top of a constructed tree. If neither is known, it is any node
+// of the flow type.
 func (c *checker) root(e *core.Root, in *env, m *machine, q int) outcomes {
 	if t := c.flow.Of(e); t.OnlyInput() {
 		if document := c.documentOf(t.Nodes); document != nil {
@@ -33,7 +35,8 @@ func (c *checker) root(e *core.Root, in *env, m *machine, q int) outcomes {
 	})
 }
 
-// stepFrom runs a step from a node, with its first few predicates. The axis may differ from the step's own.
+// stepFrom runs a step such as ancestor::a[1] from a node, with its first few predicates; the axis may differ from the
+// step's own. Positions count along the axis, and attributes come in every order.
 func (c *checker) stepFrom(focus *item, e *core.Step, axis xdm.Axis, predicates int, in *env, m *machine, q int) outcomes {
 	if !focus.isNode() {
 		return nil
@@ -138,9 +141,9 @@ func (c *checker) nodeTest(test xdm.NodeTest) *logic.Formula {
 	return b.And(b.Kind(test.Kind), b.Named(xmltree.OneName(xmltree.Name{Space: name.Space, Local: name.Local})))
 }
 
-// path runs Left/Right. Where two nested loops give document order with no
-// duplicates, it is those loops. Otherwise it walks the part of the document
-// that holds the result, and keeps the nodes from which the path leads back.
+// path runs a/b. Where two nested loops give document order with no duplicates, it is those loops. Otherwise, as for
+// //a/.., it walks a part of the document that holds the whole result, and keeps the nodes from which the path leads
+// back.
 func (c *checker) path(e *core.Path, in *env, m *machine, q int) outcomes {
 	left, axis := c.descent(e)
 	t, right := c.flow.Of(e), c.flow.Of(e.Right)
@@ -224,6 +227,8 @@ func (c *checker) unordered(e core.Expr, from stream, m *machine, q int) outcome
 	return c.inAnyOrder(from, c.flow.Of(e).Max, true, m, q)
 }
 
+// combine runs a | b, a intersect b or a except b: as its operands where order and repeats cannot matter, else by a
+// walk in document order, or failing that in every order.
 func (c *checker) combine(e *core.Combine, in *env, m *machine, q int) outcomes {
 	t := c.flow.Of(e)
 	loose := func(m *machine, q int) outcomes {

@@ -149,7 +149,8 @@ func (c *checker) ordinalOf(e core.Expr, in *env) ordinal {
 	return ordinal{}
 }
 
-// keeps is the condition that a predicate keeps the context item.
+// keeps is the condition that a predicate keeps the context item, as in a[2], a[last()] or a[@b]. A number that cannot
+// be set against a known position goes either way.
 func (c *checker) keeps(predicate core.Expr, in *env) condition {
 	focus, _ := c.lookup(in, dot)
 	equals := func(it *item, n int) condition {
@@ -198,7 +199,8 @@ func (c *checker) comparesWithEnd(e *core.Call, in *env) (condition, bool) {
 	return condition{}, false
 }
 
-// remainderIn is the rule for a position modulo a constant. It returns nil for any other call.
+// remainderIn is the rule for position() mod 2, whose counter keeps the position modulo a multiple of that constant. It
+// returns nil for any other call.
 func (c *checker) remainderIn(e *core.Call, in *env, want values.Set) *claim {
 	p := c.ordinalOf(e.Args[0], in)
 	if modulus, ok := c.flow.Integer(e.Args[1]); ok && p.period > 1 && modulus > 0 && p.period%modulus == 0 && c.flow.Of(e.Args[1]).Atoms.NotMatching(xdm.Integer).IsEmpty() {

@@ -58,7 +58,7 @@ func (c *checker) constantName(e core.Expr) (name xmltree.Name, prefix string, o
 	return name, prefix, ok
 }
 
-// compareNames is the rule for the equality of two QNames, one of which has few values.
+// compareNames is the rule for node-name(.) eq xs:QName("a"). One side has few values, and each of them is a case.
 func (c *checker) compareNames(e *core.Call, a, b *item) (condition, bool) {
 	relation := relationOf(e)
 	left, known := c.qnameOf(a)

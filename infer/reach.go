@@ -23,8 +23,8 @@ type site struct {
 	env   *env
 }
 
-// reach claims that an expression may be evaluated in an env for which the violation holds.
-// It climbs to the top of the query, wrapping the violation in the loops and conditions that it passes.
+// reach claims that an expression may be evaluated in an env for which the violation holds. It climbs to the top of the
+// query, adding only what evaluation needs: in if (@a) then 1 div @b else 0, that @a exists.
 func (c *checker) reach(s site, violation func(*env) *claim) *claim {
 	c.spend(1)
 	if s.expr == s.until {

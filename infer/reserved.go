@@ -98,7 +98,8 @@ func (c *checker) makesReserved(e core.Expr) bool {
 	return outside && (c.flow.Of(e).Funcs || !c.flow.Of(e).Values().Matching(xdm.QName).IsEmpty())
 }
 
-// nameErrors adds the obligations that a computed name is one, and that the node may have it.
+// nameErrors adds the obligations that the name of element { @n } {} is one, and that the node may have it. Any string
+// that is not surely such a name counts as failing.
 func (c *checker) nameErrors(e *core.Construct) {
 	c.conversion(e.NameExpr, oneAtom, "a computed name")
 	all := c.flow.Atomized(c.flow.Of(e.NameExpr)).Values()

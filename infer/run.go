@@ -112,7 +112,8 @@ func (c *checker) runAll(list []core.Expr, in *env, m *machine, q int) outcomes 
 	return o
 }
 
-// narrowed runs a sequence that is known to have the type of e, since anything else raises an error.
+// narrowed runs exactly-one(a) or a treat as node()+. It may drop the sequences of another length, since those raise an
+// error that has its own obligation.
 func (c *checker) narrowed(e core.Expr, from stream, m *machine, q int) outcomes {
 	t, operand, fits := c.flow.Of(e), c.flow.Of(core.Children(e)[0]), always
 	if t.Min > operand.Min {
@@ -124,7 +125,8 @@ func (c *checker) narrowed(e core.Expr, from stream, m *machine, q int) outcomes
 	return c.given(fits, func() outcomes { return from(m, q) })
 }
 
-// scalar runs an expression that computes one atomic value at most. Anything else has no rule.
+// scalar runs an expression that computes one atomic value at most, such as @a + 1, as an item that stands for that
+// value. Anything else is any sequence of the flow type.
 func (c *checker) scalar(e core.Expr, in *env, m *machine, q int) outcomes {
 	t := c.flow.Of(e)
 	if !c.computes(e) {
@@ -174,7 +176,8 @@ func (c *checker) variable(e core.Expr, in *env, m *machine, q int) outcomes {
 	return c.summary(e, t, false, m, q)
 }
 
-// guarded runs a use of a variable. Where the rule for its value may not be exact, it keeps what the conditions around the use say of its length.
+// guarded runs a use of a variable. Where the rule for its value is not exact, it keeps what the conditions around the
+// use say of its length, as in if (exists($b)) then $b else (). The flow type there holds on every run.
 func (c *checker) guarded(use core.Expr, b binding, m *machine, q int) outcomes {
 	o := judge(c, func() outcomes { return c.bound(b, m, q) })
 	if b.expr == nil || b.group != nil || b.to != nil || m.searching || m.lazy || o.exact && !c.program.calls.HasCycles() {
@@ -226,6 +229,8 @@ func (c *checker) withFocus(e core.Expr, in *env, q int, rule func(focus *item) 
 	return c.anyItem(e, c.flow.Focus(e), false, rule)
 }
 
+// construct runs <a/> or text { @b } as one item, whose content is run when it is asked for. Only a text of no items,
+// or an empty <Name?>, makes none.
 func (c *checker) construct(e *core.Construct, in *env, m *machine, q int) outcomes {
 	it := c.item(item{kind: builtNode, expr: e, env: in})
 	made := known(true)

@@ -35,7 +35,8 @@ func isWritable(t flow.Type) bool {
 
 func endlessNumbers() *strlang.Lang { return strlang.Literals("NaN", "INF", "-INF") }
 
-// jsonErrors adds the obligations that an expression is one JSON value, or empty.
+// jsonErrors adds the obligations that a value in serialize(map { "a": $x }, map { "method": "json" }) is one item or
+// none, and can be written.
 func (c *checker) jsonErrors(e core.Expr, seen map[core.Expr]bool) bool {
 	from := func(in *env) stream { return c.streamOf(e, in) }
 	c.countErrors(e, c.flow.Of(e), from, xdm.SequenceType{Max: 1}, codes.SERE0023, "a JSON value")

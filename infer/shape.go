@@ -143,7 +143,8 @@ type shapeTest struct {
 	part   core.Expr
 }
 
-// valueFlaws are those of an element with simple content, or none.
+// valueFlaws are those of <d>{ @date }</d> with simple content, or none: an element inside, or text that is not surely
+// valid.
 func (c *checker) valueFlaws(h *holder, sh *btt.Shape) (all []flaw) {
 	for _, p := range h.parts {
 		if p.t.OfKind(xmltree.Element).Max > 0 || sh.Bare && c.naming == written && p.t.ExceptKind(xmltree.Attribute).ExceptKind(xmltree.Text).HasNodes() {

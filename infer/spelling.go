@@ -19,7 +19,8 @@ type spellingKey struct {
 
 func nonEmpty() *strlang.Lang { return strlang.Complement(strlang.Literal("")) }
 
-// spelled claims that the string value of an item may be in a language.
+// spelled claims that the string value of an item may be in a language. That of <a>{ @b }-{ @c }</a> is split over its
+// parts in every way that gives a member.
 func (c *checker) spelled(it *item, lang *strlang.Lang) *claim {
 	if !it.isNode() {
 		return c.holds(it, c.typeOf(c.atomize(it)).Values().Spelled(lang))
@@ -141,8 +142,8 @@ func (c *checker) concatenated(parts []core.Expr, lang *strlang.Lang, all func(c
 	})...)
 }
 
-// joined claims that the strings of the items of e, with a separator between
-// them, may be in a language. In a constructor, only the items that make its text count.
+// joined claims that the strings of the items of e, as in string-join(a, ","), may be in a language; in a constructor,
+// only the items that make its text count. Where the join cannot be followed, any two or more items may do it.
 func (c *checker) joined(e core.Expr, in *env, made *core.Construct, separator, lang *strlang.Lang) *claim {
 	counted := func(e core.Expr) flow.Type {
 		if made == nil {

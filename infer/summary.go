@@ -9,8 +9,8 @@ import (
 	"github.com/xqtc/xqtc/logic"
 )
 
-// summary is the fallback of every rule: any sequence of the flow type.
-// A rough summary does not ask that its input nodes exist.
+// summary is the fallback of every rule, as for tokenize(@a): any sequence of the flow type, which holds every value
+// that e may have. A rough summary does not ask that its input nodes exist.
 func (c *checker) summary(e core.Expr, t flow.Type, rough bool, m *machine, q int) outcomes {
 	if !t.Live {
 		return nil
@@ -199,7 +199,8 @@ func (c *checker) inAnyOrder(from stream, most int, merging bool, m *machine, q 
 // maxReversed is the most states of a machine that is turned round.
 const maxReversed = 40
 
-// reversed runs the items of a sequence from the last to the first: the machine goes backwards from each state where it might end.
+// reversed runs reverse(a): the machine goes backwards from each state where it might end. With too many states, it
+// takes every order.
 func (c *checker) reversed(e core.Expr, t flow.Type, from stream, m *machine, q int) outcomes {
 	if t.Max <= 1 || m.symmetric {
 		return from(m, q)
@@ -215,7 +216,8 @@ func (c *checker) reversed(e core.Expr, t flow.Type, from stream, m *machine, q 
 	return c.merge(mapped(states, func(end int) outcome { return outcome{end, from(backwards, end).when(q)} }))
 }
 
-// sort keeps which tuples there are, and loses their order.
+// sort runs for $x in a order by $x/@k return …. It keeps which tuples there are, and admits every order unless the
+// keys are a few known strings.
 func (c *checker) sort(e *core.Sort, in *env, m *machine, q int) outcomes {
 	unit := func(q int, it *item) outcomes {
 		if it.kind != tuple {

@@ -8,6 +8,8 @@ import (
 	"github.com/xqtc/xqtc/internal/lang/fn"
 )
 
+// try runs try { a } catch * { b }: the body's items, or those of any handler where the body may fail. The codes are
+// not matched, which only adds cases.
 func (c *checker) try(e *core.Try, in *env, m *machine, q int) outcomes {
 	ways := []outcomes{c.run(e.Body, in, m, q)}
 	for _, catch := range e.Catches {

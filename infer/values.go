@@ -21,8 +21,8 @@ type valueKey struct {
 	want string
 }
 
-// may claims that e, atomized, may be one value in a set, or empty if the set holds the empty sequence.
-// It goes backwards through the operations of e, down to claims about values in the input.
+// may claims that e, atomized, may be one value in a set, or empty if the set holds the empty sequence. For @a + 1 it
+// goes back through each operation's preimage, which holds all the arguments that give such a value, down to the input.
 func (c *checker) may(e core.Expr, in *env, want values.Set) *claim {
 	all := c.flow.Optional(c.flow.Of(e))
 	if want = all.Intersect(want); want.IsEmpty() {
@@ -152,6 +152,7 @@ func (c *checker) functionRule(e *core.Call, in *env, want values.Set) *claim {
 // maxCounted is the highest count that is told apart from those above it.
 const maxCounted = 2000
 
+// countIn is the rule for count(a) > 2. It tells counts apart up to a limit, which stands for all those above.
 func (c *checker) countIn(e *core.Call, in *env, want values.Set) *claim {
 	t := c.flow.Of(e.Args[0])
 	// Past the limit, every count is in the set or none is.
@@ -177,6 +178,8 @@ func (c *checker) countIn(e *core.Call, in *env, want values.Set) *claim {
 	return p
 }
 
+// aggregateIn is the rule for sum(a) and its kin. No items give the known default, and the least or greatest decimal is
+// one of the items; otherwise any items may give any value in range.
 func (c *checker) aggregateIn(e *core.Call, in *env, want values.Set) *claim {
 	from, items := c.atomsOf(e.Args[0], in), c.flow.Argument(e, 0)
 	some := c.inhabited(from)
@@ -207,7 +210,8 @@ func (c *checker) aggregateIn(e *core.Call, in *env, want values.Set) *claim {
 	return c.or(p, some.yes)
 }
 
-// nameIn is the rule for fn:name and its kin.
+// nameIn is the rule for local-name(.) = "a" and its kin. It keeps each type of node that may have such a name; no node
+// gives what a text does.
 func (c *checker) nameIn(e *core.Call, in *env, want values.Set) *claim {
 	gives := func(kind xmltree.Kind, names xmltree.NameSet, prefix *string) bool {
 		return !flow.NameValues(e.Func.ID, kind, names, prefix).Intersect(want).IsEmpty()

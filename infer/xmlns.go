@@ -18,7 +18,8 @@ import (
 // unknownBinding stands for a binding that cannot be told.
 var unknownBinding = xmltree.Binding{Prefix: "?", URI: "?"}
 
-// declarationFlaws has the flaw that a child needs a namespace declaration that its DTD does not allow.
+// declarationFlaws has the flaw that a child, as in <r><p:a/></r>, needs a namespace declaration that its DTD does not
+// allow. A binding that cannot be told is never allowed.
 func (c *checker) declarationFlaws(h *holder, sh *btt.Shape, l *layout, p part) []flaw {
 	if c.naming != written || c.schemaless {
 		return nil
