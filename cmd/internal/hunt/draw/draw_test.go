@@ -42,7 +42,7 @@ func TestAProblemDependsOnItsNumberAlone(t *testing.T) {
 
 // coreTypes returns the names of the structs of package core that embed At.
 func coreTypes(t *testing.T) (names []string) {
-	paths, _ := filepath.Glob("../../core/*.go")
+	paths, _ := filepath.Glob("../../../../internal/lang/core/*.go")
 	for _, path := range paths {
 		file, err := parser.ParseFile(token.NewFileSet(), path, nil, 0)
 		if err != nil {
