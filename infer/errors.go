@@ -143,7 +143,7 @@ func (c *checker) operationErrors(e core.Expr) {
 		c.truthErrors(e.Start)
 		c.truthErrors(e.End)
 	case *core.Literal, *core.Sequence, *core.VarRef, *core.Let, *core.For, *core.Try, *core.Map, *core.InstanceOf,
-		*core.Sort, *core.Group, *core.Pragma, *core.MakeArray:
+		*core.Sort, *core.Group, *core.Pragma, *core.MakeArray, *core.Positions, *core.WindowPart:
 		// These raise no error of their own. The keys of a sort or a grouping belong to its leaf.
 	default:
 		c.mayRaise(e, "this expression")

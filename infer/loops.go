@@ -97,7 +97,7 @@ func (c *checker) freeVariables(e core.Expr) []*core.Var {
 	case *core.Literal, *core.Sequence, *core.Let, *core.For, *core.If, *core.Logical, *core.Quantified, *core.Apply,
 		*core.Try, *core.Combine, *core.InstanceOf, *core.Treat, *core.Cast, *core.Construct, *core.Sort, *core.Keyed,
 		*core.Group, *core.Tuple, *core.Pragma, *core.Validate, *core.MakeMap, *core.MakeArray, *core.Lookup,
-		*core.Closure, *core.Invoke, *core.Windows:
+		*core.Closure, *core.Invoke, *core.Positions, *core.Windows, *core.WindowPart:
 		// These read only what their children do.
 	default:
 		add(dot)

@@ -2,7 +2,6 @@ package infer
 
 import (
 	"cmp"
-	"iter"
 	"slices"
 
 	"github.com/xqtc/xqtc/internal/analysis/flow"
@@ -30,6 +29,10 @@ func (c *checker) drawnFrom(e core.Expr) core.Expr {
 		}
 	case *core.Filter:
 		return e.Base
+	case *core.WindowPart:
+		if e.Part != core.Position {
+			return e.All
+		}
 	case *core.Sort:
 		return e.Source
 	case *core.For, *core.Let:
@@ -49,34 +52,6 @@ func (c *checker) drawnFrom(e core.Expr) core.Expr {
 	return nil
 }
 
-// guards yields the calls whose truth is known wherever e is evaluated.
-func (c *checker) guards(e core.Expr) iter.Seq2[*core.Call, bool] {
-	return func(yield func(*core.Call, bool) bool) {
-		var known func(cond core.Expr, truth bool) bool
-		known = func(cond core.Expr, truth bool) bool {
-			switch cond := cond.(type) {
-			case *core.Logical:
-				return cond.And != truth || known(cond.Left, truth) && known(cond.Right, truth)
-			case *core.Call:
-				if cond.Func.ID == fn.Not {
-					return known(cond.Args[0], !truth)
-				}
-				return yield(cond, truth)
-			default:
-				return true
-			}
-		}
-		for parent := c.program.Parent(e); parent != nil; e, parent = parent, c.program.Parent(parent) {
-			if p, ok := parent.(*core.If); ok && e != p.Cond && !known(p.Cond, e == p.Then) {
-				return
-			}
-			if p, ok := parent.(*core.Logical); ok && e == p.Right && !known(p.Left, p.And) {
-				return
-			}
-		}
-	}
-}
-
 // asks reports whether e is a call of a function on the value of another expression.
 func (c *checker) asks(e core.Expr, id fn.ID, of core.Expr) bool {
 	return flow.IsCall(e, id) && c.program.Same(of, e.(*core.Call).Args[0])
@@ -94,8 +69,8 @@ func (c *checker) surelyHolds(e core.Expr) bool {
 			return true
 		}
 	}
-	for guard, truth := range c.guards(e) {
-		if truth && c.asks(guard, fn.MapContains, from) && c.program.Same(guard.Args[1], key) {
+	for g := range c.program.Guards(e) {
+		if g.Truth && c.asks(g.Cond, fn.MapContains, from) && c.program.Same(core.Children(g.Cond)[1], key) {
 			return true
 		}
 	}
@@ -137,28 +112,15 @@ func (c *checker) excess(e, array core.Expr, guarded bool) int {
 	if !guarded || c.flow.Of(e).Max > 1 {
 		return bound
 	}
-	for guard, truth := range c.guards(e) {
-		if small, large, by, ok := c.ordered(guard, truth); ok && c.program.Same(small, e) {
-			lower(large, by)
+	single := func(e core.Expr) bool { return c.flow.Of(e).Min == 1 && c.flow.Of(e).Max == 1 }
+	for g := range c.program.Guards(e) {
+		switch o, ok := g.Order(); {
+		case !ok || !single(o.Small) || !single(o.Large) || !c.program.Same(o.Small, e):
+		case o.Strict:
+			lower(o.Large, -1)
+		default:
+			lower(o.Large, 0)
 		}
 	}
 	return bound
-}
-
-// ordered reads a comparison of two single values as small ≤ large + by.
-func (c *checker) ordered(e *core.Call, truth bool) (small, large core.Expr, by int, ok bool) {
-	relation := e.Func.ID.OnValues().Local()
-	if !slices.Contains([]string{"lt", "le", "gt", "ge"}, relation) || slices.ContainsFunc(e.Args, func(arg core.Expr) bool {
-		return c.flow.Of(arg).Min != 1 || c.flow.Of(arg).Max != 1
-	}) {
-		return nil, nil, 0, false
-	}
-	small, large = e.Args[0], e.Args[1]
-	if (relation[0] == 'g') == truth {
-		small, large = large, small
-	}
-	if (relation[1] == 't') == truth {
-		by = -1
-	}
-	return small, large, by, true
 }

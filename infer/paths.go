@@ -272,10 +272,8 @@ func (c *checker) order(e core.Expr, in *env) (o order) {
 		o = order{true, e.Axis == xdm.Child || e.Axis == xdm.Attribute || isSibling(e.Axis)}
 	case *core.Filter:
 		o = c.order(e.Base, in)
-	case *core.Call:
-		if part, ok := c.flow.WindowPart(e); ok {
-			o = c.order(part.All, in)
-		}
+	case *core.WindowPart:
+		o = c.order(e.All, in)
 	case *core.Path:
 		o.sorted = !t.Atomic && !t.Funcs
 		apart := c.flow.Of(e.Left).Max <= 1 || staysBelow(e.Right) && (c.order(e.Left, in).flat || c.namesNewNodes(e.Left, in))

@@ -7,6 +7,7 @@ import (
 	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/index"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -206,9 +207,9 @@ func (c *checker) argumentsFor(f *core.Function, i int, seen map[*core.Var]bool)
 
 // within claims that evaluating parent in an env may evaluate child in one for which the violation holds.
 func (c *checker) within(parent, child core.Expr, in *env, violation func(*env) *claim) *claim {
-	guarded := func(guard func() *claim) *claim {
+	if g, ok := index.GuardOf(parent, child); ok {
 		if p := violation(in); p != never {
-			return c.and(guard(), p)
+			return c.and(c.condition(g.Cond, in).is(g.Truth), p)
 		}
 		return never
 	}
@@ -217,21 +218,13 @@ func (c *checker) within(parent, child core.Expr, in *env, violation func(*env) 
 		if child == p.Body {
 			return violation(c.bind(in, p.Var, c.byName(p.Value, in)))
 		}
-	case *core.If:
-		if child != p.Cond {
-			return guarded(func() *claim { return c.condition(p.Cond, in).is(child == p.Then) })
-		}
-	case *core.Logical:
-		if child == p.Right {
-			return guarded(func() *claim { return c.condition(p.Left, in).is(p.And) })
-		}
 	case *core.Windows:
-		if w := c.flow.Clause(p); w != nil && child != p.Size {
-			return c.someEdge(w, child, in, violation)
+		if child != p.All {
+			return c.someEdge(c.flow.Clause(p), child, in, violation)
 		}
 	case *core.For:
-		if w := c.flow.Clause(p.In); w != nil && child == p.Body {
-			return c.someWindow(w, in, violation)
+		if w, ok := p.In.(*core.Windows); ok && child == p.Body {
+			return c.someWindow(c.flow.Clause(w), in, violation)
 		}
 		if child == p.Body {
 			return c.someRound(loopOver(p), in, c.streamOf(p.In, in), violation)

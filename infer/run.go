@@ -50,17 +50,14 @@ func (c *checker) rule(e core.Expr, in *env, m *machine, q int) outcomes {
 	if c.flow.Makes(e) {
 		return c.step(m, q, c.item(item{kind: function, expr: e, env: in}))
 	}
-	if part, ok := c.flow.WindowPart(e); ok {
-		return c.windowPart(e, part, in, m, q)
-	}
 	switch e := e.(type) {
 	case *core.VarRef, *core.Context:
 		return c.variable(e, in, m, q)
 	case *core.Let: // Run(let $v := e1 return e2) = Run(e2[e1/$v])
 		return c.run(e.Body, c.bind(in, e.Var, c.byName(e.Value, in)), m, q)
 	case *core.For: // Run(for $v in e1 return e2) = Run(e1), with Run(e2) as the machine's step
-		if w := c.flow.Clause(e.In); w != nil {
-			return c.windowLoop(e, w, in, m, q)
+		if w, ok := e.In.(*core.Windows); ok {
+			return c.windowLoop(e, c.flow.Clause(w), in, m, q)
 		}
 		return c.loop(loopOver(e), in, c.streamOf(e.In, in), m, q)
 	case *core.If: // Run(if c then e1 else e2) = Yes(c) ∧ Run(e1) ∨ No(c) ∧ Run(e2)
@@ -97,6 +94,10 @@ func (c *checker) rule(e core.Expr, in *env, m *machine, q int) outcomes {
 		return c.group(e, in, m, q)
 	case *core.Lookup:
 		return c.lookupIn(e, in, m, q)
+	case *core.WindowPart:
+		return c.windowPart(e, in, m, q)
+	case *core.Positions:
+		return c.positionsOf(e, in, m, q)
 	case *core.Invoke:
 		return c.invoke(e, in, m, q)
 	default: // one value, or any sequence of the flow type

@@ -20,8 +20,7 @@ func (c *checker) startingAt(w *flow.WindowClause, in *env, it *item, first bool
 	if first {
 		positions = values.Integers(1, 1)
 	}
-	position := c.member(positions)
-	return c.bind(c.bind(in, w.AtStart, binding{item: it, ordinal: ordinal{position: position}}), w.First, binding{item: position})
+	return c.bind(in, w.AtStart, binding{item: it, ordinal: ordinal{position: c.member(positions)}})
 }
 
 func (c *checker) opens(w *flow.WindowClause, in *env) condition {
@@ -144,54 +143,71 @@ func (c *checker) upTo(m *machine, q int, from stream, limit int, cuts func(take
 	return c.merge(cut), c.merge(whole)
 }
 
+// edge returns the item at which a part's window starts or, for a part of the end condition, at which it may end.
+// The parts of a window that has been found all begin from its start.
+func (c *checker) edge(e *core.WindowPart, in *env) (at binding, found, ok bool) {
+	w := c.flow.Clause(e)
+	v, found := w.AtStart, !core.Reads(e.Window, w.Var)
+	if e.AtEnd && !found {
+		v = w.AtEnd
+	}
+	at, ok = c.lookup(in, v)
+	return at, found, ok
+}
+
 // edgeItem returns the binding of an expression that is the item or the position at which a window starts, or the item at which it may end.
 func (c *checker) edgeItem(e core.Expr, in *env) (binding, bool) {
-	part, ok := c.flow.WindowPart(e)
+	part, ok := e.(*core.WindowPart)
 	if !ok {
 		return binding{}, false
 	}
-	start, started := c.lookup(in, part.AtStart)
-	switch part.Edge {
-	case flow.StartItem:
-		return binding{item: start.item}, started
-	case flow.StartPosition:
-		return binding{item: start.position}, started && start.position != nil
-	case flow.PreviousOfStart:
-		return binding{}, started && start.position == c.member(values.Integers(1, 1))
-	case flow.EndItem:
-		return c.lookup(in, part.AtEnd)
-	default:
-		return binding{}, false
+	switch at, found, ok := c.edge(part, in); {
+	case !ok, part.AtEnd && found:
+	case part.Part == core.CurrentItem:
+		return binding{item: at.item}, true
+	case part.Part == core.Position:
+		return binding{item: at.position}, at.position != nil
+	case part.Part == core.PreviousItem:
+		return binding{}, at.position == c.member(values.Integers(1, 1))
 	}
+	return binding{}, false
 }
 
 // windowPart runs an expression that gives a variable of a window clause its value.
-func (c *checker) windowPart(e core.Expr, part flow.WindowPart, in *env, m *machine, q int) outcomes {
+func (c *checker) windowPart(e *core.WindowPart, in *env, m *machine, q int) outcomes {
 	if b, ok := c.edgeItem(e, in); ok {
 		return c.bound(b, m, q)
 	}
-	anchor := part.AtStart
-	if part.Edge == flow.NextOfEnd {
-		anchor = part.AtEnd
-	}
-	at, ok := c.lookup(in, anchor)
-	switch {
+	w := c.flow.Clause(e)
+	switch at, found, ok := c.edge(e, in); {
 	case !ok:
-	case part.Edge == flow.WholeWindow:
-		closed, open := c.scan(part.WindowClause, at.item, in, m, q)
-		if part.OnlyEnd {
+	case e.Part == core.WholeWindow:
+		closed, open := c.scan(w, at.item, in, m, q)
+		if w.OnlyEnd {
 			return closed
 		}
 		return c.merge(closed, open)
-	case part.Edge == flow.NextOfStart, part.Edge == flow.NextOfEnd:
-		return c.window(e, c.after(part.All, in, at.item), 1, 1, true, m, q)
-	case part.Edge == flow.LastItem:
-		return c.lastOf(c.streamOf(part.Items, in), m, q)
-	case part.Edge == flow.PreviousOfStart && at.position != nil:
+	case e.AtEnd && found && e.Part == core.CurrentItem:
+		return c.lastOf(c.streamOf(w.Items, in), m, q)
+	case e.Part == core.NextItem && (!e.AtEnd || !found):
+		return c.window(e, c.after(w.All, in, at.item), 1, 1, true, m, q)
+	case e.Part == core.PreviousItem && !e.AtEnd && at.position != nil:
 		c.approximate(e, "may be any item of the sequence")
-		return pick(c.streamOf(part.All, in), func(it *item) outcomes { return c.step(m, q, it) })
+		return pick(c.streamOf(w.All, in), func(it *item) outcomes { return c.step(m, q, it) })
+	case e.Part != core.Position:
+		c.approximate(e, "may be any item of the sequence, or none")
+		return c.merge(stay(q), pick(c.streamOf(w.All, in), func(it *item) outcomes { return c.step(m, q, it) }))
 	}
 	return c.byType(e, c.flow.Of(e), m, q)
+}
+
+// positionsOf runs the range of "for $x allowing empty in $s": some position for each item, or else 0.
+func (c *checker) positionsOf(e *core.Positions, in *env, m *machine, q int) outcomes {
+	from, position := c.streamOf(e.Of, in), c.member(values.Integers(1, max(c.flow.Of(e.Of).Max, 1)))
+	each := &machine{depth: m.depth + 1, lazy: m.lazy, done: m.isDone, step: func(q int, _ *item) outcomes { return c.step(m, q, position) }}
+	return c.branch(c.inhabited(from),
+		func() outcomes { return from(each, q) },
+		func() outcomes { return c.step(m, q, c.member(values.Integers(0, 0))) })
 }
 
 // lastOf runs the last item of a sequence that has some. It guesses which that is, and a wrong guess dies.
@@ -213,8 +229,8 @@ func (c *checker) after(e core.Expr, in *env, it *item) stream {
 	if typed, ok := e.(*core.Treat); ok {
 		return c.after(typed.Operand, in, it)
 	}
-	if part, ok := c.flow.WindowPart(e); ok && part.Edge == flow.WholeWindow {
-		return c.restOfWindow(part.WindowClause, in, it)
+	if part, ok := e.(*core.WindowPart); ok && part.Part == core.WholeWindow {
+		return c.restOfWindow(c.flow.Clause(part), in, it)
 	}
 	t := c.flow.Of(e)
 	if !it.inInput() || !t.OnlyInput() || t.OfKind(xmltree.Attribute).Max > 0 || c.documentOf(t.Nodes) == nil || !c.order(e, in).sorted {

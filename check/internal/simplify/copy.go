@@ -102,9 +102,13 @@ func (r *rewriter) copy(e core.Expr, s *scope) core.Expr {
 		return &core.Closure{At: e.At, Func: &f}
 	case *core.Windows:
 		c := *e
-		inner, vars := s.renaming(e.First, e.Last)
-		c.First, c.Last, c.Size, c.Start, c.End = vars[0], vars[1], r.expr(e.Size, s), r.expr(e.Start, inner), r.expr(e.End, inner)
+		inner, vars := s.renaming(e.Var)
+		c.Var, c.All, c.Start, c.End = vars[0], r.expr(e.All, s), r.expr(e.Start, inner), r.expr(e.End, inner)
 		return &c
+	case *core.WindowPart:
+		return &core.WindowPart{At: e.At, Part: e.Part, AtEnd: e.AtEnd, All: r.expr(e.All, s), Window: r.expr(e.Window, s)}
+	case *core.Positions:
+		return &core.Positions{At: e.At, Of: r.expr(e.Of, s)}
 	}
 	panic("simplify: an expression of an unknown kind")
 }

@@ -7,12 +7,17 @@ import (
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
-// loop rewrites a loop over 1 to count($s), or returns nil.
+// loop turns a loop over the positions of a sequence into one over its items, or returns nil. The rounds are the same.
+//
+//	for $i in 1 to count($s) return $s[$i]    for $x allowing empty in $s return <a>{$x}</a>
 func (r *rewriter) loop(e *core.For, s *scope) core.Expr {
-	if choice, ok := e.In.(*core.If); ok && e.Pos == nil && isInteger(choice.Then, 0) && !endsInTuple(e) { // "allowing empty"
+	body := func(position *value) core.Expr { return r.expr(e.Body, s.with(e.Var, position)) }
+	if positions, ok := e.In.(*core.Positions); ok && !endsInTuple(e) {
 		r.changed = true
-		none := r.expr(e.Body, s.with(e.Var, &value{constant: choice.Then}))
-		return &core.If{At: e.At, Cond: r.expr(choice.Cond, s), Then: none, Else: r.expr(&core.For{At: e.At, Var: e.Var, In: choice.Else, Body: e.Body}, s)}
+		return r.named(positions.Of, s, func(all *value) core.Expr {
+			none := body(&value{constant: integer(e.At, 0)})
+			return &core.If{At: e.At, Cond: builtin(e.At, fn.Empty, r.ref(e.At, all)), Then: none, Else: r.eachPosition(e.At, all, body)}
+		})
 	}
 	bounds, ok := callOf(e.In, fn.OpTo)
 	if !ok || !isInteger(bounds[0], 1) || e.Pos != nil {
@@ -23,9 +28,7 @@ func (r *rewriter) loop(e *core.For, s *scope) core.Expr {
 		return nil
 	}
 	r.changed = true
-	return r.named(counted[0], s, func(all *value) core.Expr {
-		return r.eachPosition(e.At, all, func(position *value) core.Expr { return r.expr(e.Body, s.with(e.Var, position)) })
-	})
+	return r.named(counted[0], s, func(all *value) core.Expr { return r.eachPosition(e.At, all, body) })
 }
 
 // endsInTuple reports whether a loop is the source of a sort or a grouping, which must keep its one leaf.
@@ -64,14 +67,6 @@ func (r *rewriter) eachPosition(at core.At, all *value, k continuation) core.Exp
 		loop.Pos = position
 	}
 	return loop
-}
-
-// plusZero returns the variable that a call adds zero to.
-func plusZero(e *core.Call) (*core.Var, bool) {
-	if args, ok := callOf(e, fn.OpAdd); ok && isInteger(args[1], 0) && variableOf(args[0]) != nil {
-		return variableOf(args[0]), true
-	}
-	return nil, false
 }
 
 // indexed rewrites $s[$i] where $i is a position of $s, $s[count($s)], and an index into tokens or constants. Otherwise it returns nil.

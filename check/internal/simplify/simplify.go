@@ -163,9 +163,6 @@ func (r *rewriter) named(e core.Expr, s *scope, k continuation) core.Expr {
 			return r.named(e.Operand, s, func(v *value) core.Expr { return r.treated(e, v, k) })
 		}
 	case *core.Call:
-		if position, ok := plusZero(e); ok && s.lookup(position).item != nil {
-			return k(s.lookup(position))
-		}
 		if t := r.tokenizer(e, s); t != nil {
 			return r.tokenized(e, t, s, func(tokens *tokenList) core.Expr {
 				return r.letIfRead(e.At, &value{tokens: tokens}, func() core.Expr { return r.tokensFrom(e.At, tokens, 1) }, k)

@@ -16,7 +16,7 @@ func (a *Analysis) expr(e core.Expr, s *scope) Type {
 	if a.ctx.Err() != nil {
 		return Type{}
 	}
-	t := a.tested(s, e, a.windowed(e, a.rule(e, s)))
+	t := a.tested(s, e, a.rule(e, s))
 	a.types[e] = t
 	return t
 }
@@ -115,6 +115,14 @@ func (a *Analysis) rule(e core.Expr, s *scope) Type {
 		return a.invocation(e, s)
 	case *core.Windows:
 		return a.windows(e, s)
+	case *core.WindowPart:
+		return a.windowPart(e, s)
+	case *core.Positions:
+		of := a.expr(e.Of, s)
+		if !of.Live {
+			return of
+		}
+		return Scalar(values.Integers(min(of.Min, 1), of.Max)).Counted(max(of.Min, 1), max(of.Max, 1))
 	}
 	panic("flow: an expression of an unknown kind")
 }
@@ -151,9 +159,6 @@ func (a *Analysis) each(in Type, v *core.Var, body core.Expr, s *scope) Type {
 func positions(in Type) Type { return Scalar(values.Integers(1, in.Max)) }
 
 func (a *Analysis) loop(e *core.For, s *scope) Type {
-	if w, ok := e.In.(*core.Windows); ok {
-		a.readClause(e, w)
-	}
 	in := a.expr(e.In, s)
 	a.definitions[e.Var] = definition{term{e.In, s}, true}
 	if e.Pos != nil && in.Max > 0 {

@@ -41,13 +41,12 @@ type Analysis struct {
 	contents      map[*core.Construct]*content
 	dot, position *core.Var // stand for the focus in a scope
 
-	sites       map[core.Expr]*site
-	uses        map[core.Expr]*Use
-	captures    map[*core.Function][]capture
-	coercions   map[coercion]*coercion
-	escaping    map[*site]bool
-	clauses     map[*core.Windows]*WindowClause
-	windowParts map[core.Expr]WindowPart
+	sites     map[core.Expr]*site
+	uses      map[core.Expr]*Use
+	captures  map[*core.Function][]capture
+	coercions map[coercion]*coercion
+	escaping  map[*site]bool
+	clauses   map[*core.Windows]*WindowClause
 
 	constructors []*core.Construct
 	evaluating   []*global
@@ -91,7 +90,7 @@ func Analyze(ctx context.Context, p *problem.Problem) (*Analysis, error) {
 		aliases: map[*core.Var]*core.Var{}, definitions: map[*core.Var]definition{}, globals: map[*core.Var]*global{},
 		functions: map[*core.Function]*summary{}, contents: map[*core.Construct]*content{},
 		sites: map[core.Expr]*site{}, uses: map[core.Expr]*Use{}, captures: map[*core.Function][]capture{}, coercions: map[coercion]*coercion{},
-		escaping: map[*site]bool{}, clauses: map[*core.Windows]*WindowClause{}, windowParts: map[core.Expr]WindowPart{},
+		escaping: map[*site]bool{}, clauses: map[*core.Windows]*WindowClause{},
 		opening: map[*core.Construct]bool{}, spelling: map[*core.Construct]bool{},
 		byName: map[*btt.Node]map[string][]btt.Occurrence{}, asked: map[*btt.Node]int{}, steps: map[stepKey]Type{}, below: map[string][]*btt.Node{},
 	}

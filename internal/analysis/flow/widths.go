@@ -5,6 +5,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
 // A linear is first × the position of the start + last × that of the end + constant.
@@ -14,29 +15,33 @@ func (x linear) plus(y linear, sign int) linear {
 	return linear{x.first + sign*y.first, x.last + sign*y.last, x.constant + sign*y.constant}
 }
 
-// positionTerms gives the variables of a window's condition their values.
-type positionTerms map[*core.Var]linear
-
-func (p positionTerms) of(e core.Expr) (linear, bool) {
-	if n, err := strconv.ParseInt(integerLiteral(e), 10, 16); err == nil {
-		return linear{constant: int(n)}, true
+// linear reads a sum of small integers and of the positions of a clause's window.
+func (a *Analysis) linear(c *WindowClause, e core.Expr) (linear, bool) {
+	switch e := a.Index.Defined(e).(type) {
+	case *core.Literal:
+		n, err := strconv.ParseInt(e.Value.String(), 10, 16)
+		return linear{constant: int(n)}, err == nil && e.Value.Type() == xdm.Integer
+	case *core.WindowPart:
+		own := e.Part == core.Position && core.Reads(e.Window, c.Var)
+		if e.AtEnd {
+			return linear{last: 1}, own
+		}
+		return linear{first: 1}, own
+	case *core.Call:
+		if sign := map[fn.ID]int{fn.OpAdd: 1, fn.OpSubtract: -1}[e.Func.ID]; sign != 0 {
+			x, left := a.linear(c, e.Args[0])
+			y, right := a.linear(c, e.Args[1])
+			return x.plus(y, sign), left && right
+		}
+	default:
 	}
-	if sign := map[bool]int{true: 1, false: -1}[IsCall(e, fn.OpAdd)]; sign > 0 || IsCall(e, fn.OpSubtract) {
-		x, left := p.of(e.(*core.Call).Args[0])
-		y, right := p.of(e.(*core.Call).Args[1])
-		return x.plus(y, sign), left && right
-	}
-	x, ok := p[variableOf(e)]
-	return x, ok
+	return linear{}, false
 }
 
-// comparison returns the relation and the operands of a condition, under the variables of the clause.
-func (p positionTerms) comparison(cond core.Expr) (relation string, left, right core.Expr) {
-	for let, ok := cond.(*core.Let); ok; let, ok = cond.(*core.Let) {
-		if x, known := p.of(let.Value); known {
-			p[let.Var] = x
-		}
-		cond = let.Body
+// compared returns the relation and the operands of a condition, under the variables of the clause.
+func compared(cond core.Expr) (relation string, left, right core.Expr) {
+	if let, ok := cond.(*core.Let); ok {
+		return compared(let.Body)
 	}
 	if call, ok := cond.(*core.Call); ok && len(call.Args) == 2 && call.Func.ID.IsOperator() {
 		return call.Func.ID.OnValues().Local(), call.Args[0], call.Args[1]
@@ -44,15 +49,15 @@ func (p positionTerms) comparison(cond core.Expr) (relation string, left, right 
 	return "", nil, nil
 }
 
-// findWidth recognises the conditions that make windows of one size:
-// an end such as $last - $first eq 2, or a tumbling start such as $first mod 3 eq 1 with no end.
-func (c *WindowClause) findWidth() {
-	p := positionTerms{c.First: {first: 1}, c.Last: {last: 1}}
+// findWidth recognises the conditions that make windows of one size. They read only positions, so they hold on every input.
+//
+//	start at $s when … end at $e when $e - $s eq 2    start at $s when $s mod 3 eq 1
+func (a *Analysis) findWidth(c *WindowClause) {
 	if c.End == nil {
-		relation, left, right := p.comparison(c.Start)
-		if remainder, ok := p.of(right); ok && relation == "eq" && IsCall(left, fn.OpMod) {
-			x, known := p.of(left.(*core.Call).Args[0])
-			n, fixed := p.of(left.(*core.Call).Args[1])
+		relation, left, right := compared(c.Start)
+		if remainder, ok := a.linear(c, right); ok && relation == "eq" && IsCall(left, fn.OpMod) {
+			x, known := a.linear(c, left.(*core.Call).Args[0])
+			n, fixed := a.linear(c, left.(*core.Call).Args[1])
 			atOne := x.first + x.constant
 			if known && fixed && x.first == 1 && n.first == 0 && n.constant > 0 && n.constant <= maxWidth && atOne >= 0 && remainder == (linear{constant: atOne % n.constant}) {
 				c.Width, c.Opens = n.constant, nil
@@ -60,9 +65,9 @@ func (c *WindowClause) findWidth() {
 		}
 		return
 	}
-	relation, left, right := p.comparison(c.End)
-	x, known := p.of(left)
-	y, also := p.of(right)
+	relation, left, right := compared(c.End)
+	x, known := a.linear(c, left)
+	y, also := a.linear(c, right)
 	difference := x.plus(y, -1)
 	if difference.last < 0 && relation == "eq" {
 		difference = y.plus(x, -1)

@@ -285,14 +285,42 @@ type (
 	}
 )
 
-// Windows finds the windows over Size items, and gives an array [first, last] of positions for each.
-// Start sees First, and End sees First and Last. End is nil if the clause has none.
-type Windows struct {
-	At
-	Sliding, OnlyEnd bool
-	First, Last      *Var
-	Size, Start, End Expr
-}
+// Clauses that are loops over something other than items. The loop is a For.
+type (
+	// Positions gives the position of each item of Of, or 0 if it has none: the range of "allowing empty".
+	Positions struct {
+		At
+		Of Expr
+	}
+	// Windows gives an item for each window over All, which only a WindowPart reads.
+	// Start and End see the window that is being tried as Var. End is nil if the clause has none.
+	Windows struct {
+		At
+		Sliding, OnlyEnd bool
+		Var              *Var
+		All, Start, End  Expr
+	}
+	// WindowPart is the value of one variable of a window clause. Window reads the variable of
+	// a Windows, or of the loop over it, and All has the value of that clause's All.
+	WindowPart struct {
+		At
+		Part        Part
+		AtEnd       bool // it belongs to the window's end, not to its start
+		All, Window Expr
+	}
+)
+
+// A Part says which variable of a window clause is meant.
+type Part int
+
+// The parts. The first three are the items at these offsets from one end of the window.
+const (
+	PreviousItem Part = iota - 1
+	CurrentItem
+	NextItem
+	Position
+	WholeWindow
+)
 
 func (*Literal) isExpr()    {}
 func (*Sequence) isExpr()   {}
@@ -327,4 +355,6 @@ func (*MakeArray) isExpr()  {}
 func (*Lookup) isExpr()     {}
 func (*Closure) isExpr()    {}
 func (*Invoke) isExpr()     {}
+func (*Positions) isExpr()  {}
 func (*Windows) isExpr()    {}
+func (*WindowPart) isExpr() {}

@@ -72,7 +72,11 @@ func Children(e Expr) []Expr {
 	case *Invoke:
 		return present(append([]Expr{e.Func}, e.Args...)...)
 	case *Windows:
-		return present(e.Size, e.Start, e.End)
+		return present(e.All, e.Start, e.End)
+	case *WindowPart:
+		return []Expr{e.All, e.Window}
+	case *Positions:
+		return []Expr{e.Of}
 	case *Literal, *VarRef, *Context, *Root:
 	}
 	return nil
@@ -98,9 +102,10 @@ func Binds(e Expr) []*Var {
 	case *Closure:
 		return e.Func.Params
 	case *Windows:
-		return []*Var{e.First, e.Last}
+		return []*Var{e.Var}
 	case *Literal, *Sequence, *VarRef, *If, *Logical, *Call, *Apply, *Context, *Root, *Step, *Path, *Map, *Filter, *Combine,
-		*InstanceOf, *Treat, *Cast, *Construct, *Sort, *Keyed, *Tuple, *Pragma, *Validate, *MakeMap, *MakeArray, *Lookup, *Invoke:
+		*InstanceOf, *Treat, *Cast, *Construct, *Sort, *Keyed, *Tuple, *Pragma, *Validate, *MakeMap, *MakeArray, *Lookup, *Invoke,
+		*Positions, *WindowPart:
 	}
 	return nil
 }

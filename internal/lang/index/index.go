@@ -182,7 +182,7 @@ func Refocuses(e, child core.Expr) bool {
 	case *core.Literal, *core.Sequence, *core.VarRef, *core.Let, *core.For, *core.If, *core.Logical, *core.Quantified,
 		*core.Call, *core.Apply, *core.Try, *core.Context, *core.Root, *core.Combine, *core.InstanceOf, *core.Treat,
 		*core.Cast, *core.Construct, *core.Sort, *core.Keyed, *core.Group, *core.Tuple, *core.Pragma, *core.Validate,
-		*core.MakeMap, *core.MakeArray, *core.Lookup, *core.Invoke, *core.Windows:
+		*core.MakeMap, *core.MakeArray, *core.Lookup, *core.Invoke, *core.Positions, *core.Windows, *core.WindowPart:
 	}
 	return false
 }
@@ -197,7 +197,7 @@ func UsesFocus(e core.Expr) bool {
 	case *core.Literal, *core.Sequence, *core.VarRef, *core.Let, *core.For, *core.If, *core.Logical, *core.Quantified,
 		*core.Apply, *core.Try, *core.Path, *core.Map, *core.Filter, *core.Combine, *core.InstanceOf, *core.Treat,
 		*core.Cast, *core.Construct, *core.Sort, *core.Keyed, *core.Group, *core.Tuple, *core.Pragma, *core.Validate,
-		*core.MakeMap, *core.MakeArray, *core.Lookup, *core.Closure, *core.Invoke, *core.Windows:
+		*core.MakeMap, *core.MakeArray, *core.Lookup, *core.Closure, *core.Invoke, *core.Positions, *core.Windows, *core.WindowPart:
 	}
 	return false
 }

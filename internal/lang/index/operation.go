@@ -68,7 +68,7 @@ func (x *Index) describe(e core.Expr) operation {
 		*core.MakeMap, *core.Lookup:
 		return operation{name: fmt.Sprintf("%T", e)}
 	case *core.Try, *core.Construct, *core.Sort, *core.Keyed, *core.Group, *core.Tuple, *core.Pragma, *core.Validate,
-		*core.Closure, *core.Invoke, *core.Windows:
+		*core.Closure, *core.Invoke, *core.Positions, *core.Windows, *core.WindowPart:
 	}
 	return operation{name: "only itself", of: e}
 }
@@ -106,7 +106,7 @@ func repeats(e core.Expr) bool {
 	case *core.Literal, *core.Sequence, *core.VarRef, *core.Let, *core.For, *core.If, *core.Logical, *core.Quantified,
 		*core.Try, *core.Context, *core.Root, *core.Step, *core.Path, *core.Map, *core.Filter, *core.Combine,
 		*core.InstanceOf, *core.Treat, *core.Cast, *core.Sort, *core.Keyed, *core.Group, *core.Tuple, *core.Pragma,
-		*core.MakeMap, *core.MakeArray, *core.Lookup, *core.Windows:
+		*core.MakeMap, *core.MakeArray, *core.Lookup, *core.Positions, *core.Windows, *core.WindowPart:
 		return true
 	case *core.Construct, *core.Validate, *core.Closure, *core.Invoke:
 	}

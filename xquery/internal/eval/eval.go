@@ -217,6 +217,10 @@ func (m *machine) dispatch(e core.Expr, f frame) (xdm.Sequence, error) {
 		return m.invoke(e, f)
 	case *core.Windows:
 		return m.windows(e, f)
+	case *core.WindowPart:
+		return m.windowPart(e, f)
+	case *core.Positions:
+		return m.positions(e, f)
 	case *core.Sequence, *core.For, *core.Map, *core.Apply, *core.Try, *core.Sort, *core.Keyed, *core.Group, *core.Tuple, *core.Let, *core.If:
 	}
 	panic(fmt.Sprintf("eval: no rule for %T", e))

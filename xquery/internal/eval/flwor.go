@@ -207,30 +207,54 @@ func (m *machine) groupFrame(e *core.Group, group []*tuple, f frame) frame {
 	return f
 }
 
-func (m *machine) windows(e *core.Windows, f frame) (all xdm.Sequence, err error) {
-	count, err := m.eval(e.Size, f)
+func (m *machine) positions(e *core.Positions, f frame) (xdm.Sequence, error) {
+	items, err := m.eval(e.Of, f)
 	if err != nil {
 		return nil, err
 	}
-	size, _ := number(count)
-	n := int(size)
+	all := make(xdm.Sequence, max(len(items), 1))
+	for i := range all {
+		all[i] = xdm.NewInteger(min(i+1, len(items)))
+	}
+	return all, m.Spend(len(all), 0)
+}
+
+// window makes the item for a window: an array of its first and last position.
+func window(first, last int) xdm.Sequence {
+	return xdm.Sequence{&xdm.Array{Members: []xdm.Sequence{{xdm.NewInteger(first)}, {xdm.NewInteger(last)}}}}
+}
+
+func (m *machine) windows(e *core.Windows, f frame) (all xdm.Sequence, err error) {
+	items, err := m.eval(e.All, f)
+	if err != nil {
+		return nil, err
+	}
+	n := len(items)
+	// find returns the least position from i on at which a condition holds, or n+1. A start that is not known is 0.
+	find := func(cond core.Expr, start, i int) (int, error) {
+		for ; i <= n; i++ {
+			if holds, err := m.test(cond, f.with(e.Var, window(cmp.Or(start, i), i))); holds || err != nil {
+				return i, err
+			}
+		}
+		return i, nil
+	}
 	for first := 1; ; first++ {
-		if first, err = m.firstWhere(e.Start, e.First, first, n, f); first > n || err != nil {
+		if first, err = find(e.Start, 0, first); first > n || err != nil {
 			return all, err
 		}
-		start := xdm.Sequence{xdm.NewInteger(first)}
 		var last int
 		if e.End != nil {
-			last, err = m.firstWhere(e.End, e.Last, first, n, f.with(e.First, start))
+			last, err = find(e.End, first, first)
 		} else {
-			last, err = m.firstWhere(e.Start, e.First, first+1, n, f)
+			last, err = find(e.Start, 0, first+1)
 			last--
 		}
 		if err != nil {
 			return all, err
 		}
 		if last <= n || !e.OnlyEnd {
-			all = append(all, &xdm.Array{Members: []xdm.Sequence{start, {xdm.NewInteger(min(last, n))}}})
+			all = append(all, window(first, min(last, n))...)
 		}
 		if !e.Sliding {
 			first = last
@@ -238,12 +262,29 @@ func (m *machine) windows(e *core.Windows, f frame) (all xdm.Sequence, err error
 	}
 }
 
-// firstWhere returns the least position from first to last at which a condition holds, or one past last.
-func (m *machine) firstWhere(cond core.Expr, position *core.Var, first, last int, f frame) (int, error) {
-	for ; first <= last; first++ {
-		if holds, err := m.test(cond, f.with(position, xdm.Sequence{xdm.NewInteger(first)})); holds || err != nil {
-			return first, err
-		}
+func (m *machine) windowPart(e *core.WindowPart, f frame) (xdm.Sequence, error) {
+	all, err := m.eval(e.All, f)
+	if err != nil {
+		return nil, err
 	}
-	return first, nil
+	w, err := m.eval(e.Window, f)
+	if err != nil {
+		return nil, err
+	}
+	ends := w[0].(*xdm.Array).Members
+	position := ends[0]
+	if e.AtEnd {
+		position = ends[1]
+	}
+	at, _ := number(position)
+	switch i := int(at) + int(e.Part); {
+	case e.Part == core.Position:
+		return position, nil
+	case e.Part == core.WholeWindow:
+		last, _ := number(ends[1])
+		return slices.Clip(all[int(at)-1 : int(last)]), nil
+	case i >= 1 && i <= len(all):
+		return all[i-1 : i : i], nil
+	}
+	return nil, nil
 }

@@ -5,7 +5,6 @@ import (
 
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/lang/core"
-	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/xquery/internal/syntax"
 )
@@ -109,17 +108,14 @@ func (n *nest) forClause(c *syntax.For) {
 	}
 }
 
-// allowingEmpty is: let $all := in for $pos in (if (empty($all)) then 0 else 1 to count($all)) let $v := $all[$pos].
+// allowingEmpty is: let $all := in for $pos in Positions($all) let $v := $all[$pos].
 func (n *nest) allowingEmpty(c *syntax.For, in core.Expr, v, pos *core.Var) {
 	at := c.Source
 	all := n.hold(at, in)
 	if pos == nil {
 		pos = temporary(at)
 	}
-	n.loop(at, pos, nil, &core.If{
-		At: place(at), Cond: n.builtin(at, fn.Empty, n.ref(all, at)), Then: integer(at, 0),
-		Else: n.builtin(at, fn.OpTo, integer(at, 1), n.builtin(at, fn.Count, n.ref(all, at))),
-	})
+	n.loop(at, pos, nil, &core.Positions{At: place(at), Of: n.ref(all, at)})
 	n.let(at, v, n.typed(&core.Filter{At: place(at), Base: n.ref(all, at), Predicate: n.ref(pos, at)}, c.Type))
 }
 
@@ -219,48 +215,42 @@ func (n *nest) groupBy(c *syntax.GroupBy) {
 	}
 }
 
-// window loops over the first and last positions of windows, and works its variables out from those.
+// window is: let $all := in for $window in Windows($all) let $w := WindowPart($all, $window), and so for each variable.
 func (n *nest) window(c *syntax.Window) {
 	n.checkWindowNames(c)
 	at := c.Source
 	all := n.hold(at, n.expr(c.In))
-	w := &core.Windows{
-		At: place(at), Sliding: c.Sliding, OnlyEnd: c.OnlyEnd, First: temporary(at), Last: temporary(at),
-		Size: n.builtin(at, fn.Count, n.ref(all, at)),
-	}
-	condition := func(when syntax.Expr, end *syntax.WindowEdge) core.Expr {
+	w := &core.Windows{At: place(at), Sliding: c.Sliding, OnlyEnd: c.OnlyEnd, Var: temporary(at), All: n.ref(all, at)}
+	condition := func(edges ...*syntax.WindowEdge) core.Expr {
 		defer n.unbind(len(n.vars))
 		inner := n.newNest(at)
-		inner.edge(c.Start, all, w.First)
-		inner.edge(end, all, w.Last)
-		return inner.fill(inner.expr(when))
+		inner.edges(all, w.Var, edges...)
+		return inner.fill(inner.expr(edges[len(edges)-1].When))
 	}
-	if w.Start = condition(c.Start.When, nil); c.End != nil {
-		w.End = condition(c.End.When, c.End)
+	if w.Start = condition(c.Start); c.End != nil {
+		w.End = condition(c.Start, c.End)
 	}
-	bounds := temporary(at)
-	n.loop(at, bounds, nil, w)
-	first, last := n.hold(at, n.member(bounds, 1, at)), n.hold(at, n.member(bounds, 2, at))
-	length := n.builtin(at, fn.OpAdd, n.builtin(at, fn.OpSubtract, n.ref(last, at), n.ref(first, at)), integer(at, 1))
-	n.define(at, c.Name, n.typed(n.builtin(at, fn.Subsequence, n.ref(all, at), n.ref(first, at), length), c.Type))
-	n.edge(c.Start, all, first)
-	n.edge(c.End, all, last)
+	window := temporary(at)
+	n.loop(at, window, nil, w)
+	n.define(at, c.Name, n.typed(n.windowPart(at, core.WholeWindow, false, all, window), c.Type))
+	n.edges(all, window, c.Start, c.End)
 }
 
-// edge defines the variables of one end of a window, which is at a position in all.
-func (n *nest) edge(e *syntax.WindowEdge, all, position *core.Var) {
-	if e == nil {
-		return
-	}
-	for i, name := range []*syntax.Name{e.Previous, e.Item, e.Next} {
-		if name != nil {
-			at := name.Source
-			index := n.hold(at, n.builtin(at, fn.OpAdd, n.ref(position, at), integer(at, i-1)))
-			n.define(at, *name, &core.Filter{At: place(at), Base: n.ref(all, at), Predicate: n.ref(index, at)})
+func (n *nest) windowPart(at source.Span, part core.Part, atEnd bool, all, window *core.Var) core.Expr {
+	return &core.WindowPart{At: place(at), Part: part, AtEnd: atEnd, All: n.ref(all, at), Window: n.ref(window, at)}
+}
+
+// edges defines the variables of a window's start, and then those of its end.
+func (n *nest) edges(all, window *core.Var, edges ...*syntax.WindowEdge) {
+	for side, e := range edges {
+		if e == nil {
+			continue
 		}
-	}
-	if e.Pos != nil {
-		n.define(e.Pos.Source, *e.Pos, n.ref(position, e.Pos.Source))
+		for i, name := range []*syntax.Name{e.Previous, e.Item, e.Next, e.Pos} {
+			if name != nil {
+				n.define(name.Source, *name, n.windowPart(name.Source, core.PreviousItem+core.Part(i), side == 1, all, window))
+			}
+		}
 	}
 }
 
