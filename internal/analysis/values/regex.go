@@ -73,29 +73,26 @@ type replacer struct {
 	matched     *strlang.Lang // what one match can be
 	matching    *strlang.Lang // the strings that have a match
 	anchored    bool
-	template    []templatePart
+	strlang.Template
 }
 
-// A templatePart is literal text or, if group is not negative, a reference to a group.
-type templatePart struct {
-	text  string
-	group int
-}
-
+// replacing describes replace($s, "(\d+)-(\d+)", "$2/$1"), for a pattern and a replacement that are correct.
 func replacing(expr, replacement, flags string) (textMap, error) {
 	r := replacer{expr: expr, flags: flags}
-	var err error
+	re, err := strlang.ParseRegexp(expr, flags)
+	if err != nil {
+		return textMap{}, err
+	}
 	if r.matched, r.anchored, err = strlang.Matched(expr, flags); err != nil {
 		return textMap{}, err
 	}
-	if r.matching, err = strlang.Matching(expr, flags); err != nil {
-		return textMap{}, err
+	r.matching, _ = strlang.Matching(expr, flags) // it fails only where Matched does
+	var ok bool
+	if r.Template, ok = re.Template(replacement); !ok {
+		return textMap{}, errors.ErrUnsupported
 	}
-	if r.template, err = parseTemplate(replacement, strings.Contains(flags, "q")); err != nil {
-		return textMap{}, err
-	}
-	if len(r.template) == 1 {
-		if m, ok := r.byCharacter(r.template[0].text); ok {
+	if len(r.Groups) == 0 {
+		if m, ok := r.byCharacter(r.Texts[0]); ok {
 			return m, nil
 		}
 	}
@@ -104,16 +101,7 @@ func replacing(expr, replacement, flags string) (textMap, error) {
 
 // transduced returns the exact function, where the template allows it. rough stands in for it on large languages.
 func (r replacer) transduced(rough textMap) textMap {
-	var texts []string
-	var groups []int
-	for _, part := range r.template {
-		if part.group < 0 {
-			texts = append(texts, part.text)
-		} else {
-			groups = append(groups, part.group)
-		}
-	}
-	exact, ok := strlang.NewReplacement(r.expr, r.flags, texts, groups)
+	exact, ok := strlang.NewReplacement(r.expr, r.flags, r.Template)
 	if !ok {
 		return rough
 	}
@@ -135,25 +123,6 @@ func (r replacer) transduced(rough textMap) textMap {
 			return rough.preimage(want, source)
 		},
 	}
-}
-
-// parseTemplate splits a valid replacement string into text and references, by turns, with text first and last.
-func parseTemplate(replacement string, quoted bool) ([]templatePart, error) {
-	parts := []templatePart{{group: -1}}
-	for i := 0; i < len(replacement); i++ {
-		switch c := replacement[i]; {
-		case c == '$' && !quoted:
-			if i++; i+1 < len(replacement) && '0' <= replacement[i+1] && replacement[i+1] <= '9' {
-				return nil, errors.ErrUnsupported // where the number ends depends on the groups
-			}
-			parts = append(parts, templatePart{group: int(replacement[i] - '0')}, templatePart{group: -1})
-			continue
-		case c == '\\' && !quoted:
-			i++
-		}
-		parts[len(parts)-1].text += replacement[i : i+1]
-	}
-	return parts, nil
 }
 
 // byCharacter recognises the replacements by fixed text that work one character at a time.
@@ -195,18 +164,17 @@ func (r replacer) entire(source *strlang.Lang) (*strlang.Lang, []strlang.Piece) 
 
 // filled returns what each part of the template can be for a member of entire, and the piece that it copies, or -1.
 func (r replacer) filled(entire *strlang.Lang, pieces []strlang.Piece) (parts []*strlang.Lang, copies []int) {
-	for _, t := range r.template {
-		at := slices.IndexFunc(pieces, func(p strlang.Piece) bool { return t.group > 0 && p.Group == t.group })
-		switch {
-		case t.group < 0:
-			parts = append(parts, strlang.Literal(t.text))
-		case at < 0:
-			parts = append(parts, factorsOf(entire))
-		default:
+	parts, copies = []*strlang.Lang{strlang.Literal(r.Texts[0])}, []int{-1}
+	for i, group := range r.Groups {
+		var copied *strlang.Lang
+		at := slices.IndexFunc(pieces, func(p strlang.Piece) bool { return group > 0 && p.Group == group })
+		if at < 0 {
+			copied = factorsOf(entire)
+		} else {
 			there := strlang.RightQuotient(strlang.LeftQuotient(concatPieces(pieces[:at]), entire), concatPieces(pieces[at+1:]))
-			parts = append(parts, strlang.Intersect(pieces[at].Lang, there))
+			copied = strlang.Intersect(pieces[at].Lang, there)
 		}
-		copies = append(copies, at)
+		parts, copies = append(parts, copied, strlang.Literal(r.Texts[i+1])), append(copies, at, -1)
 	}
 	return parts, copies
 }
@@ -265,8 +233,8 @@ func (r replacer) image(source *strlang.Lang) *strlang.Lang {
 func (r replacer) preimage(want, source *strlang.Lang) *strlang.Lang {
 	entire, pieces := r.entire(source)
 	others := strlang.Minus(strlang.Intersect(source, r.matching), entire)
-	if len(r.template) == 1 {
-		text := r.template[0].text
+	if len(r.Groups) == 0 {
+		text := r.Texts[0]
 		if pieces, ok := r.atOneEnd(); ok && pieces.AtStart {
 			others = strlang.Intersect(others, strlang.Concat(r.matched, want.Derive(text)))
 		} else if ok {

@@ -91,61 +91,31 @@ func (c call) scan(re *regex.Regexp, visit func(before string, m regex.Match) er
 	}
 }
 
-// A replacementPart is some text and then a group, unless that is negative.
-type replacementPart struct {
-	text  string
-	group int
-}
-
-func parseReplacement(s string, groups int) ([]replacementPart, error) {
-	var parts []replacementPart
-	for rest := s; ; {
-		i := strings.IndexAny(rest, `\$`)
-		switch {
-		case i < 0:
-			return append(parts, replacementPart{rest, -1}), nil
-		case strings.HasPrefix(rest[i:], `\\`) || strings.HasPrefix(rest[i:], `\$`):
-			parts, rest = append(parts, replacementPart{rest[:i] + rest[i+1:i+2], -1}), rest[i+2:]
-			continue
-		case rest[i] == '\\' || i+1 == len(rest) || !isDigit(rune(rest[i+1])):
-			return nil, xdm.Errorf("FORX0004", `%s has a \ or a $ that is not escaped`, xdm.Quote(s))
-		}
-		part := replacementPart{rest[:i], int(rest[i+1] - '0')}
-		for rest = rest[i+2:]; rest != "" && isDigit(rune(rest[0])) && part.group*10+int(rest[0]-'0') < max(groups, 10); rest = rest[1:] {
-			part.group = part.group*10 + int(rest[0]-'0')
-		}
-		if part.group >= groups {
-			part.group = -1
-		}
-		parts = append(parts, part)
-	}
-}
-
 func replace(c call) (xdm.Sequence, error) {
 	re, err := c.separator(c.text(3))
 	if err != nil {
 		return nil, err
 	}
-	parts := []replacementPart{{c.text(2), -1}}
-	if !strings.Contains(c.text(3), "q") {
-		if parts, err = parseReplacement(c.text(2), len(re.Parents)); err != nil {
-			return nil, err
-		}
+	template, ok := re.Template(c.text(2))
+	if !ok {
+		return nil, xdm.Errorf("FORX0004", `%s has a \ or a $ that is not escaped`, xdm.Quote(c.text(2)))
 	}
 	var out strings.Builder
 	err = c.scan(re, func(before string, m regex.Match) error {
 		if out.WriteString(before); m == nil {
 			return nil
 		}
-		for _, part := range parts {
-			if out.WriteString(part.text); part.group >= 0 && m[2*part.group] >= 0 {
-				out.WriteString(c.text(0)[m[2*part.group]:m[2*part.group+1]])
+		out.WriteString(template.Texts[0])
+		for i, group := range template.Groups {
+			if m[2*group] >= 0 {
+				out.WriteString(c.text(0)[m[2*group]:m[2*group+1]])
 			}
+			out.WriteString(template.Texts[i+1])
 			if err := c.fits(out.Len()); err != nil {
 				return err
 			}
 		}
-		return nil
+		return c.fits(out.Len())
 	})
 	return textOr(out.String(), err)
 }

@@ -3,72 +3,71 @@ package strlang
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
-	"sync"
 )
 
 // maxPatternDepth limits the nesting of groups and class subtractions in a pattern.
 const maxPatternDepth = 500
 
-// ErrNotRegular marks an XPath regular expression that uses a feature with no counterpart here:
-// a back-reference, an anchor under a repetition, or an anchor in multi-line mode.
-var ErrNotRegular = errors.New("the expression cannot be turned into an automaton")
+// Two errors of ParseRegexp that are not faults of syntax.
+var (
+	ErrFlags   = errors.New("unknown regular expression flags")
+	ErrTooDeep = fmt.Errorf("nested more than %d deep, the limit for a pattern", maxPatternDepth)
+)
 
-// Pattern returns the language of an XML Schema regular expression.
-func Pattern(expr string) (*Lang, error) {
-	m, err := (&parser{src: []rune(expr)}).parse()
-	return m[free], err
+// A Regexp is a regular expression as a tree. The languages (pattern.go), the transducers (program.go) and the
+// evaluator's matcher are all built from it, so a proof and a run cannot read an expression differently.
+type Regexp struct {
+	Root    *Node // group 0, the whole match
+	Parents []int // the group that encloses each group
+	flags   string
 }
 
-var constantPatterns sync.Map // string → *Lang
+// Flag reports whether the expression has one of XPath's flags.
+func (re *Regexp) Flag(f rune) bool { return strings.ContainsRune(re.flags, f) }
 
-// MustPattern is Pattern for expressions written in the program. It caches its results and panics on an error.
-func MustPattern(expr string) *Lang {
-	if l, ok := constantPatterns.Load(expr); ok {
-		return l.(*Lang)
-	}
-	l, err := Pattern(expr)
-	if err != nil {
-		panic(err)
-	}
-	constantPatterns.Store(expr, l)
-	return l
+// A Node is a part of a regular expression.
+type Node struct {
+	Op       Op
+	Parts    []*Node
+	Chars    Set  // of OpChars, with the flags i and s applied
+	Group    int  // of OpGroup and OpBackref
+	Min, Max int  // of OpRepeat; a negative Max is no bound
+	Lazy     bool // of OpRepeat
 }
 
-// Matching returns the strings s for which XPath's matches(s, expr, flags) is true.
-func Matching(expr, flags string) (*Lang, error) {
-	m, err := parseXPath(expr, flags)
-	if err != nil {
-		return nil, err
-	}
-	return Union(Concat(all, m[free], all), Concat(m[atBegin], all), Concat(all, m[atEnd]), m[atBegin|atEnd]), nil
-}
+// An Op is a kind of Node.
+type Op uint8
 
-// Matched returns the substrings that an XPath regular expression can match, and whether anchors restrict where.
-func Matched(expr, flags string) (l *Lang, anchored bool, err error) {
-	m, err := parseXPath(expr, flags)
-	if err != nil {
-		return nil, false, err
-	}
-	return Union(m[:]...), m.anchored(), nil
-}
+// The kinds of Node.
+const (
+	OpChars   Op = iota // a, [a-z], \d
+	OpBegin             // ^
+	OpEnd               // $
+	OpBackref           // \1
+	OpGroup             // (a)
+	OpRow               // ab
+	OpChoice            // a|b; each part is an OpRow, and there may be only one
+	OpRepeat            // a*, a{2,3}?
+)
 
-func parseXPath(expr, flags string) (match, error) {
+// ParseRegexp reads an XPath regular expression, as in matches($s, "^(a|b)+\1$", "i").
+func ParseRegexp(expr, flags string) (*Regexp, error) {
 	if strings.Trim(flags, "smixq") != "" {
-		return match{}, fmt.Errorf("unknown regular expression flags %q", flags)
+		return nil, fmt.Errorf("%w %q", ErrFlags, flags)
 	}
-	p := &parser{src: []rune(expr), xpath: true, flags: flags}
-	if p.flag('q') {
-		parts := make([]*Lang, len(p.src))
-		for i, r := range p.src {
-			parts[i] = Chars(p.span(r, r))
-		}
-		return unanchored(Concat(parts...)), nil
-	}
-	if p.flag('x') {
+	return parse(expr, flags, true)
+}
+
+// parse reads the dialect of XPath, or that of XML Schema.
+func parse(expr, flags string, xpath bool) (*Regexp, error) {
+	p := &parser{Regexp: &Regexp{Parents: []int{0}, flags: flags}, src: []rune(expr), open: []int{0}, xpath: xpath}
+	if p.Flag('x') && !p.Flag('q') {
 		p.src = withoutSpace(p.src)
 	}
-	return p.parse()
+	p.Root = &Node{Op: OpGroup, Parts: []*Node{p.whole()}}
+	return p.Regexp, p.err
 }
 
 // withoutSpace removes the whitespace outside character classes.
@@ -93,53 +92,17 @@ func withoutSpace(src []rune) []rune {
 	return out
 }
 
-// A match holds what an expression matches, by the anchors that the match depends on.
-type match [4]*Lang
-
-const (
-	free    = 0
-	atBegin = 1
-	atEnd   = 2
-)
-
-func unanchored(l *Lang) match { return match{l, none, none, none} }
-
-func (m match) anchored() bool { return m != unanchored(m[free]) }
-
-// then concatenates. Nothing but the empty string can come before ^ or after $.
-func (m match) then(n match) match {
-	if !m.anchored() && !n.anchored() {
-		return unanchored(concat(m[free], n[free]))
-	}
-	out := unanchored(none)
-	for i := range m {
-		for j := range n {
-			a, b := m[i], n[j]
-			if j&atBegin != 0 {
-				a = Intersect(a, epsilon)
-			}
-			if i&atEnd != 0 {
-				b = Intersect(b, epsilon)
-			}
-			out[i|j] = Union(out[i|j], concat(a, b))
-		}
-	}
-	return out
-}
-
 // A parser reads a regular expression. After the first error it sees only the end of the input.
 type parser struct {
+	*Regexp
 	src        []rune
 	pos, depth int
-	groups     int // the capturing groups opened so far
+	open       []int // the groups that are not closed yet
 	xpath      bool
-	flags      string
 	err        error
 }
 
 const endOfInput = -1
-
-func (p *parser) flag(f rune) bool { return strings.ContainsRune(p.flags, f) }
 
 func (p *parser) peek(ahead int) rune {
 	if p.err != nil || p.pos+ahead >= len(p.src) {
@@ -169,78 +132,52 @@ func (p *parser) fail(format string, args ...any) {
 // nest enters a nested construct and returns the function that leaves it.
 func (p *parser) nest() func() {
 	if p.depth++; p.depth > maxPatternDepth {
-		p.fail("nested more than %d deep, the limit for a pattern", maxPatternDepth)
+		p.fail("%w", ErrTooDeep)
 	}
 	return func() { p.depth-- }
 }
 
-func (p *parser) parse() (match, error) {
-	m := p.alternatives()
+func (p *parser) whole() *Node {
+	if p.Flag('q') {
+		row := &Node{Op: OpRow}
+		for _, r := range p.src {
+			row.Parts = append(row.Parts, &Node{Op: OpChars, Chars: p.span(r, r)})
+		}
+		return row
+	}
+	n := p.choice()
 	if p.accept(')') {
 		p.fail("')' closes no group")
 	}
-	if p.err != nil {
-		return match{}, p.err
-	}
-	return m, nil
+	return n
 }
 
-func (p *parser) alternatives() match {
-	defer p.nest()()
-	var branches [len(match{})][]*Lang
+func (p *parser) choice() *Node {
+	choice := &Node{Op: OpChoice}
 	for more := true; more; more = p.accept('|') {
-		for i, l := range p.branch() {
-			branches[i] = append(branches[i], l)
+		row := &Node{Op: OpRow}
+		for r := p.peek(0); r != endOfInput && r != '|' && r != ')'; r = p.peek(0) {
+			row.Parts = append(row.Parts, p.quantified(p.atom()))
 		}
+		choice.Parts = append(choice.Parts, row)
 	}
-	var m match
-	for i := range m {
-		m[i] = Union(branches[i]...)
-	}
-	return m
+	return choice
 }
 
-func (p *parser) branch() match {
-	var pieces []match
-	for r := p.peek(0); r != endOfInput && r != '|' && r != ')'; r = p.peek(0) {
-		pieces = append(pieces, p.quantified(p.atom()))
-	}
-	m := unanchored(epsilon)
-	for i := len(pieces) - 1; i >= 0; i-- {
-		m = pieces[i].then(m)
-	}
-	return m
-}
-
-// quantifier reads the counts of a repetition, if there is one. A negative hi is no bound.
-func (p *parser) quantifier() (lo, hi int, ok bool) {
+func (p *parser) quantified(atom *Node) *Node {
+	lo, hi := 0, -1
 	switch {
 	case p.accept('*'):
-		return 0, -1, true
 	case p.accept('+'):
-		return 1, -1, true
+		lo = 1
 	case p.accept('?'):
-		return 0, 1, true
+		hi = 1
 	case p.accept('{'):
 		lo, hi = p.quantity()
-		return lo, hi, true
+	default:
+		return atom
 	}
-	return 1, 1, false
-}
-
-func (p *parser) quantified(m match) match {
-	lo, hi, ok := p.quantifier()
-	if !ok {
-		return m
-	}
-	if p.xpath {
-		p.accept('?') // reluctance does not change whether there is a match
-	}
-	if m.anchored() && hi != 1 {
-		p.fail("%w", ErrNotRegular)
-	}
-	m[free] = Repeat(m[free], lo, hi)
-	return m
+	return &Node{Op: OpRepeat, Parts: []*Node{atom}, Min: lo, Max: hi, Lazy: p.xpath && p.accept('?')}
 }
 
 func (p *parser) quantity() (lo, hi int) {
@@ -262,7 +199,7 @@ func (p *parser) quantity() (lo, hi int) {
 
 func (p *parser) count() int {
 	start, n := p.pos, int64(0)
-	for r := p.peek(0); '0' <= r && r <= '9'; r = p.peek(0) {
+	for isDigit(p.peek(0)) {
 		n = min(n*10+int64(p.next()-'0'), unbounded)
 	}
 	if p.pos == start {
@@ -271,27 +208,24 @@ func (p *parser) count() int {
 	return int(n)
 }
 
-func (p *parser) atom() match {
+func isDigit(r rune) bool { return '0' <= r && r <= '9' }
+
+func (p *parser) atom() *Node {
 	var set Set
 	switch r := p.next(); {
 	case r == '(':
-		if p.xpath && p.peek(0) == '?' && p.peek(1) == ':' {
-			p.pos += 2
-		} else {
-			p.groups++
-		}
-		m := p.alternatives()
-		if !p.accept(')') {
-			p.fail("'(' is never closed")
-		}
-		return m
-	case p.xpath && (r == '^' || r == '$'):
-		return p.anchor(r)
+		return p.group()
+	case p.xpath && r == '^':
+		return &Node{Op: OpBegin}
+	case p.xpath && r == '$':
+		return &Node{Op: OpEnd}
+	case p.xpath && r == '\\' && isDigit(p.peek(0)):
+		return p.backReference()
 	case r == '[':
 		set = p.class()
 	case r == '\\':
 		set, _ = p.escape()
-	case r == '.' && p.flag('s'):
+	case r == '.' && p.Flag('s'):
 		set = allChars
 	case r == '.':
 		set = SetOf("\n\r").Complement()
@@ -302,17 +236,38 @@ func (p *parser) atom() match {
 	default:
 		set = p.span(r, r)
 	}
-	return unanchored(Chars(set))
+	return &Node{Op: OpChars, Chars: set}
 }
 
-func (p *parser) anchor(r rune) match {
-	if p.flag('m') {
-		p.fail("%w", ErrNotRegular)
+// group reads a group after its '('.
+func (p *parser) group() (n *Node) {
+	defer p.nest()()
+	if p.xpath && p.peek(0) == '?' && p.peek(1) == ':' {
+		p.pos += 2
+		n = p.choice()
+	} else {
+		n = &Node{Op: OpGroup, Group: len(p.Parents)}
+		p.Parents = append(p.Parents, p.open[len(p.open)-1])
+		p.open = append(p.open, n.Group)
+		n.Parts = []*Node{p.choice()}
+		p.open = p.open[:len(p.open)-1]
 	}
-	if r == '^' {
-		return match{none, epsilon, none, none}
+	if !p.accept(')') {
+		p.fail("'(' is never closed")
 	}
-	return match{none, none, epsilon, none}
+	return n
+}
+
+// backReference reads as many digits as name a group.
+func (p *parser) backReference() *Node {
+	group := int(p.next() - '0')
+	for group > 0 && isDigit(p.peek(0)) && group*10+int(p.peek(0)-'0') < len(p.Parents) {
+		group = group*10 + int(p.next()-'0')
+	}
+	if group >= len(p.Parents) || slices.Contains(p.open, group) {
+		p.fail(`\%d refers to no group that is closed before it`, group)
+	}
+	return &Node{Op: OpBackref, Group: group}
 }
 
 // class reads a character class after its '['.
@@ -375,7 +330,7 @@ func (p *parser) classChar() (Set, rune) {
 
 // span returns a range of characters, with their other cases under the flag i.
 func (p *parser) span(lo, hi rune) Set {
-	if p.flag('i') {
+	if p.Flag('i') {
 		return withOtherCases(Between(lo, hi))
 	}
 	return Between(lo, hi)
@@ -396,8 +351,6 @@ func (p *parser) escape() (Set, rune) {
 		set = p.property()
 	case strings.ContainsRune("sSiIcCdDwW", r):
 		set = shorthand(byte(r) | 0x20)
-	case p.xpath && '1' <= r && r <= '9':
-		p.fail("%w", ErrNotRegular)
 	case r == endOfInput:
 		p.fail("the pattern ends in a backslash")
 	default:

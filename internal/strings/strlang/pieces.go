@@ -20,32 +20,28 @@ type Piece struct {
 
 // Pieces splits an XPath regular expression. It fails unless the expression is a Sequence.
 func Pieces(expr, flags string) (seq Sequence, ok bool) {
-	if strings.ContainsAny(flags, "qx") {
+	re, err := ParseRegexp(expr, flags)
+	if err != nil || strings.ContainsAny(flags, "qxm") || len(re.Root.Parts[0].Parts) > 1 {
 		return seq, false
 	}
-	p := &parser{src: []rune(expr), xpath: true, flags: flags}
-	seq.AtStart = p.accept('^')
-	for p.peek(0) != endOfInput && p.peek(0) != '|' {
-		if p.peek(0) == '$' && p.peek(1) == endOfInput {
-			seq.AtEnd = p.accept('$')
-			break
-		}
-		start, piece := p.pos, Piece{}
-		if p.peek(0) == '(' && p.peek(1) != '?' {
-			piece.Group = p.groups + 1
-		}
-		m := p.atom()
-		end := p.pos
-		if m = p.quantified(m); m.anchored() {
+	row := re.Root.Parts[0].Parts[0].Parts
+	if seq.AtStart = len(row) > 0 && row[0].Op == OpBegin; seq.AtStart {
+		row = row[1:]
+	}
+	if seq.AtEnd = len(row) > 0 && row[len(row)-1].Op == OpEnd; seq.AtEnd {
+		row = row[:len(row)-1]
+	}
+	for _, n := range row {
+		m, ok := re.match(n)
+		if !ok || m.anchored() {
 			return seq, false
 		}
-		if p.pos > end {
-			piece.Group = 0
-		}
-		text := string(p.src[start:p.pos])
-		piece.Lang = m[free]
-		piece.Greedy = !slices.ContainsFunc([]string{"|", "*?", "+?", "??", "}?"}, func(s string) bool { return strings.Contains(text, s) })
-		seq.Parts = append(seq.Parts, piece)
+		seq.Parts = append(seq.Parts, Piece{Lang: m[free], Group: n.Group, Greedy: !n.mayStopShort()})
 	}
-	return seq, p.err == nil && p.pos == len(p.src) && !p.flag('m')
+	return seq, true
+}
+
+// mayStopShort reports whether a node holds an alternative or a reluctant quantifier.
+func (n *Node) mayStopShort() bool {
+	return n.Lazy || n.Op == OpChoice && len(n.Parts) > 1 || slices.ContainsFunc(n.Parts, (*Node).mayStopShort)
 }

@@ -26,33 +26,35 @@ const (
 // maxInstructions is the length of the longest program.
 const maxInstructions = 600
 
-// A fragment makes the instructions of a part of an expression, given those that follow it.
-type fragment func(next *instruction) *instruction
-
 // A groupSpan is where a capturing group stands among the others.
 type groupSpan struct {
 	last     int // the number of the last group inside it, or its own
 	repeated bool
 }
 
-// A compiler makes the program of an expression that is known to be correct.
+// A compiler makes the program of a regular expression, from its end backwards.
 type compiler struct {
-	*parser
-	spans []groupSpan // by number; 0 is the whole expression
-	size  int
+	*Regexp
+	size   int
+	failed bool // the program would be too long, or something that may be empty is repeated
 }
 
-// compile fails if the program would be too long, or if something that may be empty is repeated.
-func compile(expr, flags string) (entry *instruction, spans []groupSpan, ok bool) {
-	if _, err := parseXPath(expr, flags); err != nil {
-		return nil, nil, false
+// spans returns where each group stands, by its number.
+func (re *Regexp) spans() (spans []groupSpan) {
+	var walk func(n *Node, repeated bool)
+	walk = func(n *Node, repeated bool) {
+		if n.Op == OpGroup {
+			spans = append(spans, groupSpan{repeated: repeated})
+		}
+		for _, part := range n.Parts {
+			walk(part, repeated || n.Op == OpRepeat && n.Max != 1)
+		}
+		if n.Op == OpGroup {
+			spans[n.Group].last = len(spans) - 1
+		}
 	}
-	c := &compiler{parser: &parser{src: []rune(expr), xpath: true, flags: flags}}
-	if c.flag('x') && !c.flag('q') {
-		c.src = withoutSpace(c.src)
-	}
-	entry = c.captured()(done())
-	return entry, c.spans, c.err == nil
+	walk(re.Root, false)
+	return spans
 }
 
 func done() *instruction { return &instruction{ahead: unanchored(epsilon)} }
@@ -60,7 +62,7 @@ func done() *instruction { return &instruction{ahead: unanchored(epsilon)} }
 // emit returns an instruction that matches m and goes on to its next.
 func (c *compiler) emit(in instruction, m match) *instruction {
 	if c.size++; c.size > maxInstructions {
-		c.fail("%w", ErrNotRegular)
+		c.failed = true
 	}
 	in.ahead = m.then(in.next.ahead)
 	return &in
@@ -74,102 +76,63 @@ func (c *compiler) split(next, other *instruction) *instruction {
 	return in
 }
 
-func (c *compiler) captured() fragment {
-	group := len(c.spans)
-	c.spans = append(c.spans, groupSpan{})
-	body := c.choice()
-	c.spans[group].last = len(c.spans) - 1
-	return func(next *instruction) *instruction {
-		end := c.emit(instruction{op: opClose, group: group, next: next}, unanchored(epsilon))
-		return c.emit(instruction{op: opOpen, group: group, next: body(end)}, unanchored(epsilon))
-	}
-}
-
-func (c *compiler) choice() fragment {
-	first := c.row()
-	if !c.accept('|') {
-		return first
-	}
-	others := c.choice()
-	return func(next *instruction) *instruction { return c.split(first(next), others(next)) }
-}
-
-func (c *compiler) row() fragment {
-	var parts []fragment
-	for r := c.peek(0); r != endOfInput && (c.flag('q') || r != '|' && r != ')'); r = c.peek(0) {
-		if c.flag('q') {
-			parts = append(parts, c.single(opChar, unanchored(Chars(c.span(c.next(), r)))))
-		} else {
-			parts = append(parts, c.piece())
-		}
-	}
-	return func(next *instruction) *instruction {
-		for _, part := range slices.Backward(parts) {
-			if c.err == nil {
-				next = part(next)
-			}
-		}
+// compile returns the instructions of a node, given those that follow it.
+func (c *compiler) compile(n *Node, next *instruction) *instruction {
+	if c.failed {
 		return next
 	}
-}
-
-func (c *compiler) single(op opcode, m match) fragment {
-	return func(next *instruction) *instruction {
-		return c.emit(instruction{op: op, chars: m[free].alphabet, next: next}, m)
-	}
-}
-
-func (c *compiler) primary() fragment {
-	switch {
-	case c.peek(0) == '^':
-		return c.single(opBegin, c.atom())
-	case c.peek(0) == '$':
-		return c.single(opEnd, c.atom())
-	case !c.accept('('):
-		return c.single(opChar, c.atom())
-	}
-	defer c.accept(')')
-	if c.accept('?') && c.accept(':') {
-		return c.choice()
-	}
-	return c.captured()
-}
-
-func (c *compiler) piece() fragment {
-	firstGroup := len(c.spans)
-	body := c.primary()
-	lo, hi, quantified := c.quantifier()
-	if !quantified {
-		return body
-	}
-	reluctant := c.accept('?')
-	for i := firstGroup; i < len(c.spans) && hi != 1; i++ {
-		c.spans[i].repeated = true
-	}
-	either := func(more, enough *instruction) *instruction {
-		if reluctant {
-			return c.split(enough, more)
+	switch n.Op {
+	case OpChars, OpBegin, OpEnd:
+		m, _ := c.match(n)
+		op := [...]opcode{OpChars: opChar, OpBegin: opBegin, OpEnd: opEnd}[n.Op]
+		return c.emit(instruction{op: op, chars: n.Chars, next: next}, m)
+	case OpGroup:
+		end := c.emit(instruction{op: opClose, group: n.Group, next: next}, unanchored(epsilon))
+		return c.emit(instruction{op: opOpen, group: n.Group, next: c.compile(n.Parts[0], end)}, unanchored(epsilon))
+	case OpRow:
+		for _, part := range slices.Backward(n.Parts) {
+			next = c.compile(part, next)
 		}
-		return c.split(more, enough)
-	}
-	return func(next *instruction) *instruction {
-		once, at := body(done()).ahead, next
-		if once.anchored() || once[free].nullable {
-			c.fail("%w", ErrNotRegular) // processors differ on a round that matches nothing
-		}
-		if hi < 0 {
-			at = c.emit(instruction{next: next}, unanchored(repeat(once[free], 0, unbounded)))
-			loop := either(body(at), next)
-			at.op, at.next, at.other = opSplit, loop.next, loop.other
-		}
-		for i := lo; i < hi && c.err == nil; i++ {
-			at = either(body(at), next)
-		}
-		for i := 0; i < lo && c.err == nil; i++ {
-			at = body(at)
+	case OpChoice:
+		last := len(n.Parts) - 1
+		at := c.compile(n.Parts[last], next)
+		for _, part := range slices.Backward(n.Parts[:last]) {
+			at = c.split(c.compile(part, next), at)
 		}
 		return at
+	case OpRepeat:
+		return c.repeat(n, next)
+	case OpBackref:
+		c.failed = true
 	}
+	return next
+}
+
+func (c *compiler) repeat(n *Node, next *instruction) *instruction {
+	body := n.Parts[0]
+	// optional tries one more round, which goes on to after.
+	optional := func(after *instruction) *instruction {
+		if n.Lazy {
+			return c.split(next, c.compile(body, after))
+		}
+		return c.split(c.compile(body, after), next)
+	}
+	once, at := c.compile(body, done()).ahead, next
+	if once.anchored() || once[free].nullable {
+		c.failed = true // processors differ on a round that matches nothing
+	}
+	if n.Max < 0 {
+		at = c.emit(instruction{next: next}, unanchored(repeat(once[free], 0, unbounded)))
+		loop := optional(at)
+		at.op, at.next, at.other = opSplit, loop.next, loop.other
+	}
+	for i := n.Min; i < n.Max && !c.failed; i++ {
+		at = optional(at)
+	}
+	for i := 0; i < n.Min && !c.failed; i++ {
+		at = c.compile(body, at)
+	}
+	return at
 }
 
 // succeeds returns the rests of a string on which a program finds a match from this instruction.

@@ -9,26 +9,60 @@ import (
 // matcher, and a guess of the less preferred way demands that the other fails on the rest of the string.
 // So each string has one run, and that is the one that a processor finds.
 type Replacement struct {
-	entry  *instruction
-	texts  []string
-	groups []int // what is copied between each two texts
+	entry *instruction
+	Template
 }
 
-// NewReplacement returns the function that replaces each match by texts, with groups between them. The expression must not
-// match the empty string. It fails unless the groups can be copied as they are read: in order, apart, and each matched once at most.
-func NewReplacement(expr, flags string, texts []string, groups []int) (*Replacement, bool) {
-	entry, spans, ok := compile(expr, flags)
-	if !ok {
+// A Template is the replacement of fn:replace: texts, with the number of a group between each two.
+type Template struct {
+	Texts  []string
+	Groups []int
+}
+
+// Template reads a replacement, as in replace($s, "(a)(b)", "$2\$$1"). It fails on a \ or a $ that is not escaped.
+func (re *Regexp) Template(text string) (t Template, ok bool) {
+	var plain []byte
+	for i := 0; i < len(text); i++ {
+		switch c := text[i]; {
+		case c != '\\' && c != '$' || re.Flag('q'):
+			plain = append(plain, c)
+		case strings.HasPrefix(text[i:], `\\`) || strings.HasPrefix(text[i:], `\$`):
+			i++
+			plain = append(plain, text[i])
+		case c == '\\' || i+1 == len(text) || !isDigit(rune(text[i+1])):
+			return t, false
+		default:
+			// The number takes as many digits as keep it below 10, or name a group. Any other group is empty.
+			group, limit := 0, max(len(re.Parents), 10)
+			for ; i+1 < len(text) && isDigit(rune(text[i+1])) && group*10+int(text[i+1]-'0') < limit; i++ {
+				group = group*10 + int(text[i+1]-'0')
+			}
+			if group < len(re.Parents) {
+				t.Texts, t.Groups, plain = append(t.Texts, string(plain)), append(t.Groups, group), nil
+			}
+		}
+	}
+	t.Texts = append(t.Texts, string(plain))
+	return t, true
+}
+
+// NewReplacement returns the function that replaces each match by a template. The expression must not match the empty
+// string. It fails unless the groups can be copied as they are read: in order, apart, and each matched once at most.
+func NewReplacement(expr, flags string, t Template) (*Replacement, bool) {
+	re, _, err := parseRegular(expr, flags)
+	if err != nil {
 		return nil, false
 	}
-	last := -1
-	for _, g := range groups {
-		if g <= last || g >= len(spans) || spans[g].repeated {
+	last, spans := -1, re.spans()
+	for _, g := range t.Groups {
+		if g <= last || spans[g].repeated {
 			return nil, false
 		}
 		last = spans[g].last
 	}
-	return &Replacement{entry, texts, groups}, true
+	c := &compiler{Regexp: re}
+	entry := c.compile(re.Root, done())
+	return &Replacement{entry, t}, !c.failed
 }
 
 // A cursor is a state of a Replacement.
@@ -70,18 +104,18 @@ func (r *Replacement) moves(c cursor) []move {
 		return append(c.reading(allChars, nil), move{to: to})
 	}
 	to.at = in.next
-	switch i := slices.Index(r.groups, in.group); {
+	switch i := slices.Index(r.Groups, in.group); {
 	case in.op == opChar:
 		return c.reading(in.chars, in.next)
 	case in.op == opSplit:
 		c.at, c.rest = in.other, Minus(c.rest, in.next.succeeds(c.atStart))
 		return []move{{to: to}, {to: c}}
 	case in.op == opOpen && i >= 0:
-		text, to.written, to.copying = strings.Join(r.texts[c.written:i+1], ""), i+1, true
+		text, to.written, to.copying = strings.Join(r.Texts[c.written:i+1], ""), i+1, true
 	case in.op == opClose && i >= 0:
 		to.copying = false
 	case in.op == opDone:
-		text, to.written = strings.Join(r.texts[c.written:], ""), 0
+		text, to.written = strings.Join(r.Texts[c.written:], ""), 0
 	case in.op == opBegin && !c.atStart:
 		return nil
 	case in.op == opEnd:
@@ -99,7 +133,7 @@ func (r *Replacement) Image(source *Lang) (image *Lang, exact, ok bool) {
 
 // Filled returns a superset of the results if each match in a member of source is replaced by any member of a language.
 func Filled(expr, flags string, source, filling *Lang) (*Lang, bool) {
-	r, ok := NewReplacement(expr, flags, []string{"?"}, nil)
+	r, ok := NewReplacement(expr, flags, Template{Texts: []string{"?"}})
 	if !ok {
 		return nil, false
 	}

@@ -92,8 +92,8 @@ func Collapse(l *Lang) *Lang {
 
 // collapsing is whitespace collapsing in two steps.
 var collapsing = sync.OnceValue(func() []*Replacement {
-	runs, _ := NewReplacement(`\s+`, "", []string{" "}, nil)
-	ends, _ := NewReplacement(`^ | $`, "", []string{""}, nil)
+	runs, _ := NewReplacement(`\s+`, "", Template{Texts: []string{" "}})
+	ends, _ := NewReplacement(`^ | $`, "", Template{Texts: []string{""}})
 	return []*Replacement{runs, ends}
 })
 

@@ -1,7 +1,9 @@
+// Package regex matches XPath regular expressions, with groups and back-references, by backtracking within a budget.
+// It compiles the tree that package strlang reads, from which the prover's languages are also built.
 package regex
 
 import (
-	"strings"
+	"errors"
 
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
@@ -12,8 +14,7 @@ const maxInstructions = 200_000
 
 // A Regexp is a compiled expression. It is safe for concurrent use.
 type Regexp struct {
-	// Parents holds the group that encloses each group. Group 0 is the whole match.
-	Parents []int
+	*strlang.Regexp
 
 	program                      []instruction
 	registers                    int // two for each group, then one for each loop
@@ -23,7 +24,7 @@ type Regexp struct {
 type instruction struct {
 	code     code
 	chars    strlang.Set
-	min, max int // of a run
+	min, max int // of a run; a negative max is no bound
 	register int
 	target   int
 	lazy     bool // of a fork: try the target first
@@ -45,22 +46,20 @@ const (
 
 // Compile reads an expression with its flags.
 func Compile(expr, flags string) (*Regexp, error) {
-	if strings.Trim(flags, "smixq") != "" {
-		return nil, xdm.Errorf("FORX0001", "%s are not flags of a regular expression", xdm.Quote(flags))
-	}
 	if len(expr) > maxInstructions {
 		return nil, tooLarge()
 	}
-	p := &parser{rest: []rune(expr), flags: flags, parents: []int{0}, open: []int{0}}
-	tree := p.parse()
-	if e, ok := xdm.Catchable(p.err); ok {
-		e.Message = xdm.Quote(expr) + " is not a regular expression: " + e.Message
+	tree, err := strlang.ParseRegexp(expr, flags)
+	switch {
+	case errors.Is(err, strlang.ErrFlags):
+		return nil, xdm.Errorf("FORX0001", "%s are not flags of a regular expression", xdm.Quote(flags))
+	case errors.Is(err, strlang.ErrTooDeep):
+		return nil, xdm.Limitf("a regular expression is %v", strlang.ErrTooDeep)
+	case err != nil:
+		return nil, xdm.Errorf("FORX0002", "%s is not a regular expression: %v", xdm.Quote(expr), err)
 	}
-	if p.err != nil {
-		return nil, p.err
-	}
-	re := &Regexp{Parents: p.parents, registers: 2 * len(p.parents), multiline: p.has('m'), foldCase: p.has('i'), backref: p.backref}
-	re.compile(&node{op: opGroup, parts: []*node{tree}})
+	re := &Regexp{Regexp: tree, registers: 2 * len(tree.Parents), multiline: tree.Flag('m'), foldCase: tree.Flag('i')}
+	re.compile(tree.Root)
 	if re.emit(instruction{code: matched}); re.full() {
 		return nil, tooLarge()
 	}
@@ -88,32 +87,33 @@ func (re *Regexp) land(from ...int) {
 	}
 }
 
-func (re *Regexp) compile(n *node) {
-	switch n.op {
-	case opChars:
-		re.emit(instruction{code: run, chars: n.chars, min: 1, max: 1})
-	case opBegin:
+func (re *Regexp) compile(n *strlang.Node) {
+	switch n.Op {
+	case strlang.OpChars:
+		re.emit(instruction{code: run, chars: n.Chars, min: 1, max: 1})
+	case strlang.OpBegin:
 		re.emit(instruction{code: begin})
-	case opEnd:
+	case strlang.OpEnd:
 		re.emit(instruction{code: end})
-	case opBackref:
-		re.emit(instruction{code: again, register: 2 * n.number})
-	case opGroup:
-		re.emit(instruction{code: save, register: 2 * n.number})
-		re.compile(n.parts[0])
-		re.emit(instruction{code: save, register: 2*n.number + 1})
-	case opSequence:
-		for _, part := range n.parts {
+	case strlang.OpBackref:
+		re.backref = true
+		re.emit(instruction{code: again, register: 2 * n.Group})
+	case strlang.OpGroup:
+		re.emit(instruction{code: save, register: 2 * n.Group})
+		re.compile(n.Parts[0])
+		re.emit(instruction{code: save, register: 2*n.Group + 1})
+	case strlang.OpRow:
+		for _, part := range n.Parts {
 			re.compile(part)
 		}
-	case opChoice:
-		re.compileChoice(n.parts)
-	case opRepeat:
+	case strlang.OpChoice:
+		re.compileChoice(n.Parts)
+	case strlang.OpRepeat:
 		re.compileRepeat(n)
 	}
 }
 
-func (re *Regexp) compileChoice(branches []*node) {
+func (re *Regexp) compileChoice(branches []*strlang.Node) {
 	var exits []int
 	for _, branch := range branches[:len(branches)-1] {
 		skip := re.emit(instruction{code: fork})
@@ -125,22 +125,22 @@ func (re *Regexp) compileChoice(branches []*node) {
 	re.land(exits...)
 }
 
-func (re *Regexp) compileRepeat(n *node) {
-	body := n.parts[0]
-	if body.op == opChars && !n.lazy {
-		re.emit(instruction{code: run, chars: body.chars, min: n.min, max: n.max})
+func (re *Regexp) compileRepeat(n *strlang.Node) {
+	body := n.Parts[0]
+	if body.Op == strlang.OpChars && !n.Lazy {
+		re.emit(instruction{code: run, chars: body.Chars, min: n.Min, max: n.Max})
 		return
 	}
-	for i := 0; i < n.min && !re.full(); i++ {
+	for i := 0; i < n.Min && !re.full(); i++ {
 		size := len(re.program)
 		if re.compile(body); len(re.program) == size {
 			break
 		}
 	}
-	if n.max == unbounded {
+	if n.Max < 0 {
 		register := re.registers
 		re.registers++
-		top := re.emit(instruction{code: fork, lazy: n.lazy})
+		top := re.emit(instruction{code: fork, lazy: n.Lazy})
 		re.emit(instruction{code: save, register: register})
 		re.compile(body)
 		exit := re.emit(instruction{code: stalled, register: register})
@@ -149,8 +149,8 @@ func (re *Regexp) compileRepeat(n *node) {
 		return
 	}
 	var exits []int
-	for i := n.min; i < n.max && !re.full(); i++ {
-		exits = append(exits, re.emit(instruction{code: fork, lazy: n.lazy}))
+	for i := n.Min; i < n.Max && !re.full(); i++ {
+		exits = append(exits, re.emit(instruction{code: fork, lazy: n.Lazy}))
 		re.compile(body)
 	}
 	re.land(exits...)

@@ -89,7 +89,7 @@ func (m *matcher) follow(pc, pos int) bool {
 	for ok := true; ok && m.err == nil; {
 		m.tick()
 		in := &m.program[pc]
-		if m.visited != nil && (in.code == fork || in.code == run && in.min < in.max) && m.revisits(pc, pos) {
+		if m.visited != nil && (in.code == fork || in.code == run && in.min != in.max) && m.revisits(pc, pos) {
 			return false
 		}
 		switch pc++; in.code {
@@ -134,7 +134,7 @@ func (m *matcher) revisits(pc, pos int) bool {
 
 func (m *matcher) run(in *instruction, next, pos int) (int, bool) {
 	count, least := 0, pos
-	for ; count < in.max && pos < len(m.text); count++ {
+	for ; count != in.max && pos < len(m.text); count++ {
 		r, size := utf8.DecodeRuneInString(m.text[pos:])
 		if !in.chars.Has(r) {
 			break
