@@ -7,6 +7,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
+	"github.com/xqtc/xqtc/internal/types/calendar"
 )
 
 // The patterns from which dates and times are made.
@@ -14,10 +15,6 @@ const (
 	yearPattern = `-?([0-9]{4}|[1-9][0-9]{4,})`
 	leapDigits  = `(0[48]|[2468][048]|[13579][26])`
 	leapYear    = `-?[0-9]*(` + leapDigits + `|(` + leapDigits + `|00)00)`
-	monthNumber = `(0[1-9]|1[0-2])`
-	dayNumber   = `(0[1-9]|[12][0-9]|3[01])`
-	usualDay    = `(` + monthNumber + `-(0[1-9]|1[0-9]|2[0-8])|(0[13-9]|1[0-2])-(29|30)|(0[13578]|1[02])-31)`
-	clock       = `([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]`
 	offset      = `[+\-]((0[1-9]|1[0-3]):[0-5][0-9]|00:(0[1-9]|[1-5][0-9])|14:00)`
 	// noFraction is what is read as a whole second: digits after the ninth are dropped.
 	noFraction = `(\.0+|\.0{9}[0-9]+)?`
@@ -57,22 +54,22 @@ func hasYear(t *xdm.Type) bool {
 func stem(t *xdm.Type) *strlang.Lang {
 	switch t.Primitive() {
 	case xdm.DateTime:
-		return strlang.Concat(stem(xdm.Date), pattern(`T`+clock))
+		return strlang.Concat(stem(xdm.Date), pattern(`T`+calendar.ClockForms))
 	case xdm.Date:
 		leapDay := strlang.Concat(strlang.Intersect(pattern(yearPattern), pattern(leapYear)), strlang.Literal("-02-29"))
-		return strlang.Union(pattern(yearPattern+`-`+usualDay), leapDay)
+		return strlang.Union(pattern(yearPattern+`-`+calendar.UsualDayForms), leapDay)
 	case xdm.Time:
-		return pattern(clock)
+		return pattern(calendar.ClockForms)
 	case xdm.GYearMonth:
-		return pattern(yearPattern + `-` + monthNumber)
+		return pattern(yearPattern + `-` + calendar.MonthForms)
 	case xdm.GYear:
 		return pattern(yearPattern)
 	case xdm.GMonthDay:
-		return pattern(`--(` + usualDay + `|02-29)`)
+		return pattern(`--(` + calendar.UsualDayForms + `|02-29)`)
 	case xdm.GDay:
-		return pattern(`---` + dayNumber)
+		return pattern(`---` + calendar.DayForms)
 	}
-	return pattern(`--` + monthNumber)
+	return pattern(`--` + calendar.MonthForms)
 }
 
 // tails returns the variants of what follows the stem.

@@ -3,17 +3,13 @@ package values
 import (
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
+	"github.com/xqtc/xqtc/internal/types/calendar"
 )
 
 const (
 	ncName     = `[\i-[:]][\c-[:]]*`
 	base64Char = `[A-Za-z0-9+/]`
 	base64     = `(` + base64Char + `{4})*(` + base64Char + `{2}[AEIMQUYcgkosw048]=|` + base64Char + `[AQgw]==)?`
-
-	yearsAndMonths = `([0-9]+Y([0-9]+M)?|[0-9]+M)`
-	seconds        = `[0-9]+(\.[0-9]+)?S`
-	clockUnits     = `T([0-9]+H([0-9]+M)?(` + seconds + `)?|[0-9]+M(` + seconds + `)?|` + seconds + `)`
-	daysAndClock   = `([0-9]+D(` + clockUnits + `)?|` + clockUnits + `)`
 )
 
 var lexicalSpaces, canonicalSpaces memo[*xdm.Type, *strlang.Lang]
@@ -54,11 +50,11 @@ func lexicalPattern(t *xdm.Type) string {
 	case xdm.HexBinary:
 		return `([0-9a-fA-F]{2})*`
 	case xdm.YearMonthDuration:
-		return `-?P` + yearsAndMonths
+		return calendar.YearMonthForms
 	case xdm.DayTimeDuration:
-		return `-?P` + daysAndClock
+		return calendar.DayTimeForms
 	case xdm.Duration:
-		return `-?P(` + yearsAndMonths + daysAndClock + `?|` + daysAndClock + `)`
+		return calendar.DurationForms
 	}
 	return `[\s\S]*`
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/lexical"
 )
 
 // IsSpace reports whether r is XML white space.
@@ -220,16 +221,7 @@ func isToken(text string, t *Type) bool {
 	case Token:
 		return true
 	case Language:
-		for i, part := range strings.Split(text, "-") {
-			allowed := "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
-			if i == 0 {
-				allowed = allowed[:52]
-			}
-			if part == "" || len(part) > 8 || strings.Trim(part, allowed) != "" {
-				return false
-			}
-		}
-		return true
+		return lexical.IsLanguage(text)
 	case NMToken:
 		return xmltree.IsNmtoken(text)
 	case Name:
@@ -238,51 +230,30 @@ func isToken(text string, t *Type) bool {
 	return xmltree.IsNCName(text)
 }
 
-// decimal reads a sign and digits with a point.
-func (s *scanner) decimal() (negative bool, whole, fraction string) {
-	negative = !s.take("+") && s.take("-")
-	whole = s.digits()
-	if s.take(".") {
-		fraction = s.digits()
-	}
-	s.check(whole != "" || fraction != "")
-	return negative, whole, fraction
-}
-
 func parseDecimal(text string, t *Type) (Atomic, error) {
-	s := &scanner{rest: text}
-	negative, whole, fraction := s.decimal()
-	if !s.done() || t != Decimal && strings.Contains(text, ".") {
+	d, ok := lexical.ParseDecimal(text)
+	if !ok || t != Decimal && strings.Contains(text, ".") {
 		return nil, invalid(text, t)
 	}
 	if n, err := strconv.ParseInt(text, 10, 64); err == nil && t != Decimal {
 		return IntegerValue{small: n}.restrict(t)
 	}
-	whole, fraction = strings.TrimLeft(whole, "0"), strings.TrimRight(fraction, "0")
-	if max(len(whole), len(fraction)) > MaxDigits {
+	if max(len(d.Whole), len(d.Fraction)) > MaxDigits {
 		return nil, tooManyDigits()
 	}
-	n, _ := new(big.Int).SetString("0"+whole+fraction, 10)
-	if negative {
+	n, _ := new(big.Int).SetString("0"+d.Whole+d.Fraction, 10)
+	if d.Negative {
 		n.Neg(n)
 	}
 	if t == Decimal {
-		return NewDecimal(scaled(n, -len(fraction))), nil
+		return NewDecimal(scaled(n, -len(d.Fraction))), nil
 	}
 	return NewBigInteger(n).(IntegerValue).restrict(t)
 }
 
 func parseFloat(text string, t *Type) (Atomic, error) {
-	if text != "NaN" && text != "INF" && text != "+INF" && text != "-INF" {
-		s := &scanner{rest: text}
-		s.decimal()
-		if s.take("e") || s.take("E") {
-			_ = s.take("+") || s.take("-")
-			s.check(s.digits() != "")
-		}
-		if !s.done() {
-			return nil, invalid(text, t)
-		}
+	if text != "+INF" && !lexical.IsFloat(text) {
+		return nil, invalid(text, t)
 	}
 	// The only error left is a value out of range, which becomes an infinity.
 	if t == Float {

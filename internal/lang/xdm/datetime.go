@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strconv"
 	"time"
+
+	"github.com/xqtc/xqtc/internal/types/calendar"
 )
 
 // MaxYear bounds the year of a date, in both directions.
@@ -32,33 +34,45 @@ func (v DateTimeValue) Type() *Type { return v.Of }
 // Instant returns the moment at which the value starts.
 func (v DateTimeValue) Instant() time.Time { return v.Local.Add(-time.Duration(v.Zone) * time.Minute) }
 
-// calendarParts says which parts a date or time type has.
-func calendarParts(t *Type) (year, month, day, clock bool) {
-	t = t.Primitive()
-	full := t == DateTime || t == Date
-	return full || t == GYearMonth || t == GYear, full || t == GYearMonth || t == GMonthDay || t == GMonth,
-		full || t == GMonthDay || t == GDay, t == DateTime || t == Time
+// layoutOf returns how a date or time type is written.
+func layoutOf(t *Type) calendar.Layout {
+	switch t.Primitive() {
+	case Date:
+		return calendar.Date
+	case Time:
+		return calendar.Time
+	case GYearMonth:
+		return calendar.GYearMonth
+	case GYear:
+		return calendar.GYear
+	case GMonthDay:
+		return calendar.GMonthDay
+	case GDay:
+		return calendar.GDay
+	case GMonth:
+		return calendar.GMonth
+	}
+	return calendar.DateTime
 }
 
 // As returns the value as another date or time type, without the parts that this type lacks.
 func (v DateTimeValue) As(t *Type) DateTimeValue {
-	hasYear, hasMonth, hasDay, hasClock := calendarParts(t)
-	v.Of = t
-	if hasYear && hasClock {
+	layout := layoutOf(t)
+	if v.Of = t; layout == calendar.DateTime {
 		return v
 	}
 	year, month, day := v.Local.Date()
 	var clock time.Duration
-	if hasClock {
+	if layout.Has('h') {
 		clock = v.Local.Sub(time.Date(year, month, day, 0, 0, 0, 0, time.UTC))
 	}
-	if !hasYear {
+	if !layout.Has('Y') {
 		year = 1972
 	}
-	if !hasMonth {
+	if !layout.Has('M') {
 		month = time.January
 	}
-	if !hasDay {
+	if !layout.Has('D') {
 		day = 1
 	}
 	v.Local = time.Date(year, month, day, 0, 0, 0, 0, time.UTC).Add(clock)
@@ -66,30 +80,21 @@ func (v DateTimeValue) As(t *Type) DateTimeValue {
 }
 
 func (v DateTimeValue) String() string {
-	hasYear, hasMonth, hasDay, hasClock := calendarParts(v.Of)
 	year, month, day := v.Local.Date()
 	var text []byte
-	switch {
-	case hasYear && year < 0:
-		text = fmt.Appendf(text, "-%04d", -year)
-	case hasYear:
-		text = fmt.Appendf(text, "%04d", year)
-	case hasMonth:
-		text = append(text, '-')
-	case hasDay:
-		text = append(text, "--"...)
-	}
-	if hasMonth {
-		text = fmt.Appendf(text, "-%02d", month)
-	}
-	if hasDay {
-		text = fmt.Appendf(text, "-%02d", day)
-	}
-	if hasDay && hasClock {
-		text = append(text, 'T')
-	}
-	if hasClock {
-		text = v.Local.AppendFormat(text, "15:04:05.999999999")
+	for _, field := range []byte(layoutOf(v.Of)) {
+		switch field {
+		case 'Y':
+			text = fmt.Appendf(text, "%.4d", year)
+		case 'M':
+			text = fmt.Appendf(text, "%02d", month)
+		case 'D':
+			text = fmt.Appendf(text, "%02d", day)
+		case 'h': // the clock comes last
+			return string(v.Local.AppendFormat(text, "15:04:05.999999999")) + v.zoneText()
+		default:
+			text = append(text, field)
+		}
 	}
 	return string(text) + v.zoneText()
 }
@@ -106,79 +111,23 @@ func (v DateTimeValue) zoneText() string {
 	return fmt.Sprintf("+%02d:%02d", v.Zone/60, v.Zone%60)
 }
 
+// parseDateTime reads the text of xs:dateTime("2024-02-29T24:00:00Z"), or of another date or time type.
 func parseDateTime(text string, t *Type) (Atomic, error) {
-	hasYear, hasMonth, hasDay, hasClock := calendarParts(t)
-	s := &scanner{rest: text}
-	year, month, day := 1972, 1, 1
-	switch {
-	case hasYear:
-		year = s.year()
-	case hasMonth:
-		s.need("-")
-	case hasDay:
-		s.need("--")
-	}
-	if hasMonth {
-		s.need("-")
-		month = s.twoDigits(1, 12)
-	}
-	if hasDay {
-		s.need("-")
-		day = s.twoDigits(1, daysIn(year, time.Month(month)))
-	}
-	if hasDay && hasClock {
-		s.need("T")
-	}
-	v := DateTimeValue{Local: time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)}
-	if hasClock {
-		v.Local = v.Local.Add(s.clock())
-	}
-	v.Zone, v.HasZone = s.zone()
-	if !s.done() || t == DateTimeStamp && !v.HasZone {
+	m, ok := layoutOf(t).Parse(text)
+	nanos := nanosOf(m.Fraction)
+	if !ok || m.Hour == 24 && nanos > 0 || t == DateTimeStamp && !m.Zoned {
 		return nil, invalid(text, t)
 	}
-	return v.As(t).checked()
+	year, _ := strconv.Atoi(m.Year) // saturates
+	year = min(max(year, -MaxYear-1), MaxYear+1)
+	local := time.Date(year, time.Month(m.Month), m.Day, m.Hour, m.Minute, m.Second, nanos, time.UTC)
+	return DateTimeValue{Local: local, Zone: m.Zone / 60, HasZone: m.Zoned}.As(t).checked()
 }
 
-// year reads a year. One that is too large is returned as just past MaxYear.
-func (s *scanner) year() int {
-	sign := 1
-	if s.take("-") {
-		sign = -1
-	}
-	digits := s.digits()
-	s.check(len(digits) == 4 || len(digits) > 4 && digits[0] != '0')
-	year, _ := strconv.Atoi(digits) // saturates
-	return sign * min(year, MaxYear+1)
-}
-
-func (s *scanner) clock() time.Duration {
-	hour := s.twoDigits(0, 24)
-	s.need(":")
-	minute := s.twoDigits(0, 59)
-	s.need(":")
-	second := s.twoDigits(0, 59)
-	clock := time.Duration(hour*3600+minute*60+second)*time.Second + time.Duration(s.nanos())
-	s.check(clock <= 24*time.Hour)
-	return clock
-}
-
-func (s *scanner) zone() (minutes int, present bool) {
-	sign := 1
-	if s.take("-") {
-		sign = -1
-	} else if !s.take("+") {
-		return 0, s.take("Z")
-	}
-	minutes = 60 * s.twoDigits(0, 14)
-	s.need(":")
-	minutes += s.twoDigits(0, 59)
-	s.check(minutes <= 14*60)
-	return sign * minutes, true
-}
-
-func daysIn(year int, month time.Month) int {
-	return time.Date(year, month+1, 0, 0, 0, 0, 0, time.UTC).Day()
+// nanosOf reads the digits of a fraction of a second. Those past the ninth are dropped.
+func nanosOf(digits string) int {
+	n, _ := strconv.Atoi((digits + "000000000")[:9])
+	return n
 }
 
 func yearOverflow() error { return Errorf("FODT0001", "the year is beyond %d", MaxYear) }
@@ -202,7 +151,7 @@ func (v DateTimeValue) add(d DurationValue) (Atomic, error) {
 	t := v.Local
 	if d.Months != 0 {
 		month := t.Month() + time.Month(d.Months)
-		t = time.Date(t.Year(), month, min(t.Day(), daysIn(t.Year(), month)), t.Hour(), t.Minute(), t.Second(), t.Nanosecond(), time.UTC)
+		t = time.Date(t.Year(), month, min(t.Day(), calendar.DaysIn(t.Year(), month)), t.Hour(), t.Minute(), t.Second(), t.Nanosecond(), time.UTC)
 	}
 	v.Local = time.Unix(t.Unix()+d.Seconds, int64(t.Nanosecond())+d.Nanos).UTC()
 	return v.As(v.Of.Primitive()).checked()

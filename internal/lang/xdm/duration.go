@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math/big"
 	"strings"
+
+	"github.com/xqtc/xqtc/internal/types/calendar"
 )
 
 // A DurationValue is a duration of any of the three types. Its parts never differ in sign.
@@ -83,99 +85,18 @@ func durationOfUnits(t *Type, units *big.Int) (DurationValue, error) {
 	return DurationValue{Of: t, Seconds: whole.Int64(), Nanos: nanos.Int64()}, nil
 }
 
+// parseDuration reads the text of xs:dayTimeDuration("-P1DT0.5S"), or of another duration type.
 func parseDuration(text string, t *Type) (Atomic, error) {
-	s := &scanner{rest: text}
-	negative := s.take("-")
-	s.need("P")
-	start := len(s.rest)
-	months, seconds, nanos := new(big.Int), new(big.Int), 0
-	part := func(total *big.Int, unit string, scale int64) {
-		ahead := *s
-		digits, fraction := ahead.digits(), 0
-		if unit == "S" {
-			fraction = ahead.nanos()
-		}
-		if digits == "" || ahead.failed || len(digits) > MaxDigits || !ahead.take(unit) {
-			return
-		}
-		n, _ := new(big.Int).SetString(digits, 10)
-		total.Add(total, n.Mul(n, big.NewInt(scale)))
-		*s, nanos = ahead, fraction
-	}
-	if t != DayTimeDuration {
-		part(months, "Y", 12)
-		part(months, "M", 1)
-	}
-	if t != YearMonthDuration {
-		part(seconds, "D", 86400)
-		if s.take("T") {
-			start = len(s.rest)
-			part(seconds, "H", 3600)
-			part(seconds, "M", 60)
-			part(seconds, "S", 1)
-		}
-	}
-	if !s.done() || start == 0 {
+	d, ok := calendar.ParseDuration(text, MaxDigits)
+	if !ok || t == DayTimeDuration && d.HasMonths || t == YearMonthDuration && d.HasSeconds {
 		return nil, invalid(text, t)
 	}
-	if !months.IsInt64() || !seconds.IsInt64() {
+	if !d.Months.IsInt64() || !d.Seconds.IsInt64() {
 		return nil, Errorf("FODT0002", "the duration %s is too long", Quote(text))
 	}
-	v := DurationValue{t, months.Int64(), seconds.Int64(), int64(nanos)}
-	if negative {
+	v := DurationValue{t, d.Months.Int64(), d.Seconds.Int64(), int64(nanosOf(d.Fraction))}
+	if d.Negative {
 		v = v.negated()
 	}
 	return v, nil
-}
-
-// A scanner reads a lexical form from left to right, and remembers whether anything was amiss.
-type scanner struct {
-	rest   string
-	failed bool
-}
-
-func (s *scanner) done() bool { return !s.failed && s.rest == "" }
-
-func (s *scanner) take(prefix string) (ok bool) {
-	s.rest, ok = strings.CutPrefix(s.rest, prefix)
-	return ok
-}
-
-func (s *scanner) need(prefix string) { s.check(s.take(prefix)) }
-
-func (s *scanner) check(ok bool) { s.failed = s.failed || !ok }
-
-func (s *scanner) digits() string {
-	n := 0
-	for n < len(s.rest) && '0' <= s.rest[n] && s.rest[n] <= '9' {
-		n++
-	}
-	digits := s.rest[:n]
-	s.rest = s.rest[n:]
-	return digits
-}
-
-// twoDigits reads a number from lo to hi.
-func (s *scanner) twoDigits(lo, hi int) int {
-	digits := s.digits()
-	if len(digits) != 2 {
-		s.failed = true
-		return lo
-	}
-	n := int(digits[0]-'0')*10 + int(digits[1]-'0')
-	s.check(lo <= n && n <= hi)
-	return n
-}
-
-// nanos reads a point and digits, if they are there. Digits past the ninth are dropped.
-func (s *scanner) nanos() (n int) {
-	if !s.take(".") {
-		return 0
-	}
-	digits := s.digits()
-	s.check(digits != "")
-	for _, d := range (digits + "000000000")[:9] {
-		n = n*10 + int(d-'0')
-	}
-	return n
 }

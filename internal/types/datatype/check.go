@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/lexical"
 )
 
 // Check returns nil if the type allows a string as it stands in a document, and else
@@ -175,11 +176,11 @@ func (t *Type) checkDigits(v value) error {
 	if t.totalDigits == unlimited && t.fractionDigits == unlimited {
 		return nil
 	}
-	d, _ := parseDecimal(v.text)
-	if n := len(d.whole) + len(d.fraction); t.totalDigits != unlimited && n > t.totalDigits {
+	d, _ := lexical.ParseDecimal(v.text)
+	if n := len(d.Whole) + len(d.Fraction); t.totalDigits != unlimited && n > t.totalDigits {
 		return reject(v.text, "has %s, and may have at most %d", count(n, "digit"), t.totalDigits)
 	}
-	if n := len(d.fraction); t.fractionDigits != unlimited && n > t.fractionDigits {
+	if n := len(d.Fraction); t.fractionDigits != unlimited && n > t.fractionDigits {
 		return reject(v.text, "has %s after the point, and may have at most %d", count(n, "digit"), t.fractionDigits)
 	}
 	return nil

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/strings/strlang"
+	"github.com/xqtc/xqtc/internal/types/calendar"
 )
 
 // The lexical spaces of the built-in types, as XSD patterns.
@@ -14,26 +15,20 @@ const (
 	exponent        = `([eE][+\-]?[0-9]+)`
 	floatForms      = numeral + exponent + `?|-?INF|NaN`
 
-	durationSeconds = `[0-9]+(\.[0-9]+)?S`
-	durationTime    = `T([0-9]+H([0-9]+M)?(` + durationSeconds + `)?|[0-9]+M(` + durationSeconds + `)?|` + durationSeconds + `)`
-	durationForms   = `-?P(([0-9]+Y([0-9]+M)?([0-9]+D)?|[0-9]+M([0-9]+D)?|[0-9]+D)(` + durationTime + `)?|` + durationTime + `)`
-
-	anyYear    = `-?([1-9][0-9]{3,}|0([1-9][0-9]{2}|0[1-9][0-9]|00[1-9]))`
-	leapYear   = `-?(([1-9][0-9]+|0[0-9])(0[48]|[2468][048]|[13579][26])|(0[48]|[2468][048]|[13579][26]|[1-9][0-9]*([02468][048]|[13579][26]))00)`
-	anyMonth   = `(0[1-9]|1[0-2])`
-	commonDays = `(` + anyMonth + `-(0[1-9]|1[0-9]|2[0-8])|(0[13-9]|1[0-2])-(29|30)|(0[13578]|1[02])-31)`
-	anyDate    = `(` + anyYear + `-` + commonDays + `|` + leapYear + `-02-29)`
-	endOfDay   = `24:00:00(\.0+)?`
-	anyTime    = `(([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](\.[0-9]+)?|` + endOfDay + `)`
-	utcZone    = `Z|[+\-]00:00`
-	anyZone    = `Z|[+\-]((0[0-9]|1[0-3]):[0-5][0-9]|14:00)`
+	anyYear  = `-?([1-9][0-9]{3,}|0([1-9][0-9]{2}|0[1-9][0-9]|00[1-9]))`
+	leapYear = `-?(([1-9][0-9]+|0[0-9])(0[48]|[2468][048]|[13579][26])|(0[48]|[2468][048]|[13579][26]|[1-9][0-9]*([02468][048]|[13579][26]))00)`
+	anyDate  = `(` + anyYear + `-` + calendar.UsualDayForms + `|` + leapYear + `-02-29)`
+	endOfDay = `24:00:00(\.0+)?`
+	anyTime  = `(` + calendar.ClockForms + `(\.[0-9]+)?|` + endOfDay + `)`
+	utcZone  = `Z|[+\-]00:00`
+	anyZone  = `Z|[+\-]((0[0-9]|1[0-3]):[0-5][0-9]|14:00)`
 )
 
 // localForms returns the pattern of a calendar type, without the zone.
 func (p primitive) localForms() string {
 	return [...]string{
-		anyDate + "T" + anyTime, anyTime, anyDate, anyYear + "-" + anyMonth, anyYear,
-		"--(" + commonDays + "|02-29)", "---(0[1-9]|[12][0-9]|3[01])", "--" + anyMonth,
+		anyDate + "T" + anyTime, anyTime, anyDate, anyYear + "-" + calendar.MonthForms, anyYear,
+		"--(" + calendar.UsualDayForms + "|02-29)", "---" + calendar.DayForms, "--" + calendar.MonthForms,
 	}[p-pDateTime]
 }
 

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/lexical"
 )
 
 // A whitespace is a value of the whiteSpace facet. Later ones are stricter.
@@ -38,9 +39,9 @@ func (p primitive) spells(text string) (ok bool) {
 	case pBoolean:
 		return text == "true" || text == "false" || text == "1" || text == "0"
 	case pDecimal:
-		_, ok = parseDecimal(text)
+		_, ok = lexical.ParseDecimal(text)
 	case pFloat, pDouble:
-		return isFloat(text)
+		return lexical.IsFloat(text)
 	case pDuration:
 		_, ok = parseDuration(text)
 	case pHex:
@@ -61,64 +62,15 @@ func (p primitive) spells(text string) (ok bool) {
 func (f form) spells(text string) bool {
 	switch f {
 	case integerForm:
-		return isInteger(text)
+		return lexical.IsInteger(text)
 	case languageForm:
-		return isLanguage(text)
+		return lexical.IsLanguage(text)
 	case nameForm:
 		return xmltree.IsName(text)
 	case ncNameForm:
 		return xmltree.IsNCName(text)
 	case nameTokenForm:
 		return xmltree.IsNmtoken(text)
-	}
-	return true
-}
-
-func unsigned(text string) string {
-	if text != "" && (text[0] == '+' || text[0] == '-') {
-		return text[1:]
-	}
-	return text
-}
-
-func leadingDigits(text string) string {
-	n := 0
-	for n < len(text) && '0' <= text[n] && text[n] <= '9' {
-		n++
-	}
-	return text[:n]
-}
-
-func allDigits(text string) bool { return leadingDigits(text) == text }
-
-func isInteger(text string) bool {
-	digits := unsigned(text)
-	return digits != "" && allDigits(digits)
-}
-
-func isFloat(text string) bool {
-	if text == "INF" || text == "-INF" || text == "NaN" {
-		return true
-	}
-	if e := strings.IndexAny(text, "eE"); e >= 0 {
-		if !isInteger(text[e+1:]) {
-			return false
-		}
-		text = text[:e]
-	}
-	_, ok := parseDecimal(text)
-	return ok
-}
-
-func isLanguage(text string) bool {
-	allowed := "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
-	for i, part := range strings.Split(text, "-") {
-		if i == 1 {
-			allowed += "0123456789"
-		}
-		if part == "" || len(part) > 8 || strings.Trim(part, allowed) != "" {
-			return false
-		}
 	}
 	return true
 }

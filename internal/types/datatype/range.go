@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/xqtc/xqtc/internal/strings/strlang"
+	"github.com/xqtc/xqtc/internal/types/calendar"
+	"github.com/xqtc/xqtc/internal/types/lexical"
 )
 
 // between returns the forms of an ordered primitive whose values lie within two bounds, either of which may be nil.
@@ -28,13 +30,13 @@ func (b *bound) decimal() strlang.Bound {
 	if b == nil {
 		return strlang.Bound{}
 	}
-	d, _ := parseDecimal(b.value.text)
+	d, _ := lexical.ParseDecimal(b.value.text)
 	return strlang.Bound{Value: bigRat(d.String()), Open: b.open}
 }
 
 // durationsBeyond is exact for the sign, and for the regular forms on the scale of the bound. How any amounts in six units add up is not regular.
 func durationsBeyond(b *bound, side int) enclosure {
-	all := strlang.MustPattern(durationForms)
+	all := strlang.MustPattern(calendar.DurationForms)
 	if b == nil {
 		return exactly(all)
 	}
@@ -54,7 +56,7 @@ func durationsBeyond(b *bound, side int) enclosure {
 		e.under = strlang.Union(e.under, strlang.Literal(b.value.text))
 	}
 	d, _ := parseDuration(b.value.text)
-	for _, s := range d.onScales() {
+	for _, s := range onScales(d) {
 		// Where months and days meet, the shortest month stands for all on one side, and the longest on the other.
 		sure, possible := s.longest, s.shortest
 		if sign != side {
@@ -65,7 +67,7 @@ func durationsBeyond(b *bound, side int) enclosure {
 		lo, hi = oneSided(strlang.Bound{Value: possible, Open: b.open}, side)
 		e.over = strlang.Intersect(e.over, strlang.Union(strlang.Complement(s.scale.Forms()), s.scale.Around(lo, hi)))
 	}
-	if sign != side && d.months.Sign() == 0 && new(big.Rat).Abs(d.seconds).Cmp(seconds(28*secondsInDay)) < 0 {
+	if sign != side && d.Months.Sign() == 0 && d.Seconds.Cmp(big.NewInt(28*calendar.Day)) < 0 {
 		e.over = strlang.Minus(e.over, strlang.MustPattern(either(sign == above, "", "-")+`P[^T]*[1-9][0-9]*[YM].*`))
 	}
 	return e
@@ -77,14 +79,16 @@ type scaled struct {
 	shortest, longest *big.Rat
 }
 
-func (d duration) onScales() []scaled {
-	years, months := new(big.Int).QuoRem(d.months, big.NewInt(12), new(big.Int))
-	length := func(year, month int) *big.Rat {
-		y, m := new(big.Rat).SetInt(years), new(big.Rat).SetInt(months)
-		return sum(y.Mul(y, seconds(year*secondsInDay)), m.Mul(m, seconds(month*secondsInDay)), d.seconds)
+func onScales(d calendar.Duration) []scaled {
+	months, seconds := d.Signed()
+	years, rest := new(big.Int).QuoRem(months, big.NewInt(12), new(big.Int))
+	length := func(year, month int64) *big.Rat {
+		n := new(big.Int).Mul(years, big.NewInt(year*calendar.Day))
+		n.Add(n, big.NewInt(rest.Int64()*month*calendar.Day))
+		return new(big.Rat).Add(new(big.Rat).SetInt(n), seconds)
 	}
 	all := []scaled{{strlang.Seconds, length(365, 28), length(366, 31)}}
-	if n := new(big.Rat).SetInt(d.months); d.seconds.Sign() == 0 {
+	if n := new(big.Rat).SetInt(months); seconds.Sign() == 0 {
 		return append(all, scaled{strlang.Months, n, n})
 	}
 	return all
@@ -192,7 +196,7 @@ func momentsBetween(p primitive, low, high *bound) enclosure {
 	for _, class := range []zoneClass{
 		{strlang.Literal(""), false, 0},
 		{strlang.MustPattern(utcZone), true, 0},
-		{strlang.Minus(strlang.MustPattern(anyZone), strlang.MustPattern(utcZone)), true, maxZone},
+		{strlang.Minus(strlang.MustPattern(anyZone), strlang.MustPattern(utcZone)), true, calendar.MaxZone},
 	} {
 		times := class.beyond(p, low, above).and(class.beyond(p, high, below)).and(exactly(local))
 		parts = append(parts, merge(strlang.Concat, times, exactly(class.forms)))
@@ -216,20 +220,20 @@ func (c zoneClass) beyond(p primitive, b *bound, side int) enclosure {
 		return exactly(strlang.Any())
 	}
 	m, _ := parseMoment(p, b.value.text)
-	if len(m.year) > maxYearDigits {
+	if len(m.Year) > maxYearDigits {
 		return enclosure{strlang.Any(), strlang.None()}
 	}
-	year, _ := strconv.Atoi(m.year)
+	year, _ := strconv.Atoi(m.Year)
 	open, margin := b.open, 0
-	if c.zoned != m.zoned {
-		open, margin = true, maxZone
+	if c.zoned != m.Zoned {
+		open, margin = true, calendar.MaxZone
 	}
 	from := func(shift int) *strlang.Lang {
-		limit := time.Date(year, time.Month(m.month), m.day, m.hour, m.minute, m.second-m.zone+side*shift, 0, time.UTC)
+		limit := time.Date(year, time.Month(m.Month), m.Day, m.Hour, m.Minute, m.Second-m.Zone+side*shift, 0, time.UTC)
 		if side == above {
-			return timesFrom(p, limit, m.fraction, open)
+			return timesFrom(p, limit, m.Fraction, open)
 		}
-		return strlang.Complement(timesFrom(p, limit, m.fraction, !open))
+		return strlang.Complement(timesFrom(p, limit, m.Fraction, !open))
 	}
 	return enclosure{from(margin - c.spread), from(margin + c.spread)}
 }
@@ -239,7 +243,7 @@ func timesFrom(p primitive, limit time.Time, fraction string, open bool) *strlan
 	const fields = "YMDhms"
 	values := []int{limit.Year(), int(limit.Month()), limit.Day(), limit.Hour(), limit.Minute(), limit.Second()}
 	defaults := []int{1972, 1, 1, 0, 0, 0}
-	layout := p.layout()
+	layout := string(p.layout())
 	first := strings.IndexByte(fields, strings.TrimLeft(layout, "-")[0])
 	last := strings.IndexByte(fields, layout[len(layout)-1])
 	if order := slices.Compare(values[:first], defaults[:first]); order != 0 {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/xqtc/xqtc/internal/strings/strlang"
+	"github.com/xqtc/xqtc/internal/types/lexical"
 )
 
 const (
@@ -150,9 +151,9 @@ func (t *Type) edges() []string {
 			continue
 		}
 		found = append(found, b.value.text)
-		if _, ok := parseDecimal(b.value.text); ok && b.open && !t.primitive.calendar() {
+		if _, ok := lexical.ParseDecimal(b.value.text); ok && b.open && !t.primitive.calendar() {
 			for _, step := range []*big.Rat{big.NewRat(int64(1-2*i), 1), big.NewRat(int64(1-2*i), 100)} {
-				d, _ := parseDecimal(sum(b.decimal().Value, step).FloatString(len(b.value.text) + 2))
+				d, _ := lexical.ParseDecimal(new(big.Rat).Add(b.decimal().Value, step).FloatString(len(b.value.text) + 2))
 				found = append(found, d.String())
 			}
 		}
@@ -210,7 +211,7 @@ func (t *Type) guess(rng *rand.Rand) string {
 		return fmt.Sprintf("P%dDT%dH", rng.IntN(30), rng.IntN(24))
 	case p.calendar():
 		fields := strings.NewReplacer("Y", "2006", "M", "01", "D", "02", "h", "15", "m", "04", "s", "05")
-		return time.Unix(rng.Int64N(2e9), 0).UTC().Format(fields.Replace(p.layout()))
+		return time.Unix(rng.Int64N(2e9), 0).UTC().Format(fields.Replace(string(p.layout())))
 	case p == pString && t.form != languageForm:
 		names := strings.Fields("amber birch cedar delta ember fjord grove heath")
 		text := fmt.Sprint(names[rng.IntN(len(names))], rng.IntN(100))

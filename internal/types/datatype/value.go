@@ -3,11 +3,13 @@ package datatype
 import (
 	"cmp"
 	"math"
+	"math/big"
 	"strconv"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/lexical"
 )
 
 // A value is a string that is known to spell a value of its primitive. It is decoded further only where a facet needs that.
@@ -27,17 +29,18 @@ func (v value) canonical() string {
 	case p == pBoolean:
 		return strconv.FormatBool(v.isTrue())
 	case p == pDecimal:
-		d, _ := parseDecimal(v.text)
+		d, _ := lexical.ParseDecimal(v.text)
 		return d.String()
 	case p == pFloat || p == pDouble:
 		f := v.float()
 		return either(f == 0, "0", strconv.FormatFloat(f, 'g', -1, 64))
 	case p == pDuration:
 		d, _ := parseDuration(v.text)
-		return d.months.String() + "M" + d.seconds.RatString()
+		months, seconds := d.Signed()
+		return months.String() + "M" + seconds.RatString()
 	case p.calendar():
 		m, _ := parseMoment(p, v.text)
-		return m.instant().RatString() + either(m.zoned, "Z", "")
+		return m.Instant().RatString() + either(m.Zoned, "Z", "")
 	case p == pHex:
 		return strings.ToUpper(v.text)
 	case p == pBase64:
@@ -85,47 +88,26 @@ func (v value) length() (n int, unit string) {
 func compare(a, b value) (order int, ok bool) {
 	switch p := a.primitive; p {
 	case pDecimal:
-		x, _ := parseDecimal(a.text)
-		y, _ := parseDecimal(b.text)
-		return x.compare(y), true
+		x, _ := lexical.ParseDecimal(a.text)
+		y, _ := lexical.ParseDecimal(b.text)
+		return x.Compare(y), true
 	case pFloat, pDouble:
 		x, y := a.float(), b.float()
 		return cmp.Compare(x, y), math.IsNaN(x) == math.IsNaN(y)
 	case pDuration:
 		x, _ := parseDuration(a.text)
 		y, _ := parseDuration(b.text)
-		return x.compare(y)
+		return x.Compare(y)
 	default:
 		x, _ := parseMoment(p, a.text)
 		y, _ := parseMoment(p, b.text)
-		return x.compare(y)
+		return x.Compare(y)
 	}
 }
 
-// A decimal is a number with no leading or trailing zeros. Zero has no digits and no sign.
-type decimal struct {
-	negative        bool
-	whole, fraction string
-}
-
-func parseDecimal(text string) (decimal, bool) {
-	whole, fraction, _ := strings.Cut(unsigned(text), ".")
-	if whole == "" && fraction == "" || !allDigits(whole) || !allDigits(fraction) {
-		return decimal{}, false
-	}
-	d := decimal{whole: strings.TrimLeft(whole, "0"), fraction: strings.TrimRight(fraction, "0")}
-	d.negative = text[0] == '-' && (d.whole != "" || d.fraction != "")
-	return d, true
-}
-
-func (d decimal) compare(e decimal) int {
-	sign := either(d.negative, -1, 1)
-	if d.negative != e.negative {
-		return sign
-	}
-	return sign * cmp.Or(cmp.Compare(len(d.whole), len(e.whole)), cmp.Compare(d.whole, e.whole), cmp.Compare(d.fraction, e.fraction))
-}
-
-func (d decimal) String() string {
-	return either(d.negative, "-", "") + cmp.Or(d.whole, "0") + either(d.fraction == "", "", ".") + d.fraction
+// bigRat decodes a decimal numeral that has been checked already.
+func bigRat(text string) *big.Rat {
+	whole, fraction, _ := strings.Cut(text, ".")
+	digits, _ := new(big.Int).SetString(whole+fraction, 10)
+	return new(big.Rat).SetFrac(digits, new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(len(fraction))), nil))
 }
