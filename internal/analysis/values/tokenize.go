@@ -7,6 +7,9 @@ import (
 
 // A Tokenizer describes fn:tokenize, for one pattern, by scalar functions that LookupIn knows and that are never run.
 // Each takes the string first. Those that give a token are right only for a string that has that token.
+//
+// For tokenize($s, ",\s*"), a string is a row of steps, each a token and a separator, and then a last token.
+// Where the pattern leaves a choice every way to cut is allowed, so the way that a processor takes is among them.
 type Tokenizer struct {
 	separator *strlang.Lang
 	last      *strlang.Lang // the strings with no separator
@@ -37,10 +40,21 @@ func NewTokenizer(expr, flags string) (*Tokenizer, bool) {
 	return t, true
 }
 
+// Token returns the strings that can be a token.
+func (t *Tokenizer) Token() *strlang.Lang { return t.last }
+
+// Step returns a token of l with the separator after it. Unless it is the first, it follows a separator.
+func (t *Tokenizer) Step(l *strlang.Lang, first bool) *strlang.Lang {
+	step := strlang.Concat(strlang.Intersect(l, t.inner), t.separator)
+	if first {
+		return step
+	}
+	return strlang.Minus(step, t.swallowed)
+}
+
 // heads returns the strings of lo to hi tokens, each with the separator after it. lo is at least 1; a negative hi is no bound.
 func (t *Tokenizer) heads(lo, hi int) *strlang.Lang {
-	step := strlang.Concat(t.inner, t.separator)
-	return strlang.Concat(step, strlang.Repeat(strlang.Minus(step, t.swallowed), lo-1, max(hi-1, -1)))
+	return strlang.Concat(t.Step(strlang.Any(), true), strlang.Repeat(t.Step(strlang.Any(), false), lo-1, max(hi-1, -1)))
 }
 
 // skipping drops lo to hi tokens from the front of a string. A negative hi is no bound.

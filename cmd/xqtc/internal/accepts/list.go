@@ -12,36 +12,31 @@ import (
 
 // A cutter says how a string falls into tokens.
 type cutter struct {
-	token, separator *strlang.Lang
-	runs             bool // two separators in a row are one, so only the first and last token may be empty
-	resumed          bool // the string follows a separator, so it has a token even if it is empty
-	codepoints       bool
+	token      *strlang.Lang
+	step       func(token *strlang.Lang, first bool) *strlang.Lang // see values.Tokenizer.Step
+	resumed    bool                                                // the string follows a separator, so it has a token even if it is empty
+	codepoints bool
 }
 
+// codepoints returns the cutter of string-to-codepoints($s).
 func codepoints() cutter {
-	return cutter{token: strlang.Length(1, 1), separator: strlang.Literal(""), codepoints: true}
+	char := strlang.Length(1, 1)
+	step := func(token *strlang.Lang, _ bool) *strlang.Lang { return strlang.Intersect(token, char) }
+	return cutter{token: char, step: step, codepoints: true}
 }
 
-// tokenizing returns the cutter of fn:tokenize. It allows every way to cut, where the pattern leaves a choice.
+// tokenizing returns the cutter of tokenize($s, ",\s*").
 func tokenizing(pattern, flags string) (cutter, bool) {
-	separator, anchored, err := strlang.Matched(pattern, flags)
-	if err != nil || anchored || separator.Final() {
+	t, ok := values.NewTokenizer(pattern, flags)
+	if !ok {
 		return cutter{}, false
 	}
-	pieces, inRow := strlang.Pieces(pattern, flags)
-	run := strlang.Repeat(strlang.Chars(separator.Alphabet()), 1, -1)
-	return cutter{
-		token: strlang.Complement(strlang.Concat(strlang.Any(), separator, strlang.Any())), separator: separator,
-		runs: inRow && len(pieces.Parts) == 1 && pieces.Parts[0].Greedy && strlang.Subset(run, separator),
-	}, true
+	return cutter{token: t.Token(), step: t.Step}, true
 }
 
 // piece returns a token of a language with the separator after it.
 func (c cutter) piece(lang *strlang.Lang, first bool) *strlang.Lang {
-	if lang = strlang.Intersect(lang, c.token); c.runs && (!first || c.resumed) {
-		lang = strlang.Intersect(lang, strlang.Length(1, -1))
-	}
-	return strlang.Concat(lang, c.separator)
+	return c.step(lang, first && !c.resumed)
 }
 
 // pieces returns the first n tokens, each with its separator.
@@ -134,7 +129,9 @@ func (l *list) at(position int, c frame, g guard) []outcome {
 	return append(g.givesIf(l.text.spelt(l.atMost(before)), constant{}), g.where(present, func(g guard) []outcome { return l.itemOf(token, c, g) })...)
 }
 
-func (c cutter) key() string { return fmt.Sprint(c.separator.ID(), c.runs, c.resumed) }
+func (c cutter) key() string {
+	return fmt.Sprint(c.step(strlang.Any(), true).ID(), c.step(strlang.Any(), false).ID(), c.resumed)
+}
 
 func (l *list) count() *scalar {
 	return &scalar{all: values.Integers(0, -1), base: l.text.base, pre: func(want values.Set) *strlang.Lang {
