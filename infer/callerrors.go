@@ -14,7 +14,7 @@ import (
 // them. A function that is neither total nor has a rule is taken to fail on anything.
 func (c *checker) callErrors(e *core.Call) {
 	name := e.Func.Name.Local + "()"
-	if e.Func.ID.IsOperator() {
+	if e.Func.Is(fn.Operator) {
 		name = "the operator"
 	}
 	for i, arg := range e.Args {
@@ -32,7 +32,7 @@ func (c *checker) callErrors(e *core.Call) {
 	switch {
 	case !ok:
 		c.mayRaise(e, name)
-	case flow.IsGeneral(e):
+	case e.Func.Is(fn.General):
 		pair := []values.Set{c.flow.Argument(e, 0).Values(), c.flow.Argument(e, 1).Values()}
 		c.failures(e, "the values must be comparable", op.Fail(pair), func(in *env, box []values.Set) *claim {
 			return c.and(c.someHolds(c.atomsOf(e.Args[0], in), box[0]), c.someHolds(c.atomsOf(e.Args[1], in), box[1]))
@@ -111,7 +111,7 @@ func (c *checker) aggregateErrors(e *core.Call, name string) bool {
 	if !items.Atomic {
 		return true
 	}
-	_, failing, mixed := values.Aggregate(e.Func.Name.Local, items.Atoms, max(items.Min, 1), flow.Bound(items.Max))
+	_, failing, mixed := values.Aggregate(e.Func.ID, items.Atoms, max(items.Min, 1), flow.Bound(items.Max))
 	for _, part := range []struct {
 		code codes.Code
 		set  values.Set

@@ -197,35 +197,31 @@ func (c *checker) someCall(e core.Expr, made *core.Closure, in *env, violation f
 
 func unknowns(n int) []binding { return slices.Repeat([]binding{{unknown: true}}, n) }
 
-// itemsPassed says, for each parameter of the function that a built-in one calls, which argument's items it gets; -1 if none.
-var itemsPassed = map[fn.ID][]int{
-	fn.ForEach: {0}, fn.Filter: {0}, fn.Sort: {0}, fn.ForEachPair: {0, 1}, fn.FoldLeft: {-1, 0}, fn.FoldRight: {0, -1},
-}
-
 // someArguments claims that something holds of the arguments with which e may call a function.
 func (c *checker) someArguments(e core.Expr, in *env, holds func([]binding) *claim) *claim {
 	call, ok := e.(*core.Call)
 	if !ok {
 		return holds(c.byNames(e.(*core.Invoke).Args, in))
 	}
-	sources := itemsPassed[call.Func.ID]
-	if sources == nil {
-		return holds(unknowns(len(call.Func.Param(len(call.Args) - 1).Item.Func.Params)))
+	params := call.Func.Param(len(call.Args) - 1).Item.Func.Params
+	if !call.Func.Is(fn.Iterates) {
+		return holds(unknowns(len(params)))
 	}
-	var extend func(args []binding) *claim
-	extend = func(args []binding) *claim {
+	var extend func(args []binding, sources []core.Expr) *claim
+	extend = func(args []binding, sources []core.Expr) *claim {
 		switch {
-		case len(args) == len(sources):
+		case len(args) == len(params):
 			return holds(args)
-		case sources[len(args)] < 0:
-			return extend(append(slices.Clip(args), binding{unknown: true}))
+		case params[len(args)].Max != 1: // what a fold has given so far
+			return extend(append(slices.Clip(args), binding{unknown: true}), sources)
 		}
-		from := call.Args[sources[len(args)]]
-		return c.some(c.streamOf(from, in), nil, func(it *item) *claim {
-			return c.choose(from, it, func(it *item) *claim { return extend(append(slices.Clip(args), binding{item: it})) })
+		return c.some(c.streamOf(sources[0], in), nil, func(it *item) *claim {
+			return c.choose(sources[0], it, func(it *item) *claim {
+				return extend(append(slices.Clip(args), binding{item: it}), sources[1:])
+			})
 		})
 	}
-	return extend(nil)
+	return extend(nil, call.Args)
 }
 
 // calledThrough lists the declared functions that the closures which e calls may call.

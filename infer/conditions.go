@@ -126,15 +126,13 @@ func (c *checker) booleanCall(e *core.Call, in *env) (condition, bool) {
 	if k, ok := c.comparesWithEnd(e, in); ok {
 		return k, true
 	}
-	if flow.IsGeneral(e) || isValueComparison[e.Func.ID] && (c.bothVary(e) || !c.flow.Argument(e, 0).Values().Matching(xdm.QName).IsEmpty()) {
+	if e.Func.Is(fn.General) || e.Func.Relation != 0 && (c.bothVary(e) || !c.flow.Argument(e, 0).Values().Matching(xdm.QName).IsEmpty()) {
 		if op, ok := flow.OpOf(e); ok {
 			return c.pairwise(e, in, true, func(a, b *item) condition { return c.compare(e, in, op, a, b) }), true
 		}
 	}
 	return condition{}, false
 }
-
-var isValueComparison = map[fn.ID]bool{fn.OpEq: true, fn.OpNe: true, fn.OpLt: true, fn.OpLe: true, fn.OpGt: true, fn.OpGe: true}
 
 // bothVary reports whether neither operand of a comparison is a constant.
 func (c *checker) bothVary(e *core.Call) bool {
@@ -181,7 +179,7 @@ func (c *checker) compare(e *core.Call, in *env, op values.Op, a, b *item) condi
 		c.approximate(e, "compares two values from the input")
 	}
 	k := condition{when(true), when(false)}
-	if k = c.refined(k, c.meetsExtreme(e, a, b), c.meetsExtreme(e, b, a)); relationOf(e) != "eq" {
+	if k = c.refined(k, c.meetsExtreme(e, a, b), c.meetsExtreme(e, b, a)); e.Func.Relation != xdm.Eq {
 		return k
 	}
 	// A value equals itself, which is what makes a join find the node that its key came from.

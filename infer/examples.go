@@ -7,6 +7,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/analysis/values"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 	"github.com/xqtc/xqtc/logic"
@@ -85,7 +86,7 @@ func (c *checker) extremeSum(from stream, items flow.Type, want values.Set) *cla
 		extreme := items.Atoms.Spelled(strlang.DecimalRange(bound(end[0]), bound(end[1])))
 		most := min(items.Max, maxSummands)
 		for count := 1; !extreme.IsEmpty(); count = min(2*count, most) {
-			if sums, _, _ := values.Aggregate("sum", extreme, count, count); sums.Minus(want).IsEmpty() {
+			if sums, _, _ := values.Aggregate(fn.Sum, extreme, count, count); sums.Minus(want).IsEmpty() {
 				all := c.every(from, nil, func(it *item) *claim { return c.holds(it, extreme) })
 				return c.and(all, c.longer(from, count-1).yes)
 			}

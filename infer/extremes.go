@@ -23,7 +23,7 @@ func (c *checker) meetsExtreme(e *core.Call, value, extreme *item) condition {
 	}
 	attained := c.some(c.atomsOf(call.Args[0], extreme.env), nil, func(it *item) *claim { return c.attains(it, name).yes })
 	differs := c.and(attained, c.attains(value, name).no)
-	if relation := relationOf(e); relation == "eq" || relation == "le" || relation == "ge" {
+	if relation := e.Func.Relation; relation == xdm.Eq || relation == xdm.Le || relation == xdm.Ge {
 		return condition{always, differs}
 	}
 	return condition{differs, always}
@@ -38,9 +38,4 @@ func (c *checker) attains(value *item, name string) condition {
 		return c.tied(s, eitherWay)
 	}
 	return eitherWay
-}
-
-// relationOf returns "eq", "lt" and so on for a value comparison or a general one.
-func relationOf(e *core.Call) string {
-	return e.Func.ID.OnValues().Local()
 }

@@ -183,7 +183,7 @@ func (c *checker) keeps(predicate core.Expr, in *env) condition {
 // comparesWithEnd is the rule for position() = last() and its kin. A position p
 // compares with the length less n as n does with the number of items after p.
 func (c *checker) comparesWithEnd(e *core.Call, in *env) (condition, bool) {
-	if !flow.IsGeneral(e) && !isValueComparison[e.Func.ID] {
+	if e.Func.Relation == 0 {
 		return condition{}, false
 	}
 	for i, arg := range e.Args {

@@ -60,10 +60,10 @@ func (c *checker) constantName(e core.Expr) (name xmltree.Name, prefix string, o
 
 // compareNames is the rule for node-name(.) eq xs:QName("a"). One side has few values, and each of them is a case.
 func (c *checker) compareNames(e *core.Call, a, b *item) (condition, bool) {
-	relation := relationOf(e)
+	relation := e.Func.Relation
 	left, known := c.qnameOf(a)
 	right, alsoKnown := c.qnameOf(b)
-	if !known || !alsoKnown || relation != "eq" && relation != "ne" {
+	if !known || !alsoKnown || relation != xdm.Eq && relation != xdm.Ne {
 		return condition{}, false
 	}
 	few := func(q qname) bool {
@@ -82,7 +82,7 @@ func (c *checker) compareNames(e *core.Call, a, b *item) (condition, bool) {
 		one := xmltree.OneName(name)
 		k = condition{c.or(k.yes, c.and(left.among(one), right.among(one))), c.or(k.no, c.and(left.among(one), right.among(one.Complement())))}
 	}
-	if relation == "ne" {
+	if relation == xdm.Ne {
 		k = k.not()
 	}
 	return k, true

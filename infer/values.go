@@ -194,7 +194,7 @@ func (c *checker) aggregateIn(e *core.Call, in *env, want values.Set) *claim {
 	if !items.Atomic {
 		return p
 	}
-	result, _, _ := values.Aggregate(e.Func.Name.Local, items.Atoms, 1, flow.Bound(items.Max))
+	result, _, _ := values.Aggregate(e.Func.ID, items.Atoms, 1, flow.Bound(items.Max))
 	if result.Present().Intersect(want).IsEmpty() {
 		return p
 	}

@@ -99,7 +99,8 @@ func readsFocus(e core.Expr) (reads bool) {
 // unknown calls a function of which nothing is known but that it gives one value of a type.
 func unknown(at core.At, t *xdm.Type, args ...core.Expr) core.Expr {
 	return calling(at, &xdm.Builtin{
-		Name: xmltree.Name{Local: "unknown"}, ID: fn.OpUnknown, Params: []xdm.SequenceType{anyItems}, Variadic: true, Total: true,
+		Name: xmltree.Name{Local: "unknown"}, ID: fn.OpUnknown, Traits: fn.Operator,
+		Params: []xdm.SequenceType{anyItems}, Variadic: true, Total: true,
 		Result: xdm.SequenceType{Item: xdm.ItemType{Atomic: t}, Min: 1, Max: 1},
 	}, args...)
 }

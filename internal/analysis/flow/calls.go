@@ -218,11 +218,11 @@ func (a *Analysis) JoinSeparator(e *core.Call) *strlang.Lang {
 func (a *Analysis) aggregate(e *core.Call, args []Type) (t Type) {
 	items := args[0]
 	if items.Atomic {
-		result, _, _ := values.Aggregate(e.Func.Name.Local, items.Atoms, max(items.Min, 1), Bound(items.Max))
+		result, _, _ := values.Aggregate(e.Func.ID, items.Atoms, max(items.Min, 1), Bound(items.Max))
 		if list, ok := e.Args[0].(*core.Sequence); ok && (e.Func.ID == fn.Min || e.Func.ID == fn.Max) {
 			for _, part := range list.Items {
 				if certain := a.Atomized(a.Of(part)); certain.Min > 0 {
-					result = values.Extreme(e.Func.Name.Local, result, certain.Atoms)
+					result = values.Extreme(e.Func.ID, result, certain.Atoms)
 				}
 			}
 		}

@@ -256,7 +256,7 @@ func (a *Analysis) isItemwise(t, of term) bool {
 func (a *Analysis) quotient(s *scope, e *core.Call, x, y term, result values.Set) values.Set {
 	if sum, count := a.arguments(x, fn.Sum), a.arguments(y, fn.Count); len(sum) == 1 && count != nil && e.Func.ID == fn.OpDivide && a.isItemwise(sum[0], count[0]) {
 		if items := a.Of(sum[0].Expr); !items.Funcs && items.Max > 0 {
-			averages, _, _ := values.Aggregate("avg", a.Atomized(items).Values(), 1, Bound(items.Max))
+			averages, _, _ := values.Aggregate(fn.Avg, a.Atomized(items).Values(), 1, Bound(items.Max))
 			return result.Intersect(averages)
 		}
 	}

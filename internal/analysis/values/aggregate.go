@@ -4,6 +4,7 @@ import (
 	"math/big"
 	"slices"
 
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
@@ -11,13 +12,13 @@ import (
 // longestSequence stands in for an unbounded number of floating-point summands. No sequence in memory is as long.
 const longestSequence = 1 << 40
 
-// Aggregate describes fn:sum, fn:avg, fn:min or fn:max, by local name, of lo to hi members of items;
+// Aggregate describes fn:sum, fn:avg, fn:min or fn:max of lo to hi members of items;
 // a negative hi is no bound. It returns the possible results, the items that may raise an error by
 // themselves, and whether several items may raise one by being of types that do not go together.
-func Aggregate(name string, items Set, lo, hi int) (result, failing Set, mixed bool) {
-	adds := name == "sum" || name == "avg"
+func Aggregate(id fn.ID, items Set, lo, hi int) (result, failing Set, mixed bool) {
+	adds := id == fn.Sum || id == fn.Avg
 	if lo == 0 {
-		if result = Absent(); name == "sum" {
+		if result = Absent(); id == fn.Sum {
 			result = Integers(0, 0)
 		}
 	}
@@ -36,12 +37,12 @@ func Aggregate(name string, items Set, lo, hi int) (result, failing Set, mixed b
 		}
 		usable = usable.Union(p.cast(t).set())
 	}
-	if name != "avg" && (lo <= 1 || !adds) {
+	if id != fn.Avg && (lo <= 1 || !adds) {
 		result = result.Union(usable)
 	}
 	for _, g := range usable.groups() {
-		totals := aggregateAs(g.typ, name, usable, max(lo, 1), hi).set()
-		if name == "avg" && g.typ.DerivesFrom(xdm.Integer) {
+		totals := aggregateAs(g.typ, id, usable, max(lo, 1), hi).set()
+		if id == fn.Avg && g.typ.DerivesFrom(xdm.Integer) {
 			totals = orAsIntegers(totals)
 		}
 		result = result.Union(totals)
@@ -55,11 +56,11 @@ func isOrdered(a, b *xdm.Type) bool {
 }
 
 // aggregateAs returns the results for the sequences whose items are promoted to type t.
-func aggregateAs(t *xdm.Type, name string, items Set, lo, hi int) part {
-	adds := name == "sum" || name == "avg"
+func aggregateAs(t *xdm.Type, id fn.ID, items Set, lo, hi int) part {
+	adds := id == fn.Sum || id == fn.Avg
 	if !t.IsNumeric() {
 		if adds {
-			return items.of(t).amount().totals(lo, hi, name == "avg").durations(t, scaleOf(t, nil))
+			return items.of(t).amount().totals(lo, hi, id == fn.Avg).durations(t, scaleOf(t, nil))
 		}
 		return items.of(xdm.AnyURI).when(t == xdm.String).cast(t)
 	}
@@ -73,10 +74,10 @@ func aggregateAs(t *xdm.Type, name string, items Set, lo, hi int) part {
 	case !adds:
 		return numberPart(t, n).when(isFloating(t))
 	case isFloating(t):
-		return numberPart(t, floatTotals(n, t, lo, hi, name == "avg"))
+		return numberPart(t, floatTotals(n, t, lo, hi, id == fn.Avg))
 	case n.isEmpty():
 		return part{}
-	case name == "avg":
+	case id == fn.Avg:
 		return numberPart(xdm.Decimal, spansOf(anyPlaces, n.hull().outward(xdm.DivisionPlaces).closure()))
 	}
 	return numberPart(t, spansOf(n.places, n.hull()).times(counts(lo, hi)))
@@ -129,14 +130,14 @@ func floatTotals(n numbers, t *xdm.Type, lo, hi int, average bool) numbers {
 	return out
 }
 
-// Extreme narrows the result of fn:min or fn:max, by local name, of a sequence that is known to have
+// Extreme narrows the result of fn:min or fn:max of a sequence that is known to have
 // an item in certain: max((1, $xs)) is at least 1.
-func Extreme(name string, result, certain Set) Set {
+func Extreme(id fn.ID, result, certain Set) Set {
 	if certain.absent || certain.IsEmpty() {
 		return result
 	}
 	loses := comparer{op: xdm.Lt, general: true}
-	if name == "min" {
+	if id == fn.Min {
 		loses.op = xdm.Gt
 	}
 	kept := result.NotMatching(xdm.Numeric).Present()

@@ -33,7 +33,7 @@ type comparer struct {
 
 // truth returns the relations in which the comparison is true.
 func (c comparer) truth() relation {
-	return [...]relation{equal, anyRelation &^ equal, less, less | equal, greater, greater | equal}[c.op]
+	return [...]relation{equal, anyRelation &^ equal, less, less | equal, greater, greater | equal}[c.op-xdm.Eq]
 }
 
 // targets returns the types to which the two sides are cast, and whether they can then be compared.

@@ -379,7 +379,7 @@ func TestLexicalSpacesAgreeWithCasts(t *testing.T) {
 func TestAggregatesCoverEveryRun(t *testing.T) {
 	g := generator{rand.New(rand.NewPCG(3, 3))}
 	for range 10 * caseCount(20) {
-		name, of := pick(g, []string{"sum", "avg", "min", "max"}), pick(g, []*xdm.Type{xdm.AnyAtomic, xdm.Numeric, xdm.Decimal, xdm.Double})
+		name, of := pick(g, []fn.ID{fn.Sum, fn.Avg, fn.Min, fn.Max}), pick(g, []*xdm.Type{xdm.AnyAtomic, xdm.Numeric, xdm.Decimal, xdm.Double})
 		var items Set
 		var atoms []xdm.Atomic
 		var sequence xdm.Sequence
@@ -388,12 +388,12 @@ func TestAggregatesCoverEveryRun(t *testing.T) {
 			items, atoms, sequence = items.Union(g.around(a, of)), append(atoms, a), append(sequence, a)
 		}
 		results, failing, mixed := Aggregate(name, items, len(atoms)/(1+g.IntN(2)), pick(g, []int{-1, len(atoms)}))
-		got, err := stdlib.ByID(fn.ID("fn:"+name), 1).Impl(&closedContext{processor: &processor{way: g.IntN(2)}, static: &xdm.Static{}, left: runBudget}, []xdm.Sequence{sequence})
+		got, err := stdlib.ByID(name, 1).Impl(&closedContext{processor: &processor{way: g.IntN(2)}, static: &xdm.Static{}, left: runBudget}, []xdm.Sequence{sequence})
 		var result xdm.Atomic
 		if len(got) > 0 {
 			result = got[0].(xdm.Atomic)
 		}
-		if len(atoms) > 0 && name[0] == 'm' {
+		if len(atoms) > 0 && (name == fn.Min || name == fn.Max) {
 			results = Extreme(name, results, g.around(atoms[0], of))
 		}
 		if err != nil && !mixed && !slices.ContainsFunc(atoms, failing.MayHold) || err == nil && !results.MayHold(result) {

@@ -95,20 +95,20 @@ func TestJoin(t *testing.T) {
 func TestAggregatePrecision(t *testing.T) {
 	raw, money := Untyped(strlang.Collapsed(pattern(`[0-9]{1,7}(\.[0-9]{1,2})?`))), strlang.Digits(-1, 2)
 	prices := Cast(xdm.Decimal).Post([]Set{raw})
-	if sum, failing, mixed := Aggregate("sum", prices, 0, 200); !strlang.Subset(sum.Lang(), money) || !failing.IsEmpty() || mixed {
+	if sum, failing, mixed := Aggregate(fn.Sum, prices, 0, 200); !strlang.Subset(sum.Lang(), money) || !failing.IsEmpty() || mixed {
 		t.Errorf("a sum of decimals is %s", sum.Key())
 	}
-	if sum, _, _ := Aggregate("sum", raw, 1, 200); strlang.Subset(sum.Lang(), money) {
+	if sum, _, _ := Aggregate(fn.Sum, raw, 1, 200); strlang.Subset(sum.Lang(), money) {
 		t.Error("a sum of doubles keeps its places")
 	}
-	if sum, _, _ := Aggregate("sum", Untyped(pattern(`[0-9]{1,3}`)), 0, 200); !strlang.Subset(sum.Lang(), strlang.Integers()) {
+	if sum, _, _ := Aggregate(fn.Sum, Untyped(pattern(`[0-9]{1,3}`)), 0, 200); !strlang.Subset(sum.Lang(), strlang.Integers()) {
 		t.Errorf("a small sum of whole doubles is %s", sum.Key())
 	}
 	one := Integers(1, 1)
-	if top, _, _ := Aggregate("max", prices.Union(one), 1, -1); top.Falsy().IsEmpty() || !Extreme("max", top, one).Falsy().IsEmpty() {
+	if top, _, _ := Aggregate(fn.Max, prices.Union(one), 1, -1); top.Falsy().IsEmpty() || !Extreme(fn.Max, top, one).Falsy().IsEmpty() {
 		t.Error("only a maximum that includes 1 is never zero")
 	}
-	if _, failing, mixed := Aggregate("max", Untyped(strlang.Any()).Union(OfType(xdm.Date)), 1, 2); failing.IsEmpty() || !mixed {
+	if _, failing, mixed := Aggregate(fn.Max, Untyped(strlang.Any()).Union(OfType(xdm.Date)), 1, 2); failing.IsEmpty() || !mixed {
 		t.Error("free text and dates have a maximum")
 	}
 }

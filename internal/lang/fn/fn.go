@@ -7,6 +7,24 @@ import "strings"
 // An ID is the usual name of a built-in function or operator, such as fn:concat or op:add. It is the same for every arity.
 type ID string
 
+// A Trait is a set of properties of a function. The table gives each function its own, and an analysis asks for
+// them, so that it needs no list of functions.
+type Trait uint64
+
+// The traits.
+const (
+	// Selects: every item of the result is an item of the first argument, as in reverse($xs).
+	Selects Trait = 1 << iota
+	// Passes: the items of the result come from the arguments in another way, as in data($x).
+	Passes
+	// Iterates: the last argument is called, and its k-th parameter of type item() gets items of the k-th argument.
+	Iterates
+	// Operator: it is written as an operator, and has no name in a query.
+	Operator
+	// General: the comparison holds if it holds of some pair of items, as = does.
+	General
+)
+
 // Prefix returns the part before the colon.
 func (id ID) Prefix() string {
 	prefix, _, _ := strings.Cut(string(id), ":")

@@ -3,6 +3,7 @@ package stdlib
 import (
 	"slices"
 
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -19,7 +20,7 @@ func arrayFunctions() []entry {
 		{"array:remove(array, integer*) array", partial, arrayRemove},
 		{"array:reverse(array) array", total, arrayReverse},
 		{"array:join(array*) array", total, arrayJoin},
-		{"array:flatten(item*) item*", total, arrayFlatten},
+		{"array:flatten(item*) item*", total | fn.Passes, arrayFlatten},
 	}
 }
 

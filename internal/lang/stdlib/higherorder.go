@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -14,12 +15,12 @@ func higherOrderFunctions() []entry {
 		{"fn:function-name(function) QName?", total, functionName},
 		{"fn:function-arity(function) integer", total, functionArity},
 		{"fn:apply(function, array) item*", volatile, applyToArray},
-		{"fn:for-each(item*, fn(item) item*) item*", volatile, overSequence(forEach)},
-		{"fn:filter(item*, fn(item) boolean) item*", volatile, overSequence(filter)},
-		{"fn:for-each-pair(item*, item*, fn(item, item) item*) item*", volatile, overSequence(forEachPair)},
-		{"fn:sort(item*; collation?, fn(item) atomic*) item*", volatile, overSequence(sortMembers)},
-		{"fn:fold-left(item*, item*, fn(item*, item) item*) item*", volatile, foldLeft(itemsOf)},
-		{"fn:fold-right(item*, item*, fn(item, item*) item*) item*", volatile, foldRight(itemsOf)},
+		{"fn:for-each(item*, fn(item) item*) item*", volatile | fn.Iterates, overSequence(forEach)},
+		{"fn:filter(item*, fn(item) boolean) item*", volatile | fn.Selects | fn.Iterates, overSequence(filter)},
+		{"fn:for-each-pair(item*, item*, fn(item, item) item*) item*", volatile | fn.Iterates, overSequence(forEachPair)},
+		{"fn:sort(item*; collation?, fn(item) atomic*) item*", volatile | fn.Selects | fn.Iterates, overSequence(sortMembers)},
+		{"fn:fold-left(item*, item*, fn(item*, item) item*) item*", volatile | fn.Iterates, foldLeft(itemsOf)},
+		{"fn:fold-right(item*, item*, fn(item, item*) item*) item*", volatile | fn.Iterates, foldRight(itemsOf)},
 		{"array:for-each(array, fn(item*) item*) array", volatile, overArray(forEach)},
 		{"array:filter(array, fn(item*) boolean) array", volatile, overArray(filter)},
 		{"array:for-each-pair(array, array, fn(item*, item*) item*) array", volatile, overArray(forEachPair)},

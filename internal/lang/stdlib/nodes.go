@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -23,8 +24,8 @@ func nodeFunctions() []entry {
 		{"fn:document-uri(node?) anyURI?", total | volatile | lifted | onItem, documentURI},
 		{"fn:path(node?) string?", total | lifted | onItem, path},
 		{"fn:lang(string?, node) boolean", total | onItem, lang},
-		{"fn:innermost(node*) node*", total, innermost},
-		{"fn:outermost(node*) node*", total, outermost},
+		{"fn:innermost(node*) node*", total | fn.Selects, innermost},
+		{"fn:outermost(node*) node*", total | fn.Selects, outermost},
 		{"fn:id(string*, node) element*", onItem, byID},
 		{"fn:element-with-id(string*, node) element*", onItem, byID},
 		{"fn:idref(string*, node) node*", onItem, byIDRef},

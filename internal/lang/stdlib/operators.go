@@ -4,6 +4,7 @@ import (
 	"math/big"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -24,9 +25,10 @@ func operators() []entry {
 		{"op:to(integer?, integer?) integer*", total, integerRange},
 	}
 	for op := xdm.Eq; op <= xdm.Ge; op++ {
+		relation := comparing * fn.Trait(op)
 		entries = append(entries,
-			entry{"op:" + op.String() + "(atomic?, atomic?) boolean?", partial, valueComparison(op)},
-			entry{"op:general-" + op.String() + "(atomic*, atomic*) boolean", partial, generalComparison(op)})
+			entry{"op:" + op.String() + "(atomic?, atomic?) boolean?", relation, valueComparison(op)},
+			entry{"op:general-" + op.String() + "(atomic*, atomic*) boolean", relation | fn.General, generalComparison(op)})
 	}
 	return entries
 }

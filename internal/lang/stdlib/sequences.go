@@ -3,6 +3,7 @@ package stdlib
 import (
 	"slices"
 
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -12,24 +13,24 @@ func sequenceFunctions() []entry {
 		{"fn:false() boolean", total, func(call) (xdm.Sequence, error) { return boolean(false) }},
 		{"fn:boolean(item*) boolean", partial, func(c call) (xdm.Sequence, error) { return truth(xdm.EffectiveBoolean(c.args[0])) }},
 		{"fn:not(item*) boolean", partial, not},
-		{"fn:data(item*) atomic*", onItem, data},
+		{"fn:data(item*) atomic*", onItem | fn.Passes, data},
 		{"fn:empty(item*) boolean", total, func(c call) (xdm.Sequence, error) { return boolean(c.empty(0)) }},
 		{"fn:exists(item*) boolean", total, func(c call) (xdm.Sequence, error) { return boolean(!c.empty(0)) }},
 		{"fn:count(item*) integer", total, func(c call) (xdm.Sequence, error) { return integer(len(c.args[0])) }},
-		{"fn:head(item*) item?", total | lifted, func(c call) (xdm.Sequence, error) { return one(c.item(0)) }},
-		{"fn:tail(item*) item*", total | lifted, func(c call) (xdm.Sequence, error) { return slices.Clip(c.args[0][1:]), nil }},
-		{"fn:insert-before(item*, integer, item*) item*", total, insertBefore},
-		{"fn:remove(item*, integer) item*", total, remove},
-		{"fn:reverse(item*) item*", total, reverse},
-		{"fn:subsequence(item*, double; double) item*", total, subsequence},
-		{"fn:unordered(item*) item*", total, firstArgument},
-		{"fn:trace(item*; string) item*", total, firstArgument},
-		{"fn:distinct-values(atomic*; collation) atomic*", total, distinctValues},
+		{"fn:head(item*) item?", total | lifted | fn.Selects, func(c call) (xdm.Sequence, error) { return one(c.item(0)) }},
+		{"fn:tail(item*) item*", total | lifted | fn.Selects, func(c call) (xdm.Sequence, error) { return slices.Clip(c.args[0][1:]), nil }},
+		{"fn:insert-before(item*, integer, item*) item*", total | fn.Passes, insertBefore},
+		{"fn:remove(item*, integer) item*", total | fn.Selects, remove},
+		{"fn:reverse(item*) item*", total | fn.Selects, reverse},
+		{"fn:subsequence(item*, double; double) item*", total | fn.Selects, subsequence},
+		{"fn:unordered(item*) item*", total | fn.Selects, firstArgument},
+		{"fn:trace(item*; string) item*", total | fn.Selects, firstArgument},
+		{"fn:distinct-values(atomic*; collation) atomic*", total | fn.Selects, distinctValues},
 		{"fn:index-of(atomic*, atomic; collation) integer*", total, indexOf},
 		{"fn:deep-equal(item*, item*; collation) boolean", partial, deepEqual},
-		{"fn:zero-or-one(item*) item?", partial, counted("FORG0003", "at most one item", func(n int) bool { return n <= 1 })},
-		{"fn:one-or-more(item*) item+", partial, counted("FORG0004", "at least one item", func(n int) bool { return n >= 1 })},
-		{"fn:exactly-one(item*) item", partial, counted("FORG0005", "exactly one item", func(n int) bool { return n == 1 })},
+		{"fn:zero-or-one(item*) item?", fn.Selects, counted("FORG0003", "at most one item", func(n int) bool { return n <= 1 })},
+		{"fn:one-or-more(item*) item+", fn.Selects, counted("FORG0004", "at least one item", func(n int) bool { return n >= 1 })},
+		{"fn:exactly-one(item*) item", fn.Selects, counted("FORG0005", "exactly one item", func(n int) bool { return n == 1 })},
 		{"fn:error(; QName?, string, item*) empty", partial, raise},
 	}
 }

@@ -45,23 +45,22 @@ type entry struct {
 	// have no prefix, parameters after a semicolon may be left out, and "..." repeats the last.
 	// The type "collation" is a string that may raise an error even in a total function.
 	signature string
-	traits    trait
+	traits    fn.Trait
 	impl      implementation // nil if the function is never run
 }
 
 type implementation func(c call) (xdm.Sequence, error)
 
-// A trait is a property of an entry.
-type trait uint8
-
+// These traits say how a Builtin is made of an entry. Those that the analyses ask for are in package fn.
 const (
-	partial  trait = 0         // may raise an error
-	total    trait = 1 << iota // raises no error
-	lifted                     // gives the empty sequence when the first argument is empty
-	volatile                   // not deterministic
-	focused                    // reads the focus
-	onItem                     // the last argument defaults to the context item
-	onString                   // the last argument defaults to string(.)
+	partial   fn.Trait = 0                // may raise an error
+	total     fn.Trait = 1 << (iota + 40) // raises no error
+	lifted                                // gives the empty sequence when the first argument is empty
+	volatile                              // not deterministic
+	focused                               // reads the focus
+	onItem                                // the last argument defaults to the context item
+	onString                              // the last argument defaults to string(.)
+	comparing                             // times an xdm.Comparison: tests that relation. It must stay last.
 )
 
 type index struct {
@@ -120,6 +119,9 @@ func (e entry) builtins(namespace string, types typeReader) []*xdm.Builtin {
 	s := splitSignature(e.signature)
 	_, local, _ := strings.Cut(s.id, ":")
 	name, params := xmltree.Name{Space: namespace, Local: local}, types.readAll(s.params)
+	if namespace == "" {
+		e.traits |= fn.Operator
+	}
 	var all []*xdm.Builtin
 	for arity := s.required; arity <= len(params); arity++ {
 		b := &xdm.Builtin{
@@ -127,6 +129,7 @@ func (e entry) builtins(namespace string, types typeReader) []*xdm.Builtin {
 			Deterministic: e.impl != nil && e.traits&(volatile|focused) == 0,
 			Total:         e.traits&total != 0 && !slices.Contains(s.params[:arity], "collation"),
 			Focus:         e.traits&focused != 0,
+			Traits:        e.traits, Relation: xdm.Comparison(e.traits / comparing),
 		}
 		if e.impl != nil {
 			b.Impl = func(c xdm.Context, args []xdm.Sequence) (xdm.Sequence, error) { return e.run(b, call{c, args}) }
@@ -187,7 +190,7 @@ func onContext(explicit *xdm.Builtin, ofString bool) *xdm.Builtin {
 	}
 	return &xdm.Builtin{
 		Name: explicit.Name, ID: explicit.ID, Params: explicit.Params[:last:last], Result: explicit.Result,
-		Impl: impl, Focus: true, Explicit: explicit, OfString: ofString,
+		Traits: explicit.Traits, Impl: impl, Focus: true, Explicit: explicit, OfString: ofString,
 	}
 }
 

@@ -23,7 +23,10 @@ type Builtin struct {
 	// Total says that no error is raised once the arguments are coerced, limits aside.
 	Total bool
 	// Focus says that the function reads the context item, position or size.
-	Focus bool
+	Focus  bool
+	Traits fn.Trait
+	// Relation is what a value comparison or a general one tests. It is zero for any other function.
+	Relation Comparison
 	// Explicit, if not nil, is the same function with one more parameter, last, for which this one
 	// passes the context item: name#1 for name#0. With OfString it passes string(.) instead.
 	Explicit *Builtin
@@ -31,6 +34,9 @@ type Builtin struct {
 	// Derived is the operation of a function that package values made, kept here so that it is freed with it.
 	Derived any
 }
+
+// Is reports whether the function has any of the traits.
+func (b *Builtin) Is(traits fn.Trait) bool { return b.Traits&traits != 0 }
 
 // Param returns the type of the i-th argument, counted from 0.
 func (b *Builtin) Param(i int) SequenceType { return b.Params[min(i, len(b.Params)-1)] }

@@ -21,9 +21,9 @@ func (c Collation) Key(s string) string {
 // A Comparison is one of the six comparison operators.
 type Comparison uint8
 
-// The comparisons.
+// The comparisons. Zero is none.
 const (
-	Eq Comparison = iota
+	Eq Comparison = iota + 1
 	Ne
 	Lt
 	Le
@@ -31,7 +31,7 @@ const (
 	Ge
 )
 
-func (op Comparison) String() string { return [...]string{"eq", "ne", "lt", "le", "gt", "ge"}[op] }
+func (op Comparison) String() string { return [...]string{"eq", "ne", "lt", "le", "gt", "ge"}[op-Eq] }
 
 // Compare is a value comparison. An untyped value compares as a string.
 func Compare(op Comparison, a, b Atomic, c Collation) (bool, error) {
@@ -42,7 +42,7 @@ func Compare(op Comparison, a, b Atomic, c Collation) (bool, error) {
 	if IsNaN(a) || IsNaN(b) {
 		return op == Ne, nil
 	}
-	return [...]bool{order == 0, order != 0, order < 0, order <= 0, order > 0, order >= 0}[op], nil
+	return [...]bool{order == 0, order != 0, order < 0, order <= 0, order > 0, order >= 0}[op-Eq], nil
 }
 
 // CompareGeneral compares one pair of items of a general comparison, where an untyped value takes the type of the other.

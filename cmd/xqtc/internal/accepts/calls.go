@@ -348,6 +348,6 @@ func tail(args []value, g guard) ([]outcome, bool) {
 // aggregate knows when a sum or its kin cannot fail.
 func aggregate(e *core.Call, args []value, g guard) ([]outcome, bool) {
 	u := args[0].outline().atomized()
-	result, failing, mixed := values.Aggregate(e.Func.Name.Local, u.atoms, u.least, flow.Bound(u.most))
+	result, failing, mixed := values.Aggregate(e.Func.ID, u.atoms, u.least, flow.Bound(u.most))
 	return g.gives(&scalar{all: result}), len(args) == 1 && !u.wild && failing.IsEmpty() && !mixed
 }
