@@ -8,13 +8,6 @@ import (
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
-// passesItems holds the built-in functions whose rules, below, pass on the items of an argument.
-var passesItems = map[fn.ID]bool{
-	fn.Data: true, fn.Trace: true, fn.Unordered: true, fn.Reverse: true, fn.Sort: true, fn.DistinctValues: true,
-	fn.Head: true, fn.Tail: true, fn.Subsequence: true, fn.Remove: true, fn.InsertBefore: true,
-	fn.ExactlyOne: true, fn.ZeroOrOne: true, fn.OneOrMore: true, fn.OpTo: true, fn.ArrayFlatten: true,
-}
-
 // call runs a built-in function that passes items on, such as reverse($x) or subsequence($x, 2). Where the order or the
 // choice is not known it admits every one, and with no rule any sequence of the flow type.
 func (c *checker) call(e *core.Call, in *env, m *machine, q int) outcomes {

@@ -2,7 +2,6 @@ package infer
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/lang/core"
@@ -11,12 +10,6 @@ import (
 )
 
 // These facts tie a key to the map or array in one variable. They are read off the text of the query, so they hold in every env.
-
-// selectsItems holds the built-in functions whose items are all among those of their first argument.
-var selectsItems = []fn.ID{
-	fn.Sort, fn.Reverse, fn.Unordered, fn.Head, fn.Tail, fn.Subsequence, fn.Remove, fn.Filter, fn.DistinctValues,
-	fn.ExactlyOne, fn.ZeroOrOne, fn.OneOrMore,
-}
 
 // drawnFrom returns another expression that has all the items of e among its own, or nil.
 func (c *checker) drawnFrom(e core.Expr) core.Expr {
@@ -44,7 +37,7 @@ func (c *checker) drawnFrom(e core.Expr) core.Expr {
 			return e.Then
 		}
 	case *core.Call:
-		if slices.Contains(selectsItems, e.Func.ID) {
+		if e.Func.Is(fn.Selects) {
 			return e.Args[0]
 		}
 	default:

@@ -5,6 +5,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -145,7 +146,7 @@ func (c *checker) scalar(e core.Expr, in *env, m *machine, q int) outcomes {
 func (c *checker) computes(e core.Expr) bool {
 	switch e := e.(type) {
 	case *core.Call:
-		if passesItems[e.Func.ID] || callsFunc(e) {
+		if e.Func.Is(fn.Selects|fn.Passes) || e.Func.ID == fn.OpTo || callsFunc(e) {
 			return false
 		}
 	case *core.Logical, *core.Quantified, *core.InstanceOf, *core.Cast:
