@@ -21,7 +21,7 @@ func (c *checker) copiesValue(made *core.Construct, to *datatype.Type) bool {
 // isCopy reports whether the one item of an expression is such a value. survives says which types the operations around it keep valid.
 func (c *checker) isCopy(e core.Expr, to *datatype.Type, survives func(from *datatype.Type) bool) bool {
 	t := c.flow.Of(e)
-	switch e := c.flow.Defined(e).(type) {
+	switch e := c.program.Defined(e).(type) {
 	case *core.If:
 		valid := c.out.Sure(to)
 		return survives(nil) && !slices.ContainsFunc([]core.Expr{e.Then, e.Else}, func(branch core.Expr) bool {

@@ -87,7 +87,7 @@ func (r *rewriter) isFunction(e core.Expr, s *scope) bool {
 	}
 }
 
-// inline returns the body of a function in place of a call.
+// inline puts the body of a function in place of a call such as $f($x). Every conversion is kept, so every error is.
 func (r *rewriter) inline(at core.At, c *closure, args []*value) core.Expr {
 	if last := len(c.coercions) - 1; last >= 0 {
 		test, inner := c.coercions[last], &closure{c.Function, c.scope, c.coercions[:last]}
@@ -169,7 +169,7 @@ func (r *rewriter) invoked(at core.At, f *value, args ...*value) core.Expr {
 	return call
 }
 
-// higherOrder turns fn:for-each, fn:filter, fn:sort and fn:fold-left into loops, or returns nil.
+// higherOrder turns for-each($s, $f), filter, sort and fold-left into the loops that define them, or returns nil.
 func (r *rewriter) higherOrder(e *core.Call, s *scope) core.Expr {
 	last := len(e.Args) - 1
 	if e.Func.Param(last).Item.Func == nil || !r.isFunction(e.Args[last], s) {

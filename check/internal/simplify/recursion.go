@@ -50,7 +50,8 @@ func accumulates(f *core.Function, i int) bool {
 	return itemwise(f.Types[i]) && itemwise(f.Result) && extends(f.Body)
 }
 
-// withoutAccumulator puts the i-th argument in front of a call that starts from nothing.
+// withoutAccumulator turns local:f($s, $done) into ($done, local:f($s, ())). Its conversions work item by item, so the
+// front fails alone just where it would have failed in the whole.
 func (r *rewriter) withoutAccumulator(e *core.Apply, i int, s *scope) core.Expr {
 	r.changed = true
 	args := r.exprs(e.Args, s)

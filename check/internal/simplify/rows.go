@@ -103,7 +103,8 @@ func (r *rewriter) consumes(f *core.Function, i int) (takes bool) {
 	return takes && f.Types[i].Item.Atomic == nil && r.index.Graph().Recursive(f)
 }
 
-// alongRow rewrites a call that hands children or siblings to a function that consumes them, or returns nil.
+// alongRow rewrites local:f($x/a), where local:f recurs on the tail of its argument, or returns nil. Children are
+// siblings only if $x is one node; for more, the call stays as it is.
 func (r *rewriter) alongRow(e *core.Apply, s *scope) core.Expr {
 	for i, arg := range e.Args {
 		if e.Func.Body == nil || r.copied >= maxCopied || !r.consumes(e.Func, i) {

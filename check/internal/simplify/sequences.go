@@ -41,7 +41,8 @@ func endsInTuple(e core.Expr) bool {
 	}
 }
 
-// outermost turns fn:outermost and fn:innermost into the nodes that have none of the others above them, or inside them.
+// outermost turns outermost($s) into $s[empty(ancestor::node() intersect $s)], and innermost likewise, as they are
+// defined.
 func (r *rewriter) outermost(e *core.Call, s *scope) core.Expr {
 	r.changed = true
 	at := e.At
@@ -102,7 +103,7 @@ func (r *rewriter) indexed(e *core.Filter, s *scope) core.Expr {
 	})
 }
 
-// indexOf turns a search in a list of distinct strings into a switch, or returns nil.
+// indexOf turns index-of(("a", "b"), $k) into a switch, or returns nil. The constants differ, so one at most matches.
 func (r *rewriter) indexOf(e *core.Call, s *scope) core.Expr {
 	list, ok := r.resolved(e.Args[0], s).(*core.Sequence)
 	if !ok || len(e.Args) > 2 || e.Static.Collation != "" {

@@ -52,7 +52,8 @@ func (r *rewriter) token(at core.At, t *tokenList, n int) core.Expr {
 	return when(calling(at, t.AtLeast(n), r.ref(at, t.text)), calling(at, t.Nth(n), r.ref(at, t.text)))
 }
 
-// tokensFrom returns the tokens from the n-th on.
+// tokensFrom returns the tokens of tokenize($s, ",") from the n-th on. Past those that are told apart, any number may
+// follow.
 func (r *rewriter) tokensFrom(at core.At, t *tokenList, n int) core.Expr {
 	of := func(f *xdm.Builtin, more ...core.Expr) core.Expr {
 		return calling(at, f, append([]core.Expr{r.ref(at, t.text)}, more...)...)
@@ -94,7 +95,8 @@ func (r *rewriter) joined(e *core.Call, s *scope) core.Expr {
 	return nil
 }
 
-// joinedTokens turns the join of what a call of fn:tokenize gives into fn:replace, or returns nil.
+// joinedTokens turns string-join(tokenize($s, ","), "-") into replace($s, ",", "-"), which finds the same matches; or
+// returns nil.
 func (r *rewriter) joinedTokens(e *core.Call, separator *core.Literal, s *scope) core.Expr {
 	t := r.tokenizer(e, s)
 	if t == nil {
@@ -116,7 +118,8 @@ func (r *rewriter) joinedTokens(e *core.Call, separator *core.Literal, s *scope)
 	})
 }
 
-// repeated rewrites the join of one constant or variable for each number of a range, or returns nil.
+// repeated rewrites string-join((1 to $n) ! "0"), or returns nil. Where the body is not one string, the call stays as
+// it is.
 func (r *rewriter) repeated(e *core.Call, numbers, body core.Expr, s *scope) core.Expr {
 	ends, isRange := callOf(numbers, fn.OpTo)
 	if _, constant := body.(*core.Literal); !isRange || !constant && variableOf(body) == nil {

@@ -85,7 +85,8 @@ func positions(at core.At, n int) (list []core.Expr) {
 	return list
 }
 
-// member returns what a table holds for a key.
+// member turns map { "a": 1, "b": 2 }($k) into a switch. The key is converted as before, and a missing index still
+// fails.
 func (r *rewriter) member(at core.At, t *table, key *value) core.Expr {
 	members := r.refs(at, t.members)
 	if !t.array {

@@ -5,6 +5,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
+	"github.com/xqtc/xqtc/internal/lang/index"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
@@ -13,8 +14,8 @@ func not(m flow.Match) flow.Match { return flow.Match{Yes: m.No, No: m.Yes} }
 
 func certainly(truth bool) flow.Match { return flow.Match{Yes: truth, No: !truth} }
 
-// truth returns whether a condition may hold at a place, and whether it may not.
-func (b *builder) truth(cond core.Expr, at place) flow.Match {
+// truth returns whether a condition may hold in an env, and whether it may not.
+func (b *builder) truth(cond core.Expr, at env) flow.Match {
 	m := flow.Truth(b.flow.Of(cond))
 	if b.spent(carefulWork) {
 		return m
@@ -25,11 +26,11 @@ func (b *builder) truth(cond core.Expr, at place) flow.Match {
 	return m
 }
 
-func (b *builder) truthByRule(cond core.Expr, at place) flow.Match {
+func (b *builder) truthByRule(cond core.Expr, at env) flow.Match {
 	cond, at.scope = b.definition(cond, at.scope)
 	switch e := cond.(type) {
 	case *core.Logical:
-		left, right := b.truth(e.Left, at), b.truth(e.Right, b.assume(e.Left, at, e.And))
+		left, right := b.truth(e.Left, at), b.truth(e.Right, b.enter(e, e.Right, at))
 		if e.And {
 			return flow.Match{Yes: left.Yes && right.Yes, No: left.No || right.No}
 		}
@@ -57,7 +58,7 @@ func (b *builder) truthByRule(cond core.Expr, at place) flow.Match {
 	return flow.Match{Yes: true, No: true}
 }
 
-func (b *builder) inhabited(e core.Expr, at place) flow.Match {
+func (b *builder) inhabited(e core.Expr, at env) flow.Match {
 	if some, ok := b.hasSibling(e, at); ok {
 		return certainly(some)
 	}
@@ -66,7 +67,7 @@ func (b *builder) inhabited(e core.Expr, at place) flow.Match {
 }
 
 // compare decides an operation on two values, which may be the position and the size of a loop.
-func (b *builder) compare(op values.Op, e *core.Call, at place) flow.Match {
+func (b *builder) compare(op values.Op, e *core.Call, at env) flow.Match {
 	for i := range 2 {
 		if r := b.positionIn(e.Args[i], at); r != nil && isComparison(e) && b.isSizeOf(r, e.Args[1-i], at) {
 			args := []values.Set{values.Integers(1, 1), values.Integers(1, 1)}
@@ -88,18 +89,19 @@ func isComparison(e *core.Call) bool {
 	return e.Func.Name.Space == "" && e.Func.Result.Item.Atomic == xdm.Boolean
 }
 
-// assume returns a place at which the effective boolean value of a condition is known.
-func (b *builder) assume(cond core.Expr, at place, truth bool) place {
-	if b.spent(carefulWork) || !b.flow.Reached(cond) {
+// assume returns an env in which a guard holds: if (contains($s, "<")) then "" else $s. It leaves out only the strings
+// and counts with which the guard comes out the other way.
+func (b *builder) assume(g index.Guard, at env) env {
+	if b.spent(carefulWork) || !b.flow.Reached(g.Cond) {
 		return at
 	}
-	e, s := b.definition(cond, at.scope)
-	inner := b.assumeByRule(e, at.in(s), truth)
-	switch t := b.flow.Of(cond); {
+	e, s := b.definition(g.Cond, at.scope)
+	inner := b.assumeByRule(index.Guard{Cond: e, Truth: g.Truth}, at.in(s))
+	switch t := b.flow.Of(g.Cond); {
 	case t.Funcs:
 	case !t.Atomic:
-		inner = b.assumeItems(e, inner, truth)
-	case t.OnlyAtoms() && t.Max == 1 && truth:
+		inner = b.assumeItems(e, inner, g.Truth)
+	case t.OnlyAtoms() && t.Max == 1 && g.Truth:
 		inner = b.narrow(e, inner, b.flow.Optional(t).Truthy())
 	case t.OnlyAtoms() && t.Max == 1:
 		inner = b.narrow(e, inner, b.flow.Optional(t).Falsy())
@@ -107,33 +109,34 @@ func (b *builder) assume(cond core.Expr, at place, truth bool) place {
 	return inner.in(at.scope)
 }
 
-func (b *builder) assumeByRule(cond core.Expr, at place, truth bool) place {
-	switch e := cond.(type) {
-	case *core.Logical:
-		left := b.assume(e.Left, at, truth)
-		if e.And == truth {
-			return b.assume(e.Right, left, truth)
+func (b *builder) assumeByRule(g index.Guard, at env) env {
+	switch form, parts := g.Split(); form {
+	case index.All:
+		for _, part := range parts {
+			at = b.assume(part, at)
 		}
-		right := b.assume(e.Right, b.assume(e.Left, at, !truth), truth)
-		if m := b.truth(e.Left, at); m == certainly(truth) {
+		return at
+	case index.Any: // the second part is asked only where the first does not hold
+		left, right := b.assume(parts[0], at), b.assume(parts[1], b.assume(index.Guard{Cond: parts[0].Cond, Truth: !g.Truth}, at))
+		switch b.truth(parts[0].Cond, at) {
+		case certainly(g.Truth):
 			return left
-		} else if m == certainly(!truth) {
+		case certainly(!g.Truth):
 			return right
 		}
 		return b.either(at, left, right)
+	case index.Items:
+		return b.assumeItems(parts[0].Cond, at, parts[0].Truth)
+	case index.Test:
+	}
+	switch e := g.Cond.(type) {
 	case *core.Call:
-		switch e.Func.ID {
-		case fn.Not, fn.Boolean:
-			return b.assume(e.Args[0], at, truth == (e.Func.ID == fn.Boolean))
-		case fn.Exists, fn.Empty:
-			return b.assumeItems(e.Args[0], at, truth == (e.Func.ID == fn.Exists))
-		}
 		if op, ok := flow.OpOf(e); ok && flow.IsGeneral(e) {
-			return b.assumeCompared(op, e, at, truth)
+			return b.assumeCompared(op, e, at, g.Truth)
 		}
 	case *core.Apply:
 		if e.Func.Body != nil && !b.index.Graph().Recursive(e.Func) && (e.Func.Result.Item.Atomic == nil || isBoolean(b.flow.Of(e.Func.Body))) {
-			return b.assume(e.Func.Body, b.bindParameters(e, at), truth).in(at.scope)
+			return b.assume(index.Guard{Cond: e.Func.Body, Truth: g.Truth}, b.bindParameters(e, at)).in(at.scope)
 		}
 	default:
 	}
@@ -144,8 +147,8 @@ func isBoolean(t flow.Type) bool {
 	return t.OnlyAtoms() && t.Values().NotMatching(xdm.Boolean).IsEmpty()
 }
 
-// either returns what holds at both of two places, each of which adds facts to at.
-func (b *builder) either(at, left, right place) place {
+// either returns what holds in both of two envs, each of which adds facts to at.
+func (b *builder) either(at, left, right env) env {
 	joined := at
 	for f := left.facts; f != at.facts; f = f.older {
 		l, r := known(f.key, left.facts), known(f.key, right.facts)
@@ -158,36 +161,34 @@ func (b *builder) either(at, left, right place) place {
 	return joined
 }
 
-func (b *builder) assumeItems(e core.Expr, at place, some bool) place {
+func (b *builder) assumeItems(e core.Expr, at env, some bool) env {
 	if some {
 		return b.assumeCount(e, at, 1, flow.Many)
 	}
 	return b.assumeCount(e, at, 0, 0)
 }
 
-func (b *builder) assumeCount(e core.Expr, at place, least, most int) place {
+// assumeCount adds how many items e has, and what follows for a sequence that e is a part of: $s[2] exists only if $s
+// has two.
+func (b *builder) assumeCount(e core.Expr, at env, least, most int) env {
 	e, s := b.definition(e, at.scope)
 	if b.flow.Of(e).Funcs {
 		return at
 	}
-	inner := b.learn(at.in(s), fact{key: b.keyOf(e, s).counted, least: least, most: most})
+	inner := b.learn(at.in(s), fact{key: b.keyOf(e, s).sameCount, least: least, most: most})
 	if all := b.tailed(e); all != nil {
 		inner = b.assumeCount(all, inner, least+min(least, 1), min(most, flow.Many-1)+1)
-	} else if filter, ok := e.(*core.Filter); ok {
-		// $s[2] says how many items $s has.
-		switch n, fixed := b.flow.Integer(filter.Predicate); {
-		case !fixed || n < 1 || n >= flow.Many:
-		case least > 0:
-			inner = b.assumeCount(filter.Base, inner, n, flow.Many)
-		case most == 0:
-			inner = b.assumeCount(filter.Base, inner, 0, n-1)
-		}
+	} else if all, skipped, ok := b.flow.ItemsAfter(e); ok && least > 0 {
+		inner = b.assumeCount(all, inner, skipped+1, flow.Many)
+	} else if ok && most == 0 {
+		inner = b.assumeCount(all, inner, 0, skipped)
 	}
 	return inner.in(at.scope)
 }
 
-// assumeCompared narrows each operand of a general comparison that has one item at most.
-func (b *builder) assumeCompared(op values.Op, e *core.Call, at place, truth bool) place {
+// assumeCompared narrows the operands of a general comparison: $s = ("a", "b"). Only one that has one item at most,
+// since of several any one may be the one that matched.
+func (b *builder) assumeCompared(op values.Op, e *core.Call, at env, truth bool) env {
 	types := []flow.Type{b.atomsOf(e.Args[0], at), b.atomsOf(e.Args[1], at)}
 	for i, t := range types {
 		if t.Max != 1 {
@@ -203,7 +204,7 @@ func (b *builder) assumeCompared(op values.Op, e *core.Call, at place, truth boo
 		for _, other := range others {
 			args := make([]values.Set, 2)
 			args[i], args[1-i] = t.Values(), other.Values()
-			if possible := column(op.Pre(args, values.Bool(truth)), i); truth {
+			if possible := flow.Column(op.Pre(args, values.Bool(truth)), i); truth {
 				at = b.narrow(e.Args[i], at, possible)
 			} else if other.Min > 0 {
 				at = b.narrow(e.Args[i], at, possible.Union(values.Absent()))
@@ -213,15 +214,8 @@ func (b *builder) assumeCompared(op values.Op, e *core.Call, at place, truth boo
 	return at
 }
 
-func column(boxes [][]values.Set, i int) (all values.Set) {
-	for _, box := range boxes {
-		all = all.Union(box[i])
-	}
-	return all
-}
-
 // narrow adds that e, atomized, is an optional value in a set, and what follows for its operands.
-func (b *builder) narrow(e core.Expr, at place, want values.Set) place {
+func (b *builder) narrow(e core.Expr, at env, want values.Set) env {
 	outer := at.scope
 	e, at.scope = b.definition(e, at.scope)
 	t := b.flow.Of(e)
@@ -230,7 +224,7 @@ func (b *builder) narrow(e core.Expr, at place, want values.Set) place {
 	}
 	at = b.narrowOperands(e, at, want)
 	if all := b.flow.Optional(t); !all.Minus(want).IsEmpty() {
-		at = b.learn(at, fact{key: b.keyOf(e, at.scope).spelt, spelling: strlang.Given(want.Lang(), all.Lang())})
+		at = b.learn(at, fact{key: b.keyOf(e, at.scope).sameText, spelling: strlang.Given(want.Lang(), all.Lang())})
 		if t.Min == 0 && !want.HasAbsent() {
 			at = b.assumeItems(e, at, true)
 		}
@@ -238,7 +232,7 @@ func (b *builder) narrow(e core.Expr, at place, want values.Set) place {
 	return at.in(outer)
 }
 
-func (b *builder) narrowOperands(e core.Expr, at place, want values.Set) place {
+func (b *builder) narrowOperands(e core.Expr, at env, want values.Set) env {
 	switch e := e.(type) {
 	case *core.Cast:
 		operand := b.atomsOf(e.Operand, at)
@@ -246,9 +240,9 @@ func (b *builder) narrowOperands(e core.Expr, at place, want values.Set) place {
 		switch {
 		case operand.Max != 1 || e.Type.Item != nil:
 		case !e.Test:
-			return b.narrow(e.Operand, at, column(values.Cast(e.Type).Pre(args, want), 0))
+			return b.narrow(e.Operand, at, flow.Column(values.Cast(e.Type).Pre(args, want), 0))
 		case e.Optional || !want.MayHold(xdm.NewBoolean(false)) || operand.Min == 1:
-			return b.narrow(e.Operand, at, column(values.Castable(e.Type).Pre(args, want), 0))
+			return b.narrow(e.Operand, at, flow.Column(values.Castable(e.Type).Pre(args, want), 0))
 		}
 	case *core.Call:
 		return b.narrowArguments(e, at, want)
@@ -257,7 +251,7 @@ func (b *builder) narrowOperands(e core.Expr, at place, want values.Set) place {
 	return at
 }
 
-func (b *builder) narrowArguments(e *core.Call, at place, want values.Set) place {
+func (b *builder) narrowArguments(e *core.Call, at env, want values.Set) env {
 	switch op, scalar := flow.OpOf(e); {
 	case e.Func.ID == fn.Count:
 		least, most, _ := want.IntBounds()
@@ -265,9 +259,9 @@ func (b *builder) narrowArguments(e *core.Call, at place, want values.Set) place
 	case scalar && !flow.IsGeneral(e):
 		boxes := op.Pre(b.arguments(e, at), want)
 		for i, arg := range e.Args {
-			possible := column(boxes, i)
+			possible := flow.Column(boxes, i)
 			if to := e.Func.Param(i).Item.Atomic; to != nil && to != xdm.AnyAtomic {
-				possible = column(values.Coerce(to).Pre([]values.Set{b.flow.Optional(b.flow.Of(arg))}, possible), 0)
+				possible = flow.Column(values.Coerce(to).Pre([]values.Set{b.flow.Optional(b.flow.Of(arg))}, possible), 0)
 			}
 			at = b.narrow(arg, at, possible)
 		}

@@ -11,13 +11,13 @@ import (
 )
 
 // text returns the string of an optional item.
-func (b *builder) text(e core.Expr, at place) *cfg.Term { return b.items(e, at, nil).text() }
+func (b *builder) text(e core.Expr, at env) *cfg.Term { return b.items(e, at, nil).text() }
 
 // call holds the rules of the built-in functions that keep the structure of their arguments.
-func (b *builder) call(e *core.Call, at place, separator *strlang.Lang) (sequence, bool) {
+func (b *builder) call(e *core.Call, at env, separator *strlang.Lang) (sequence, bool) {
 	switch e.Func.ID {
 	case fn.Concat:
-		read := func(i int, at place) sequence { return one(b.text(e.Args[i], at)) }
+		read := func(i int, at env) sequence { return one(b.text(e.Args[i], at)) }
 		return b.together(len(e.Args), at, read, func(x, y sequence) sequence { return one(cfg.Cat(x.some, y.some)) }), true
 	case fn.StringJoin:
 		between := strlang.Literal("")
@@ -51,8 +51,9 @@ func isConstant(lang *strlang.Lang) bool {
 	return ok
 }
 
-// rewrite is the rule for the replacements that work on one character at a time, or on the first or the last.
-func (b *builder) rewrite(e *core.Call, at place) (sequence, bool) {
+// rewrite is the rule for replace($s, "&lt;", "&amp;lt;") and translate. Each match is one character, or is deleted,
+// so the replacement can be made in each terminal alone.
+func (b *builder) rewrite(e *core.Call, at env) (sequence, bool) {
 	settings := make([]string, 3)
 	for i, arg := range e.Args[1:] {
 		var fixed bool
@@ -118,7 +119,7 @@ func template(replacement string, quoted, wholeGroup bool) (parts []string, ok b
 const maxTrimmed = 8
 
 // substring is the rule for dropping a separator: substring($s, 2), or substring($s, 1, string-length($s) - 1).
-func (b *builder) substring(e *core.Call, at place) (sequence, bool) {
+func (b *builder) substring(e *core.Call, at env) (sequence, bool) {
 	from, fixed := b.flow.Integer(e.Args[1])
 	if !fixed || from < 1 || from > maxTrimmed || !b.flow.Of(e.Args[0]).Atomic {
 		return sequence{}, false
@@ -140,7 +141,7 @@ func (b *builder) substring(e *core.Call, at place) (sequence, bool) {
 }
 
 // shortOf returns n if length is string-length(s) - n.
-func (b *builder) shortOf(length, s core.Expr, at place) (n int, ok bool) {
+func (b *builder) shortOf(length, s core.Expr, at env) (n int, ok bool) {
 	length, scope := b.definition(length, at.scope)
 	if flow.IsCall(length, fn.OpSubtract) {
 		args := length.(*core.Call).Args
@@ -149,5 +150,5 @@ func (b *builder) shortOf(length, s core.Expr, at place) (n int, ok bool) {
 		}
 		length, scope = b.definition(args[0], scope)
 	}
-	return n, flow.IsCall(length, fn.StringLength) && b.keyOf(length.(*core.Call).Args[0], scope).spelt == b.keyOf(s, at.scope).spelt
+	return n, flow.IsCall(length, fn.StringLength) && b.keyOf(length.(*core.Call).Args[0], scope).sameText == b.keyOf(s, at.scope).sameText
 }

@@ -15,10 +15,10 @@ import (
 
 // A key names a value: expressions with one key have one value.
 type key struct {
-	id   int
-	born int // the serial of the latest binding that it depends on
+	id      int
+	boundAt int // the serial of the latest binding that it depends on
 	// Keys of values with as many items, and whose first items have the same string.
-	counted, spelt *key
+	sameCount, sameText *key
 }
 
 // A fact says how many items a value has or, with spelling, what the string of its first item is. That of no item is "".
@@ -30,9 +30,9 @@ type fact struct {
 	older       *fact
 }
 
-func (b *builder) learn(at place, f fact) place {
+func (b *builder) learn(at env, f fact) env {
 	f.older = at.facts
-	return place{at.scope, &f}
+	return env{at.scope, &f}
 }
 
 // known returns all that the facts say of a key.
@@ -51,23 +51,23 @@ func known(k *key, facts *fact) fact {
 }
 
 // read is known, and notes that the key matters here.
-func (b *builder) read(k *key, at place) fact {
+func (b *builder) read(k *key, at env) fact {
 	b.log = append(b.log, event{key: k})
 	return known(k, at.facts)
 }
 
 // intern returns the key of an operation on other keys.
-func (b *builder) intern(operation string, born int, operands ...*key) *key {
+func (b *builder) intern(operation string, boundAt int, operands ...*key) *key {
 	var text strings.Builder
 	for _, k := range operands {
 		fmt.Fprint(&text, k.id, " ")
-		born = max(born, k.born)
+		boundAt = max(boundAt, k.boundAt)
 	}
 	text.WriteString(":" + operation)
 	k := b.keys[text.String()]
 	if k == nil {
-		k = &key{id: len(b.keys), born: born}
-		k.counted, k.spelt, b.keys[text.String()] = k, k, k
+		k = &key{id: len(b.keys), boundAt: boundAt}
+		k.sameCount, k.sameText, b.keys[text.String()] = k, k, k
 	}
 	return k
 }
@@ -83,10 +83,10 @@ func (b *builder) keyOfBinding(v *binding) *key {
 		of := b.keyOf(v.value, v.scope)
 		v.key = b.intern(fmt.Sprint("as ", v.to, v.serial), 0, of)
 		if !b.flow.Of(v.value).Funcs {
-			v.key.counted = of.counted
+			v.key.sameCount = of.sameCount
 		}
 		if b.keepsStrings(v.value, v.to) {
-			v.key.spelt = of.spelt
+			v.key.sameText = of.sameText
 		}
 	}
 	return v.key
@@ -108,7 +108,7 @@ func (b *builder) keysOf(list []core.Expr, s *scope) []*key {
 
 // anonymous returns a scope in which the focus is each item in turn, whatever the sequence.
 func (b *builder) anonymous(s *scope) *scope {
-	return b.bind(place{scope: s}, focus, &binding{key: b.intern(".", 0)}).scope
+	return b.bind(env{scope: s}, focus, &binding{key: b.intern(".", 0)}).scope
 }
 
 // An occurrence is an expression in a scope.
@@ -168,8 +168,8 @@ func (b *builder) keyOfCall(op index.Operation, e *core.Call, s *scope) *key {
 	args := b.keysOf(e.Args, s)
 	k := b.operation(op, args...)
 	if (e.Func.ID == fn.String || e.Func.ID == fn.Data) && !b.flow.Of(e.Args[0]).Funcs {
-		if k.spelt = args[0].spelt; e.Func.ID == fn.Data {
-			k.counted = args[0].counted
+		if k.sameText = args[0].sameText; e.Func.ID == fn.Data {
+			k.sameCount = args[0].sameCount
 		}
 	}
 	return k

@@ -19,7 +19,7 @@ const (
 
 // An instance is a recursive function, for the calls whose arguments have one signature.
 type instance struct {
-	place
+	env
 	signature []fact
 	pools     []*pool
 	results   map[*strlang.Lang]*sequence // by separator
@@ -34,11 +34,11 @@ type pool struct {
 
 type argument struct {
 	core.Expr
-	place
+	env
 }
 
-// bindParameters returns the place of a function's body, for one call.
-func (b *builder) bindParameters(call *core.Apply, at place) place {
+// bindParameters returns the env of a function's body, for one call.
+func (b *builder) bindParameters(call *core.Apply, at env) env {
 	inner := b.bind(at.in(nil), focus, &binding{})
 	for i, v := range call.Func.Params {
 		inner = b.bind(inner, v, &binding{value: call.Args[i], scope: at.scope, to: call.Func.Types[i].Item.Atomic})
@@ -46,7 +46,9 @@ func (b *builder) bindParameters(call *core.Apply, at place) place {
 	return inner
 }
 
-func (b *builder) apply(call *core.Apply, at place, separator *strlang.Lang) sequence {
+// apply is the rule for a call such as local:json($child). A recursive function becomes a rule of the grammar, whose
+// parameters stand for the arguments of every call.
+func (b *builder) apply(call *core.Apply, at env, separator *strlang.Lang) sequence {
 	f := call.Func
 	if !b.index.Graph().Recursive(f) {
 		return b.items(f.Body, b.bindParameters(call, at), separator)
@@ -59,19 +61,19 @@ func (b *builder) apply(call *core.Apply, at place, separator *strlang.Lang) seq
 	in := b.instances[f][i]
 	b.addArguments(in, call, at)
 	if in.results[separator] == nil {
-		result := &sequence{cfg.Rule(), b.hollow[f]}
+		result := &sequence{cfg.Rule(), b.nullable[f]}
 		in.results[separator] = result
-		body := b.items(f.Body, in.place, separator)
+		body := b.items(f.Body, in.env, separator)
 		result.some.Add(body.some)
 		if result.none = body.none; body.none {
-			b.hollow[f] = true
+			b.nullable[f] = true
 		}
 	}
 	return *in.results[separator]
 }
 
 // signature returns two facts for each argument: whether it has no item, one or more, and a short constant that it is or is not.
-func (b *builder) signature(call *core.Apply, at place) (facts []fact) {
+func (b *builder) signature(call *core.Apply, at env) (facts []fact) {
 	if len(b.instances[call.Func]) >= maxInstances {
 		return nil
 	}
@@ -99,7 +101,7 @@ func roughly(lang *strlang.Lang, anyConstant bool) *strlang.Lang {
 }
 
 func (b *builder) newInstance(f *core.Function, signature []fact) *instance {
-	in := &instance{place: b.bind(place{}, focus, &binding{}), signature: signature, results: map[*strlang.Lang]*sequence{}}
+	in := &instance{env: b.bind(env{}, focus, &binding{}), signature: signature, results: map[*strlang.Lang]*sequence{}}
 	for i, v := range f.Params {
 		param := &binding{}
 		if !slices.ContainsFunc(b.flow.Callers(f), func(call *core.Apply) bool {
@@ -107,10 +109,10 @@ func (b *builder) newInstance(f *core.Function, signature []fact) *instance {
 		}) {
 			param.pool = &pool{}
 		}
-		in.place, in.pools = b.bind(in.place, v, param), append(in.pools, param.pool)
+		in.env, in.pools = b.bind(in.env, v, param), append(in.pools, param.pool)
 		for _, known := range signature[min(2*i, len(signature)):min(2*i+2, len(signature))] {
 			known.key = b.keyOfBinding(param)
-			in.place = b.learn(in.place, known)
+			in.env = b.learn(in.env, known)
 		}
 	}
 	return in
@@ -121,7 +123,7 @@ func consumes(arg core.Expr, param *core.Var) bool {
 	return (flow.IsCall(arg, fn.SubstringAfter) || flow.IsCall(arg, fn.Substring)) && core.Reads(arg, param)
 }
 
-func (b *builder) addArguments(in *instance, call *core.Apply, at place) {
+func (b *builder) addArguments(in *instance, call *core.Apply, at env) {
 	// In the callee, a symbol may stand for another string.
 	facts := at.facts
 	for at.facts = nil; facts != nil; facts = facts.older {
@@ -148,7 +150,7 @@ func (b *builder) drawFrom(p *pool, separator *strlang.Lang) *cfg.Term {
 	rule := cfg.Rule()
 	p.separators, p.rules = append(p.separators, separator), append(p.rules, rule)
 	for _, arg := range p.arguments {
-		rule.Add(b.items(arg.Expr, arg.place, separator).some)
+		rule.Add(b.items(arg.Expr, arg.env, separator).some)
 	}
 	return rule
 }

@@ -66,7 +66,7 @@ func (s sequence) times(least, most int, separator *strlang.Lang) sequence {
 }
 
 // items returns the strings of the items of an expression.
-func (b *builder) items(e core.Expr, at place, separator *strlang.Lang) sequence {
+func (b *builder) items(e core.Expr, at env, separator *strlang.Lang) sequence {
 	t := b.typeOf(e, at)
 	switch {
 	case t.Max == 0:
@@ -78,14 +78,14 @@ func (b *builder) items(e core.Expr, at place, separator *strlang.Lang) sequence
 	if !ok {
 		return b.terminal(e, at, separator)
 	}
-	if spelling := known(b.keyOf(e, at.scope).spelt, at.facts).spelling; t.Max == 1 && spelling != strlang.Any() {
+	if spelling := known(b.keyOf(e, at.scope).sameText, at.facts).spelling; t.Max == 1 && spelling != strlang.Any() {
 		s.some = s.some.Within(spelling)
 	}
 	return sequence{s.some, s.none && t.Min == 0}
 }
 
 // terminal describes an expression by its type alone.
-func (b *builder) terminal(e core.Expr, at place, separator *strlang.Lang) sequence {
+func (b *builder) terminal(e core.Expr, at env, separator *strlang.Lang) sequence {
 	t := b.atomsOf(e, at)
 	if !t.Live {
 		return sequence{}
@@ -96,7 +96,7 @@ func (b *builder) terminal(e core.Expr, at place, separator *strlang.Lang) seque
 	}
 	leaf := cfg.Leaf(lang, e)
 	if t.Max == 1 && b.work < carefulWork && !b.flow.Of(e).Funcs {
-		k := b.keyOf(e, at.scope).spelt
+		k := b.keyOf(e, at.scope).sameText
 		if symbol := known(k, at.facts).symbol; symbol != 0 {
 			leaf = leaf.Naming(symbol)
 		} else {
@@ -107,18 +107,18 @@ func (b *builder) terminal(e core.Expr, at place, separator *strlang.Lang) seque
 }
 
 // rule takes an expression apart, if there is a rule for it.
-func (b *builder) rule(e core.Expr, at place, separator *strlang.Lang) (sequence, bool) {
+func (b *builder) rule(e core.Expr, at env, separator *strlang.Lang) (sequence, bool) {
 	if v := b.bindingOf(e, at.scope); v != nil {
 		return b.variable(e, v, at, separator)
 	}
 	switch e := e.(type) {
 	case *core.Sequence:
-		read := func(i int, at place) sequence { return b.items(e.Items[i], at, separator) }
+		read := func(i int, at env) sequence { return b.items(e.Items[i], at, separator) }
 		return b.together(len(e.Items), at, read, func(x, y sequence) sequence { return x.then(y, separator) }), true
 	case *core.Let:
 		return b.items(e.Body, b.enter(e, e.Body, at), separator), true
 	case *core.If:
-		return b.branch(e, at, func(e core.Expr, at place) sequence { return b.items(e, at, separator) }), true
+		return b.branch(e, at, func(e core.Expr, at env) sequence { return b.items(e, at, separator) }), true
 	case *core.For:
 		return b.loop(loop{e.Var, e.Pos, e.In, e.Body}, at, separator), true
 	case *core.Map:
@@ -161,7 +161,7 @@ func (b *builder) rule(e core.Expr, at place, separator *strlang.Lang) (sequence
 }
 
 // constructed is the rule for the string value of an element or a text node.
-func (b *builder) constructed(e *core.Construct, at place) (sequence, bool) {
+func (b *builder) constructed(e *core.Construct, at env) (sequence, bool) {
 	parts := []*cfg.Term{}
 	for _, part := range e.Content {
 		t := b.flow.Of(part)
@@ -176,7 +176,7 @@ func (b *builder) constructed(e *core.Construct, at place) (sequence, bool) {
 	return sequence{cfg.Cat(parts...), true}, e.Kind == xmltree.Element || e.Kind == xmltree.Text
 }
 
-func (b *builder) variable(e core.Expr, v *binding, at place, separator *strlang.Lang) (sequence, bool) {
+func (b *builder) variable(e core.Expr, v *binding, at env, separator *strlang.Lang) (sequence, bool) {
 	switch t := b.flow.Of(e); {
 	case v.pool != nil && t.Atomic && !t.Values().Matching(xdm.String).IsEmpty():
 		return sequence{b.drawFrom(v.pool, separator), true}, true
@@ -189,8 +189,8 @@ func (b *builder) variable(e core.Expr, v *binding, at place, separator *strlang
 	}
 	s, ok := v.known[separator]
 	if !ok {
-		// As a rule it is parsed once for all the places that look alike from nearby.
-		s = b.items(v.value, place{scope: v.scope}, separator)
+		// As a rule it is parsed once for all the uses that look alike from nearby.
+		s = b.items(v.value, env{scope: v.scope}, separator)
 		rule := cfg.Rule()
 		rule.Add(s.some)
 		if s.some = rule; v.known == nil {
@@ -201,7 +201,7 @@ func (b *builder) variable(e core.Expr, v *binding, at place, separator *strlang
 	return s, true
 }
 
-func (b *builder) branch(e *core.If, at place, read func(core.Expr, place) sequence) (s sequence) {
+func (b *builder) branch(e *core.If, at env, read func(core.Expr, env) sequence) (s sequence) {
 	truth := b.truth(e.Cond, at)
 	if truth.Yes {
 		inner := b.enter(e, e.Then, at)
@@ -217,13 +217,13 @@ func (b *builder) branch(e *core.If, at place, read func(core.Expr, place) seque
 }
 
 // tuples returns what any one tuple of a sorted FLWOR expression gives.
-func (b *builder) tuples(e core.Expr, at place, separator *strlang.Lang) sequence {
+func (b *builder) tuples(e core.Expr, at env, separator *strlang.Lang) sequence {
 	switch e := e.(type) {
 	case *core.For, *core.Let, *core.Group:
 		body := core.Children(e)[1]
 		return b.tuples(body, b.enter(e, body, at), separator)
 	case *core.If:
-		return b.branch(e, at, func(e core.Expr, at place) sequence { return b.tuples(e, at, separator) })
+		return b.branch(e, at, func(e core.Expr, at env) sequence { return b.tuples(e, at, separator) })
 	case *core.Keyed:
 		return b.items(e.Body, at, separator)
 	default:
@@ -231,8 +231,9 @@ func (b *builder) tuples(e core.Expr, at place, separator *strlang.Lang) sequenc
 	}
 }
 
-// path is a loop if it gives atomic values. Nodes are sorted afterwards, so they come in any order.
-func (b *builder) path(e *core.Path, at place, separator *strlang.Lang) (sequence, bool) {
+// path is a loop if it gives atomic values, as a/string() does. Nodes are sorted afterwards, so they come in any
+// order.
+func (b *builder) path(e *core.Path, at env, separator *strlang.Lang) (sequence, bool) {
 	t := b.typeOf(e, at)
 	if !t.HasNodes() {
 		return b.loop(loop{focus, nil, e.Left, e.Right}, at, separator), true
@@ -250,8 +251,8 @@ func (b *builder) path(e *core.Path, at place, separator *strlang.Lang) (sequenc
 	return one(b.items(e.Right, b.enter(e, e.Right, at), nil).some).times(t.Min, t.Max, separator), true
 }
 
-// filtered describes each item by what its predicates say of it.
-func (b *builder) filtered(e core.Expr, at place, separator *strlang.Lang) sequence {
+// filtered describes each item of $s[. != ""] by what the predicates say of it. They held of every item that is left.
+func (b *builder) filtered(e core.Expr, at env, separator *strlang.Lang) sequence {
 	t, item := b.typeOf(e, at), &binding{}
 	b.bind(at, focus, item)
 	spelling := known(b.keyOfBinding(item), b.assumePassed(item, e, at).facts).spelling

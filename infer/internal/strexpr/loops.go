@@ -14,8 +14,9 @@ type loop struct {
 	over, body  core.Expr
 }
 
-// loop is body* or, if the body can tell the rounds apart, only | first middle* last.
-func (b *builder) loop(l loop, at place, separator *strlang.Lang) sequence {
+// loop is body* or, if the body can tell the rounds apart, only | first middle* last. These leave out no length of $s
+// in: for $x at $i in $s return (","[$i > 1], $x).
+func (b *builder) loop(l loop, at env, separator *strlang.Lang) sequence {
 	t := b.typeOf(l.over, at)
 	body := func(r *round) sequence { return b.items(l.body, b.iterate(l.v, l.position, l.over, at, r), separator) }
 	if t.Max == 0 {
@@ -48,7 +49,7 @@ func (l loop) countsRounds() bool {
 }
 
 // childStep returns the step of a sequence that is all the children of one node that pass a test, or nil.
-func (b *builder) childStep(e core.Expr, at place) *core.Step {
+func (b *builder) childStep(e core.Expr, at env) *core.Step {
 	e, at.scope = b.definition(e, at.scope)
 	if path, ok := e.(*core.Path); ok && b.typeOf(path.Left, at).Max == 1 {
 		e = path.Right
@@ -73,7 +74,7 @@ func (b *builder) roundOf(e core.Expr, s *scope, position bool) *round {
 }
 
 // positionIn returns the round whose position e is, or nil.
-func (b *builder) positionIn(e core.Expr, at place) *round {
+func (b *builder) positionIn(e core.Expr, at env) *round {
 	if r := b.roundOf(e, at.scope, true); r != nil {
 		return r
 	}
@@ -84,16 +85,16 @@ func (b *builder) positionIn(e core.Expr, at place) *round {
 }
 
 // isSizeOf reports whether e is the number of rounds in the loop of r.
-func (b *builder) isSizeOf(r *round, e core.Expr, at place) bool {
+func (b *builder) isSizeOf(r *round, e core.Expr, at env) bool {
 	e, s := b.definition(e, at.scope)
 	if flow.IsCall(e, fn.Count) {
-		return b.keyOf(e.(*core.Call).Args[0], s).counted == r.over.counted
+		return b.keyOf(e.(*core.Call).Args[0], s).sameCount == r.over.sameCount
 	}
 	return flow.IsCall(e, fn.Last) && b.lookup(focus, s).round == r
 }
 
 // hasSibling decides whether a step to the siblings of a loop's item finds one, if it asks for just those that the loop visits.
-func (b *builder) hasSibling(e core.Expr, at place) (some, decided bool) {
+func (b *builder) hasSibling(e core.Expr, at env) (some, decided bool) {
 	e, s := b.definition(e, at.scope)
 	var from core.Expr = &core.Context{}
 	if path, ok := e.(*core.Path); ok {

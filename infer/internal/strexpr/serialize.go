@@ -55,7 +55,7 @@ func constantOf(a *flow.Analysis, e core.Expr) xdm.Atomic {
 
 // writesElement reports whether an expression serializes one element, and so gives a well-formed document.
 func writesElement(a *flow.Analysis, e core.Expr) bool {
-	call, ok := a.Defined(e).(*core.Call)
+	call, ok := a.Index.Defined(e).(*core.Call)
 	if !ok || call.Func.ID != fn.Serialize && call.Func.ID != fn.BeaSerialize || Method(a, call) != "xml" {
 		return false
 	}
@@ -64,7 +64,7 @@ func writesElement(a *flow.Analysis, e core.Expr) bool {
 }
 
 // serialized is the rule for writing JSON, and for writing text as XML.
-func (b *builder) serialized(e *core.Call, at place) (sequence, bool) {
+func (b *builder) serialized(e *core.Call, at env) (sequence, bool) {
 	switch t, method := b.typeOf(e.Args[0], at), Method(b.flow, e); {
 	case method == "json" && e.Func.ID == fn.XmlToJson:
 		return sequence{anyJSON(), t.Min == 0}, true

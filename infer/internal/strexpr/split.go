@@ -20,8 +20,8 @@ type event struct {
 	cases []fact
 }
 
-// offerTest notes the facts that a condition has added to a place, each with its opposite.
-func (b *builder) offerTest(before, after place) {
+// offerTest notes the facts that a condition has added to an env, each with its opposite.
+func (b *builder) offerTest(before, after env) {
 	for f := after.facts; f != before.facts; f = f.older {
 		old := known(f.key, before.facts)
 		switch {
@@ -60,9 +60,9 @@ func (b *builder) offer(k *key, cases ...fact) {
 	b.log = append(b.log, event{k, cases})
 }
 
-// together reads n parts of a string at one place, and joins them.
-func (b *builder) together(n int, at place, read func(i int, at place) sequence, join func(x, y sequence) sequence) sequence {
-	born, starts := b.serial, []int{len(b.log)}
+// together reads n parts of a string in one env, and joins them.
+func (b *builder) together(n int, at env, read func(i int, at env) sequence, join func(x, y sequence) sequence) sequence {
+	boundAt, starts := b.serial, []int{len(b.log)}
 	var all sequence
 	for i := range n {
 		if part := read(i, at); i == 0 {
@@ -75,7 +75,7 @@ func (b *builder) together(n int, at place, read func(i int, at place) sequence,
 	if b.work > carefulWork || b.couldSplit && b.splits == 0 {
 		return all
 	}
-	cases := b.shared(starts, born)
+	cases := b.shared(starts, boundAt)
 	if b.couldSplit = b.couldSplit || cases != nil; cases == nil || b.splits == 0 {
 		return all
 	}
@@ -90,8 +90,8 @@ func (b *builder) together(n int, at place, read func(i int, at place) sequence,
 	return all
 }
 
-// shared returns the cases of a key that was offered in one stretch of the log and read in another, and is no younger than born.
-func (b *builder) shared(starts []int, born int) []fact {
+// shared returns the cases of a key that was offered in one stretch of the log and read in another, and is no younger than boundAt.
+func (b *builder) shared(starts []int, boundAt int) []fact {
 	type use struct {
 		stretch int
 		cases   []fact
@@ -107,7 +107,7 @@ func (b *builder) shared(starts []int, born int) []fact {
 			if u.twice = u.twice || u.stretch != i; u.cases == nil {
 				u.cases = e.cases
 			}
-			if u.twice && u.cases != nil && e.key.born <= born {
+			if u.twice && u.cases != nil && e.key.boundAt <= boundAt {
 				return u.cases
 			}
 		}

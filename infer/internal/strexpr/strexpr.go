@@ -5,7 +5,7 @@
 // regular languages of the flow analysis. Variables and other calls are replaced by
 // what they stand for, so a helper is read afresh at each call.
 //
-// The invariant: if an expression is evaluated where the facts of a place hold, and
+// The invariant: if an expression is evaluated where the facts of an env hold, and
 // gives a value, then the strings of that value are in the expression's Term. Facts come
 // from the conditions on the way there (assume.go), and from splitting a concatenation
 // into cases that leave nothing out (split.go).
@@ -46,13 +46,13 @@ func Prove(ctx context.Context, a *flow.Analysis, e core.Expr, g *cfg.Grammar) c
 // build returns the Term of an expression, and whether more splits might have made it smaller.
 // It takes each recursive function to give some item, and starts again if one turns out not to.
 func build(a *flow.Analysis, e core.Expr, splits int) (t *cfg.Term, couldSplit bool) {
-	for hollow := map[*core.Function]bool{}; ; {
-		b, before := newBuilder(a), len(hollow)
-		b.splits, b.hollow = splits, hollow
-		for _, at := range b.places(e) {
+	for nullable := map[*core.Function]bool{}; ; {
+		b, before := newBuilder(a), len(nullable)
+		b.splits, b.nullable = splits, nullable
+		for _, at := range b.envs(e) {
 			t = cfg.Alt(t, b.items(e, at, nil).some)
 		}
-		if len(hollow) == before {
+		if len(nullable) == before {
 			return t, b.couldSplit
 		}
 		t = nil
@@ -70,8 +70,8 @@ type builder struct {
 	keys         map[string]*key
 	keyed        map[occurrence]*key
 	instances    map[*core.Function][]*instance
-	hollow       map[*core.Function]bool // the recursive functions that may give no item
-	entries      map[*core.Function][]place
+	nullable     map[*core.Function]bool // the recursive functions that may give no item
+	entries      map[*core.Function][]env
 
 	log        []event
 	splits     int // how many more may be nested
@@ -81,9 +81,9 @@ type builder struct {
 func newBuilder(a *flow.Analysis) *builder {
 	b := &builder{
 		flow: a, index: a.Index, globals: map[*core.Var]*binding{}, keys: map[string]*key{}, keyed: map[occurrence]*key{},
-		instances: map[*core.Function][]*instance{}, entries: map[*core.Function][]place{},
+		instances: map[*core.Function][]*instance{}, entries: map[*core.Function][]env{},
 	}
-	b.top = b.bind(place{}, focus, &binding{}).scope
+	b.top = b.bind(env{}, focus, &binding{}).scope
 	return b
 }
 

@@ -10,8 +10,8 @@ import (
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
 
-// typeOf returns the flow type of an expression, narrowed by what is known at a place.
-func (b *builder) typeOf(e core.Expr, at place) flow.Type {
+// typeOf returns the flow type of an expression, narrowed by what is known in an env.
+func (b *builder) typeOf(e core.Expr, at env) flow.Type {
 	t := b.flow.Of(e)
 	if _, literal := e.(*core.Literal); literal || !t.Live || t.Funcs || b.spent(maxWork) {
 		return t
@@ -20,7 +20,7 @@ func (b *builder) typeOf(e core.Expr, at place) flow.Type {
 		t = meet(t, b.recompute(e, at))
 	}
 	k := b.keyOf(e, at.scope)
-	count, spelling := b.read(k.counted, at), b.read(k.spelt, at).spelling
+	count, spelling := b.read(k.sameCount, at), b.read(k.sameText, at).spelling
 	if !spelling.Final() {
 		count.least = max(count.least, 1)
 	}
@@ -32,13 +32,13 @@ func (b *builder) typeOf(e core.Expr, at place) flow.Type {
 }
 
 // atomsOf is typeOf for the atomized value.
-func (b *builder) atomsOf(e core.Expr, at place) flow.Type {
+func (b *builder) atomsOf(e core.Expr, at env) flow.Type {
 	t := b.typeOf(e, at)
 	atoms := b.flow.Atomized(t)
 	if t.Max != 1 || !t.HasNodes() || t.Funcs || b.work > maxWork {
 		return atoms
 	}
-	if spelling := known(b.keyOf(e, at.scope).spelt, at.facts).spelling; spelling != strlang.Any() {
+	if spelling := known(b.keyOf(e, at.scope).sameText, at.facts).spelling; spelling != strlang.Any() {
 		return flow.Scalar(b.flow.Optional(atoms).Spelled(spelling))
 	}
 	return atoms
@@ -62,7 +62,7 @@ func meet(t, u flow.Type) flow.Type {
 }
 
 // recompute applies the rule of the flow analysis again, where operands may be better known than it knew them.
-func (b *builder) recompute(e core.Expr, at place) flow.Type {
+func (b *builder) recompute(e core.Expr, at env) flow.Type {
 	if v := b.bindingOf(e, at.scope); v != nil {
 		return b.typeOfBinding(v, at)
 	}
@@ -97,7 +97,7 @@ func (b *builder) recompute(e core.Expr, at place) flow.Type {
 	return flow.Anything()
 }
 
-func (b *builder) typeOfBinding(v *binding, at place) flow.Type {
+func (b *builder) typeOfBinding(v *binding, at env) flow.Type {
 	switch {
 	case v.position && v.round != nil:
 		return v.round.positions()
@@ -136,7 +136,7 @@ func (b *builder) picksOne(predicate core.Expr, least int) bool {
 }
 
 // picked narrows the type of a step such as a[1], where a is known to select something.
-func (b *builder) picked(t flow.Type, from *key, e *core.Step, at place) flow.Type {
+func (b *builder) picked(t flow.Type, from *key, e *core.Step, at env) flow.Type {
 	if len(e.Predicates) != 1 || !b.picksOne(e.Predicates[0], 1) {
 		return t
 	}
@@ -144,7 +144,7 @@ func (b *builder) picked(t flow.Type, from *key, e *core.Step, at place) flow.Ty
 	return t.Counted(max(t.Min, min(b.read(all, at).least, 1)), t.Max)
 }
 
-func (b *builder) recomputeCall(e *core.Call, at place) flow.Type {
+func (b *builder) recomputeCall(e *core.Call, at env) flow.Type {
 	switch e.Func.ID {
 	case fn.Position:
 		if r := b.lookup(focus, at.scope).round; r != nil {
@@ -218,7 +218,7 @@ func (b *builder) names(function fn.ID, nodes []*btt.Node) (all values.Set) {
 }
 
 // arguments returns the values of the arguments of a scalar operation.
-func (b *builder) arguments(e *core.Call, at place) []values.Set {
+func (b *builder) arguments(e *core.Call, at env) []values.Set {
 	sets := make([]values.Set, len(e.Args))
 	for i, arg := range e.Args {
 		sets[i] = b.flow.Optional(b.flow.Coerced(b.atomsOf(arg, at), e.Func.Param(i)))
@@ -227,6 +227,6 @@ func (b *builder) arguments(e *core.Call, at place) []values.Set {
 }
 
 // constant returns the string of an expression that always has the same one.
-func (b *builder) constant(e core.Expr, at place) (string, bool) {
+func (b *builder) constant(e core.Expr, at env) (string, bool) {
 	return b.flow.Optional(b.atomsOf(e, at)).Lang().Single()
 }

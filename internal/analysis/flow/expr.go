@@ -8,6 +8,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
+	"github.com/xqtc/xqtc/internal/lang/index"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -38,12 +39,7 @@ func (a *Analysis) rule(e core.Expr, s *scope) Type {
 	case *core.VarRef:
 		return a.lookup(s, e.Var)
 	case *core.Let:
-		value := a.expr(e.Value, s)
-		a.definitions[e.Var] = definition{term: term{e.Value, s}}
-		if ref, ok := e.Value.(*core.VarRef); ok {
-			a.aliases[e.Var] = a.original(ref.Var)
-		}
-		return a.expr(e.Body, a.bind(s, e.Var, value))
+		return a.expr(e.Body, a.bind(s, e.Var, a.expr(e.Value, s)))
 	case *core.For:
 		return a.loop(e, s)
 	case *core.If:
@@ -160,7 +156,6 @@ func positions(in Type) Type { return Scalar(values.Integers(1, in.Max)) }
 
 func (a *Analysis) loop(e *core.For, s *scope) Type {
 	in := a.expr(e.In, s)
-	a.definitions[e.Var] = definition{term{e.In, s}, true}
 	if e.Pos != nil && in.Max > 0 {
 		s = a.bind(s, e.Pos, positions(in))
 	}
@@ -175,13 +170,19 @@ func (a *Analysis) path(e *core.Path, s *scope) Type {
 	return t
 }
 
+// child works out the type of a branch, or of the right side of "and" or "or", under its guard.
+func (a *Analysis) child(parent, e core.Expr, s *scope) Type {
+	g, _ := index.GuardOf(parent, e)
+	return a.expr(e, a.assume(s, g))
+}
+
 func (a *Analysis) branch(e *core.If, s *scope) (t Type) {
 	truth := Truth(a.expr(e.Cond, s))
 	if truth.Yes {
-		t = a.expr(e.Then, a.assume(s, e.Cond, true))
+		t = a.child(e, e.Then, s)
 	}
 	if truth.No {
-		t = t.Or(a.expr(e.Else, a.assume(s, e.Cond, false)))
+		t = t.Or(a.child(e, e.Else, s))
 	}
 	return t
 }
@@ -193,7 +194,7 @@ func (a *Analysis) logical(e *core.Logical, s *scope) Type {
 		return boolean(Match{right.Yes && !e.And, right.No && e.And})
 	}
 	if e.And && left.Yes || !e.And && left.No {
-		right = Truth(a.expr(e.Right, a.assume(s, e.Left, e.And)))
+		right = Truth(a.child(e, e.Right, s))
 	}
 	if e.And {
 		return boolean(Match{right.Yes, left.No || right.No})
@@ -257,7 +258,7 @@ func (a *Analysis) filter(base Type, predicate core.Expr, s *scope) Type {
 	if !truth.Yes {
 		return base.Counted(0, 0)
 	}
-	kept, _ := a.assume(inner, predicate, true).find(a.dot)
+	kept, _ := a.assume(inner, index.Guard{Cond: predicate, Truth: true}).find(a.dot)
 	if !kept.Live {
 		return Empty()
 	}

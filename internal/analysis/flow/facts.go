@@ -6,26 +6,23 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
+	"github.com/xqtc/xqtc/internal/lang/index"
 	"github.com/xqtc/xqtc/internal/lang/stdlib"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
-// A fact is a scalar test whose outcome is known. It narrows the expressions that repeat a part of it, where the
-// backward rules could not: those lead to one language for each input, and forget what was tested of several together.
-type fact struct {
-	term
-	truth bool
-}
+// The tests in a scope narrow the expressions that repeat a part of them, where the backward rules could not:
+// those lead to one language for each input, and forget what was tested of several together.
 
 // knowing returns a scope with the outcome of a call or a test of castability.
 func knowing(s *scope, test core.Expr, truth bool) *scope {
-	return &scope{outer: s, fact: &fact{term{test, s}, truth}}
+	return &scope{outer: s, fact: &index.Guard{Cond: test, Truth: truth}}
 }
 
 // A comparison is a fact about two values that are not both text, seen from one side.
 type comparison struct {
 	op         values.Op
-	own, other term
+	own, other core.Expr
 	side       int
 	truth      bool
 }
@@ -36,14 +33,14 @@ func (a *Analysis) eachComparison(s *scope, visit func(comparison)) {
 		if s.fact == nil {
 			continue
 		}
-		e, ok := s.fact.Expr.(*core.Call)
+		e, ok := s.fact.Cond.(*core.Call)
 		if !ok || !slices.Contains([]fn.ID{fn.OpEq, fn.OpNe, fn.OpLt, fn.OpLe, fn.OpGt, fn.OpGe}, e.Func.ID.OnValues()) ||
 			a.mayBeText(e.Args[0]) && a.mayBeText(e.Args[1]) {
 			continue
 		}
 		op, _ := OpOf(e)
 		for side := range 2 {
-			visit(comparison{op, term{e.Args[side], s.fact.in}, term{e.Args[1-side], s.fact.in}, side, s.fact.truth})
+			visit(comparison{op, e.Args[side], e.Args[1-side], side, s.fact.Truth})
 		}
 	}
 }
@@ -57,37 +54,39 @@ func (a *Analysis) mayBeText(e core.Expr) bool {
 func (c comparison) allows(own, other values.Set) values.Set {
 	args := []values.Set{other, other}
 	args[c.side] = own
-	return column(c.op.Pre(args, values.Bool(c.truth)), c.side)
+	return Column(c.op.Pre(args, values.Bool(c.truth)), c.side)
 }
 
-func column(boxes [][]values.Set, i int) (all values.Set) {
+// Column returns all that the boxes of a preimage allow for the i-th operand.
+func Column(boxes [][]values.Set, i int) (all values.Set) {
 	for _, box := range boxes {
 		all = all.Union(box[i])
 	}
 	return all
 }
 
-// tested narrows the type of a computed value by the facts that mention it.
+// tested narrows a computed value by the tests that mention it: if ($a * $b < 100) then $a * $b else 0. Both have one
+// value number, so the value is one that passed the test.
 func (a *Analysis) tested(s *scope, e core.Expr, t Type) Type {
 	if t.Max != 1 || !t.OnlyAtoms() {
 		return t
 	}
-	target, all := a.defined(term{e, s}), t.Atoms
-	if !all.HasIrregularForms() && !a.mixes(target.Expr) {
+	target, all := a.Index.Defined(e), t.Atoms
+	if !all.HasIrregularForms() && !a.mixes(target) {
 		return t
 	}
-	if args := a.arguments(target, fn.OpSubtract); args != nil && target.Expr != e {
+	if args := a.arguments(target, fn.OpSubtract); args != nil && target != e {
 		all = all.WithSign(a.signs(s, args[0], args[1]))
 	}
 	for ; s != nil; s = s.outer {
 		if s.fact == nil {
 			continue
 		}
-		want := values.Bool(s.fact.truth)
-		if !s.fact.truth {
+		want := values.Bool(s.fact.Truth)
+		if !s.fact.Truth {
 			want = want.Union(values.Absent())
 		}
-		if back := a.towards(s.fact.term, target, 0); back != nil {
+		if back := a.towards(s.fact.Cond, target, 0); back != nil {
 			all = all.Intersect(back(want))
 		}
 	}
@@ -100,35 +99,35 @@ const maxTested = 4
 // mixes reports whether an expression computes one value from several that vary.
 func (a *Analysis) mixes(e core.Expr) bool {
 	for range maxTested {
-		if !is[*core.Call](term{Expr: e}) && !is[*core.Cast](term{Expr: e}) {
+		if !is[*core.Call](e) && !is[*core.Cast](e) {
 			break
 		}
-		varying := slices.DeleteFunc(slices.Clone(core.Children(e)), func(arg core.Expr) bool { return is[*core.Literal](term{Expr: arg}) })
+		varying := slices.DeleteFunc(slices.Clone(core.Children(e)), func(arg core.Expr) bool { return is[*core.Literal](arg) })
 		if len(varying) != 1 {
 			return len(varying) > 1
 		}
 		if a.Of(varying[0]).Max > 1 {
 			return !IsCall(e, fn.Count)
 		}
-		e = a.Defined(varying[0])
+		e = a.Index.Defined(varying[0])
 	}
 	return false
 }
 
 // towards returns the function from values of t to those of target that can give them, or nil if target is no operand within t.
-func (a *Analysis) towards(t, target term, depth int) func(want values.Set) values.Set {
-	if t = a.defined(t); a.same(t, target) {
+func (a *Analysis) towards(t, target core.Expr, depth int) func(want values.Set) values.Set {
+	if t = a.Index.Defined(t); a.Index.Same(t, target) {
 		return func(want values.Set) values.Set { return want }
 	}
 	if depth == maxTested || !is[*core.Call](t) && !is[*core.Cast](t) {
 		return nil
 	}
-	for i, operand := range core.Children(t.Expr) {
+	for i, operand := range core.Children(t) {
 		if of := a.Of(operand); of.Max != 1 || !of.OnlyAtoms() {
 			continue
 		}
-		if back := a.towards(term{operand, t.in}, target, depth+1); back != nil {
-			return func(want values.Set) values.Set { return back(a.operandFor(t.Expr, i, want)) }
+		if back := a.towards(operand, target, depth+1); back != nil {
+			return func(want values.Set) values.Set { return back(a.operandFor(t, i, want)) }
 		}
 	}
 	return nil
@@ -145,7 +144,7 @@ func (a *Analysis) operandFor(e core.Expr, i int, want values.Set) values.Set {
 		} else if cast.Type.Item != nil {
 			return all
 		}
-		return column(op.Pre([]values.Set{all}, want), 0).Union(absent)
+		return Column(op.Pre([]values.Set{all}, want), 0).Union(absent)
 	}
 	call := e.(*core.Call)
 	op, scalar := OpOf(call)
@@ -156,32 +155,32 @@ func (a *Analysis) operandFor(e core.Expr, i int, want values.Set) values.Set {
 		return all
 	}
 	// A general comparison with no pair of items is false, as the rule for the empty sequence has it.
-	possible := column(op.Pre(a.Arguments(call), want), i)
+	possible := Column(op.Pre(a.Arguments(call), want), i)
 	if to := call.Func.Param(i).Item.Atomic; to != nil && to != xdm.AnyAtomic {
-		return column(values.Coerce(to).Pre([]values.Set{all}, possible), 0)
+		return Column(values.Coerce(to).Pre([]values.Set{all}, possible), 0)
 	}
 	return possible
 }
 
-// guarded returns the values of an untyped operand that is read as a double. If it was compared with
-// a number on the way here, they are the doubles that the comparison lets through.
+// guarded returns the values of an untyped operand that is read as a double: if (@n > 0) then 1 div @n else 0. A
+// comparison with a number made the same cast, so they are the doubles that it lets through.
 func (a *Analysis) guarded(s *scope, e core.Expr, all values.Set) values.Set {
 	t := a.Of(e)
 	if t.Max != 1 || !a.mayBeText(e) {
 		return all
 	}
 	a.eachComparison(s, func(c comparison) {
-		compared, other := a.defined(c.own), a.Of(c.other.Expr)
+		compared, other := a.Index.Defined(c.own), a.Of(c.other)
 		magnitude := a.arguments(compared, fn.Abs)
 		if magnitude != nil {
-			compared = a.defined(magnitude[0])
+			compared = a.Index.Defined(magnitude[0])
 		}
-		if cast, ok := compared.Expr.(*core.Cast); ok && cast.Type == xdm.Double && !cast.Test {
-			compared.Expr = cast.Operand
+		if cast, ok := compared.(*core.Cast); ok && cast.Type == xdm.Double && !cast.Test {
+			compared = cast.Operand
 		} else if args := a.arguments(compared, fn.Number); len(args) == 1 {
 			compared = args[0]
 		}
-		if !other.OnlyAtoms() || !c.truth && other.Min == 0 || !a.same(compared, term{e, s}) ||
+		if !other.OnlyAtoms() || !c.truth && other.Min == 0 || !a.Index.Same(compared, e) ||
 			!other.Values().NotMatching(xdm.Numeric).IsEmpty() || !a.Atomized(t).Values().NotMatching(xdm.Untyped).IsEmpty() {
 			return
 		}
@@ -190,7 +189,7 @@ func (a *Analysis) guarded(s *scope, e core.Expr, all values.Set) values.Set {
 			all = all.Union(c.allows(doubles[0], other.Values()))
 		} else {
 			abs := opNamed(fn.Abs, 1)
-			all = all.Union(column(abs.Pre(doubles, c.allows(abs.Post(doubles), other.Values())), 0))
+			all = all.Union(Column(abs.Pre(doubles, c.allows(abs.Post(doubles), other.Values())), 0))
 		}
 	})
 	return all

@@ -34,8 +34,6 @@ type Analysis struct {
 	types         map[core.Expr]Type
 	focus         map[core.Expr]Type
 	vars          map[*core.Var]Type
-	aliases       map[*core.Var]*core.Var
-	definitions   map[*core.Var]definition
 	globals       map[*core.Var]*global
 	functions     map[*core.Function]*summary
 	contents      map[*core.Construct]*content
@@ -87,7 +85,7 @@ func Analyze(ctx context.Context, p *problem.Problem) (*Analysis, error) {
 	a := &Analysis{
 		Problem: p, Index: index.New(p.Program, p.Body), Universe: universe(p), ctx: ctx, dot: &core.Var{}, position: &core.Var{},
 		types: map[core.Expr]Type{}, focus: map[core.Expr]Type{}, vars: map[*core.Var]Type{},
-		aliases: map[*core.Var]*core.Var{}, definitions: map[*core.Var]definition{}, globals: map[*core.Var]*global{},
+		globals:   map[*core.Var]*global{},
 		functions: map[*core.Function]*summary{}, contents: map[*core.Construct]*content{},
 		sites: map[core.Expr]*site{}, uses: map[core.Expr]*Use{}, captures: map[*core.Function][]capture{}, coercions: map[coercion]*coercion{},
 		escaping: map[*site]bool{}, clauses: map[*core.Windows]*WindowClause{},

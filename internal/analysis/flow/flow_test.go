@@ -71,9 +71,13 @@ func TestTypes(t *testing.T) {
 		`(/shop/motto, error())[1]`:             "motto {1,1}",
 		`distinct-values(//book ! (1, 2))`:      "1 to 2 {0,2}",
 		`for $s at $i in /shop/shelf return $i`: "1 to 3 {1,3}",
-		`for $x in /shop/shelf[1]/* return typeswitch ($x) case element(book) return () default return $x`: "disc {0,4}",
-		`let $n := count(//book) return if ($n < 5) then $n else 0`:                                        "0 to 4 {1,1}",
-		`declare function local:f($n) { $n/self::book, $n/* ! local:f(.) }; local:f(/shop)`:                "book {0,-1}",
+		`for $x in /shop/shelf[1]/* return typeswitch ($x) case element(book) return () default return $x`:               "disc {0,4}",
+		`let $n := count(//book) let $few := not($n > 4) return if ($few) then $n else 0`:                                "0 to 4 {1,1}",
+		`(1, 2) ! (let $one := . = 1 return (1, 2)[$one])`:                                                               "1 to 2 {0,4}",
+		`for $m allowing empty at $i in /shop/motto return $i`:                                                           "0 to 1 {1,1}",
+		`for sliding window $w in /shop/shelf start at $s when true() only end at $e when $e - $s eq 1 return count($w)`: "2 to 2 {0,3}",
+		`let $n := count(//book) return if ($n < 5) then $n else 0`:                                                      "0 to 4 {1,1}",
+		`declare function local:f($n) { $n/self::book, $n/* ! local:f(.) }; local:f(/shop)`:                              "book {0,-1}",
 	} {
 		a := analyze(t, query)
 		if got := describe(a.Of(a.Problem.Body)); got != want {

@@ -4,6 +4,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
+	"github.com/xqtc/xqtc/internal/lang/index"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -12,7 +13,7 @@ type scope struct {
 	outer *scope
 	v     *core.Var
 	t     Type
-	fact  *fact // in place of a variable
+	fact  *index.Guard // in place of a variable: a scalar test whose outcome is known
 }
 
 func (s *scope) with(v *core.Var, t Type) *scope { return &scope{outer: s, v: v, t: t} }
@@ -33,8 +34,8 @@ func (a *Analysis) bind(s *scope, v *core.Var, t Type) *scope {
 
 // original sees through "let $v := $w", so that a test of $v narrows $w too.
 func (a *Analysis) original(v *core.Var) *core.Var {
-	if w, ok := a.aliases[v]; ok {
-		return w
+	if ref, ok := a.Index.LetValue(v).(*core.VarRef); ok {
+		return a.original(ref.Var)
 	}
 	return v
 }
@@ -70,14 +71,29 @@ func (a *Analysis) narrowed(s *scope, e core.Expr, narrow func(Type) Type) *scop
 	return s
 }
 
-// assume returns a scope in which the effective boolean value of cond is known.
-func (a *Analysis) assume(s *scope, cond core.Expr, truth bool) *scope {
-	switch e := cond.(type) {
-	case *core.Logical:
-		if e.And == truth {
-			return a.assume(a.assume(s, e.Left, truth), e.Right, truth)
+// assume returns a scope in which a guard holds: if (exists($a) and $n > 0) then exactly-one($a) else ….
+// It drops only the values under which the guard would have come out the other way, or failed.
+func (a *Analysis) assume(s *scope, g index.Guard) *scope {
+	switch form, parts := g.Split(); form {
+	case index.All:
+		for _, part := range parts {
+			s = a.assume(s, part)
 		}
-		return a.either(s, a.assume(s, e.Left, truth), a.assume(s, e.Right, truth))
+		return s
+	case index.Any:
+		return a.either(s, a.assume(s, parts[0]), a.assume(s, parts[1]))
+	case index.Items:
+		return a.assumeItems(s, parts[0].Cond, parts[0].Truth)
+	case index.Test:
+	}
+	cond, truth := g.Cond, g.Truth
+	switch e := cond.(type) {
+	case *core.VarRef: // let $ok := $n > 0 return if ($ok) then …; under another focus, "." would be another item
+		for test := range a.Index.Tests(g) {
+			if test != g && a.Index.Focused(test.Cond) == a.Index.Focused(e) {
+				s = a.assume(s, test)
+			}
+		}
 	case *core.InstanceOf:
 		return a.narrowed(s, e.Operand, func(t Type) Type {
 			switch {
@@ -102,9 +118,10 @@ func (a *Analysis) assume(s *scope, cond core.Expr, truth bool) *scope {
 	return s
 }
 
-// assumeItems returns a scope in which e is known to have items, or to have none.
+// assumeItems returns a scope in which e is known to have items, or to have none: if ($x/self::a) then $x else …. A
+// step finds nothing from nothing, so where it finds an item its source has one.
 func (a *Analysis) assumeItems(s *scope, e core.Expr, some bool) *scope {
-	if whole, skipped, ok := a.itemsAfter(e); ok {
+	if whole, skipped, ok := a.ItemsAfter(e); ok {
 		return a.narrowed(s, whole, func(t Type) Type {
 			if some {
 				return t.Counted(max(t.Min, skipped+1), t.Max)
@@ -140,8 +157,8 @@ func (a *Analysis) assumeItems(s *scope, e core.Expr, some bool) *scope {
 	})
 }
 
-// itemsAfter reports whether e has items just when another sequence has more than so many.
-func (a *Analysis) itemsAfter(e core.Expr) (whole core.Expr, skipped int, ok bool) {
+// ItemsAfter reports whether e has items just when another sequence has more than so many, as $s[3] and tail($s) do.
+func (a *Analysis) ItemsAfter(e core.Expr) (whole core.Expr, skipped int, ok bool) {
 	switch e := e.(type) {
 	case *core.Filter:
 		position, constant := a.Integer(e.Predicate)
@@ -162,16 +179,6 @@ func (a *Analysis) itemsAfter(e core.Expr) (whole core.Expr, skipped int, ok boo
 }
 
 func (a *Analysis) assumeCall(s *scope, e *core.Call, truth bool) *scope {
-	switch e.Func.ID {
-	case fn.Not:
-		return a.assume(s, e.Args[0], !truth)
-	case fn.Boolean:
-		return a.assume(s, e.Args[0], truth)
-	case fn.Exists:
-		return a.assumeItems(s, e.Args[0], truth)
-	case fn.Empty:
-		return a.assumeItems(s, e.Args[0], !truth)
-	}
 	op, ok := OpOf(e)
 	if !ok || e.Func.Result.Item.Atomic != xdm.Boolean {
 		return s
@@ -190,29 +197,22 @@ func (a *Analysis) assumeCall(s *scope, e *core.Call, truth bool) *scope {
 	return a.assumeOp(s, op, e.Args, args, truth)
 }
 
-// assumeOp narrows the operands that are variables holding one atomic value, which reaches the operation unchanged.
+// assumeOp narrows the operands that are variables holding one atomic value, or their sizes: if (count($s) > 1) then
+// $s[2] else …. The preimage holds every operand that can give the outcome.
 func (a *Analysis) assumeOp(s *scope, op values.Op, operands []core.Expr, args []values.Set, truth bool) *scope {
 	want := values.Bool(true)
 	if !truth {
 		want = values.Bool(false).Union(values.Absent())
 	}
-	possible := func(i int) values.Set {
-		set := values.None()
-		for _, box := range op.Pre(args, want) {
-			set = set.Union(box[i])
-		}
-		return set
-	}
+	possible := func(i int) values.Set { return Column(op.Pre(args, want), i) }
 	for i, operand := range operands {
-		if IsCall(operand, fn.Count) && a.Of(operand).Values().Equal(args[i]) {
+		counts := IsCall(operand, fn.Count)
+		if (counts || IsCall(operand, fn.ArraySize) || IsCall(operand, fn.MapSize)) && a.Of(operand).Values().Equal(args[i]) {
 			s = a.narrowed(s, operand.(*core.Call).Args[0], func(t Type) Type {
 				lo, hi, _ := args[i].Intersect(possible(i)).IntBounds()
-				return t.Counted(max(t.Min, lo), min(t.Max, hi))
-			})
-		}
-		if (IsCall(operand, fn.ArraySize) || IsCall(operand, fn.MapSize)) && a.Of(operand).Values().Equal(args[i]) {
-			s = a.narrowed(s, operand.(*core.Call).Args[0], func(t Type) Type {
-				lo, hi, _ := args[i].Intersect(possible(i)).IntBounds()
+				if counts {
+					return t.Counted(max(t.Min, lo), min(t.Max, hi))
+				}
 				return t.resized(lo, hi)
 			})
 		}
@@ -226,7 +226,7 @@ func (a *Analysis) assumeOp(s *scope, op values.Op, operands []core.Expr, args [
 	return s
 }
 
-// either joins two scopes that both extend s.
+// either joins two scopes that both extend s. One of them holds, so a variable has its type in one or the other.
 func (a *Analysis) either(s, left, right *scope) *scope {
 	joined := s
 	for at := left; at != s; at = at.outer {

@@ -59,7 +59,7 @@ func (g Guard) Split() (Form, []Guard) {
 	return Test, nil
 }
 
-// Tests yields the guards of the form Test that all hold if g does. It sees through the variables of let clauses.
+// Tests yields the guards of the forms Test and Items that all hold if g does. It sees through the variables of let clauses.
 //
 //	let $ok := not($i > 9) return if ($ok and (a or b)) then …    (: $i > 9 is false :)
 func (x *Index) Tests(g Guard) iter.Seq[Guard] {
@@ -73,7 +73,7 @@ func (x *Index) Tests(g Guard) iter.Seq[Guard] {
 			seen[g] = true
 			if form, parts := g.Split(); form == All {
 				todo = append(todo, parts...)
-			} else if form == Test && !yield(g) {
+			} else if form != Any && !yield(g) {
 				return
 			}
 		}

@@ -1,6 +1,8 @@
 package index_test
 
 import (
+	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/xqtc/xqtc/internal/files/source"
@@ -63,6 +65,28 @@ func TestSame(t *testing.T) {
 		marks := x.Calls(functions["mark"])
 		if got := x.Same(marks[0].Args[0], marks[1].Args[0]); got != want {
 			t.Errorf("%s: same is %v", query, got)
+		}
+	}
+}
+
+// Each query marks one expression. A test is written as its text and its outcome.
+func TestGuards(t *testing.T) {
+	for query, want := range map[string]string{
+		`if (a and not(b > 1)) then local:mark(1) else 0`:                                 "a true; b > 1 false",
+		`if (a and b) then 0 else local:mark(1)`:                                          "",
+		`if (a or empty(b)) then 0 else local:mark(1)`:                                    "a false; empty(b) false",
+		`if (local:mark(a)) then 0 else 1`:                                                "",
+		`a or (b and local:mark(1))`:                                                      "b true; a false",
+		`let $ok := boolean(a) let $both := $ok and $ok where $both return local:mark(1)`: "a true",
+	} {
+		x, functions := indexed(t, query)
+		var tests []string
+		for g := range x.Guards(x.Calls(functions["mark"])[0]) {
+			at := g.Cond.Span()
+			tests = append(tests, fmt.Sprint((prolog + query)[at.Start:at.End], " ", g.Truth))
+		}
+		if got := strings.Join(tests, "; "); got != want {
+			t.Errorf("%s: got %q, want %q", query, got, want)
 		}
 	}
 }

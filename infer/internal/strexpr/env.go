@@ -4,18 +4,19 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/index"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
 
-// A place is what is known where an expression is evaluated.
-type place struct {
+// An env is what is known where an expression is evaluated.
+type env struct {
 	scope *scope
 	facts *fact
 }
 
-// in returns the place with another scope. Facts are about values, not names, so they go along.
-func (at place) in(s *scope) place { return place{s, at.facts} }
+// in returns the env with another scope. Facts are about values, not names, so they go along.
+func (at env) in(s *scope) env { return env{s, at.facts} }
 
 // A scope binds variables. It stands for one evaluation of what it encloses.
 type scope struct {
@@ -51,7 +52,7 @@ type round struct {
 	siblings    *core.Step // if the loop is over all the children of one node that pass this step
 }
 
-func (b *builder) bind(at place, v *core.Var, to *binding) place {
+func (b *builder) bind(at env, v *core.Var, to *binding) env {
 	b.serial++
 	if to.serial == 0 {
 		to.serial = b.serial
@@ -115,20 +116,15 @@ func (b *builder) definition(e core.Expr, s *scope) (core.Expr, *scope) {
 	return e, s
 }
 
-// enter returns the place of a child, given that of its parent.
-func (b *builder) enter(parent, child core.Expr, at place) place {
+// enter returns the env of a child, given that of its parent.
+func (b *builder) enter(parent, child core.Expr, at env) env {
+	if g, ok := index.GuardOf(parent, child); ok {
+		return b.assume(g, at)
+	}
 	switch p := parent.(type) {
 	case *core.Let:
 		if child == p.Body {
 			return b.bind(at, p.Var, &binding{value: p.Value, scope: at.scope})
-		}
-	case *core.If:
-		if child != p.Cond {
-			return b.assume(p.Cond, at, child == p.Then)
-		}
-	case *core.Logical:
-		if child == p.Right {
-			return b.assume(p.Left, at, p.And)
 		}
 	case *core.For:
 		if child == p.Body {
@@ -151,7 +147,7 @@ func (b *builder) enter(parent, child core.Expr, at place) place {
 	return at
 }
 
-func (b *builder) bindUnknown(e core.Expr, at place) place {
+func (b *builder) bindUnknown(e core.Expr, at env) env {
 	for _, v := range core.Binds(e) {
 		at = b.bind(at, v, &binding{})
 	}
@@ -159,12 +155,12 @@ func (b *builder) bindUnknown(e core.Expr, at place) place {
 }
 
 // iterate binds a variable to one item of a sequence, which has passed the sequence's predicates.
-func (b *builder) iterate(v, position *core.Var, over core.Expr, at place, r *round) place {
+func (b *builder) iterate(v, position *core.Var, over core.Expr, at env, r *round) env {
 	item := &binding{value: over, scope: at.scope, item: b.typeOf(over, at).Max > 1, round: r}
 	inner := b.bind(at, v, item)
 	inner.facts = b.assumePassed(item, over, inner.in(at.scope)).facts
 	if !item.item {
-		inner = b.learn(inner, fact{key: b.keyOf(over, at.scope).counted, least: 1, most: 1})
+		inner = b.learn(inner, fact{key: b.keyOf(over, at.scope).sameCount, least: 1, most: 1})
 	}
 	if position != nil {
 		inner = b.bind(inner, position, &binding{round: r, position: true})
@@ -173,7 +169,7 @@ func (b *builder) iterate(v, position *core.Var, over core.Expr, at place, r *ro
 }
 
 // assumePassed adds that an item has passed the last predicates of a sequence.
-func (b *builder) assumePassed(item *binding, over core.Expr, at place) place {
+func (b *builder) assumePassed(item *binding, over core.Expr, at env) env {
 	over, s := b.definition(over, at.scope)
 	inner := at.in(s)
 	var predicates []core.Expr
@@ -188,19 +184,19 @@ func (b *builder) assumePassed(item *binding, over core.Expr, at place) place {
 	}
 	for _, predicate := range predicates {
 		if !b.flow.Positional(predicate) {
-			inner = b.assume(predicate, b.bind(inner.in(s), focus, item), true)
+			inner = b.assume(index.Guard{Cond: predicate, Truth: true}, b.bind(inner.in(s), focus, item))
 		}
 	}
 	return inner.in(at.scope)
 }
 
-// maxPlaces is the most ways into a function that are kept apart.
-const maxPlaces = 24
+// maxEnvs is the most ways into a function that are kept apart.
+const maxEnvs = 24
 
-// places returns a place for each way in which an expression may be reached.
-func (b *builder) places(e core.Expr) []place {
+// envs returns an env for each way in which an expression may be reached.
+func (b *builder) envs(e core.Expr) []env {
 	if parent := b.index.Parent(e); parent != nil {
-		all := slices.Clone(b.places(parent))
+		all := slices.Clone(b.envs(parent))
 		for i, at := range all {
 			all[i] = b.enter(parent, e, at)
 		}
@@ -208,7 +204,7 @@ func (b *builder) places(e core.Expr) []place {
 	}
 	f := b.index.BodyOf(e)
 	if f == nil {
-		return []place{{scope: b.top}}
+		return []env{{scope: b.top}}
 	}
 	if b.entries[f] == nil {
 		b.enterFromCallers(f)
@@ -218,17 +214,17 @@ func (b *builder) places(e core.Expr) []place {
 
 func (b *builder) enterFromCallers(f *core.Function) {
 	shared := b.newInstance(f, nil)
-	b.entries[f] = []place{shared.place}
-	var apart []place
+	b.entries[f] = []env{shared.env}
+	var apart []env
 	for _, call := range b.flow.Callers(f) {
-		for _, at := range b.places(call) {
-			if !b.index.Graph().Recursive(f) && len(apart) <= maxPlaces {
+		for _, at := range b.envs(call) {
+			if !b.index.Graph().Recursive(f) && len(apart) <= maxEnvs {
 				apart = append(apart, b.bindParameters(call, at))
 			}
 			b.addArguments(shared, call, at)
 		}
 	}
-	if len(apart) > 0 && len(apart) <= maxPlaces {
+	if len(apart) > 0 && len(apart) <= maxEnvs {
 		b.entries[f] = apart
 	}
 }
