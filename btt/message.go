@@ -3,6 +3,7 @@ package btt
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/xqtc/xqtc/btt/internal/term"
@@ -65,12 +66,7 @@ func owner(n *xmltree.Node) *xmltree.Node {
 	return n
 }
 
-func quote(text string) string {
-	if runes := []rune(text); len(runes) > maxQuoted {
-		text = string(runes[:maxQuoted]) + "…"
-	}
-	return fmt.Sprintf("%q", text)
-}
+func quote(text string) string { return strconv.Quote(source.Shorten(text, maxQuoted)) }
 
 func labels[D interface{ Label() string }](decls []D, before, after string) (names []string) {
 	seen := map[string]bool{}

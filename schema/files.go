@@ -2,7 +2,6 @@ package schema
 
 import (
 	"errors"
-	"path/filepath"
 	"slices"
 	"weak"
 
@@ -58,7 +57,7 @@ func (s *fileSet) open(namespace, location string, at *xmltree.Node) (*xmltree.N
 
 // root returns the root element of a file.
 func (s *fileSet) root(path string) (*xmltree.Node, error) {
-	key := realPath(path)
+	key := source.RealPath(path)
 	if root := s.roots[key]; root != nil {
 		return root, nil
 	}
@@ -68,16 +67,6 @@ func (s *fileSet) root(path string) (*xmltree.Node, error) {
 	}
 	s.roots[key], s.read = root, append(s.read, root.Span.File)
 	return root, nil
-}
-
-func realPath(path string) string {
-	if absolute, err := filepath.Abs(path); err == nil {
-		path = absolute
-	}
-	if resolved, err := filepath.EvalSymlinks(path); err == nil {
-		path = resolved
-	}
-	return path
 }
 
 // file reads an XSD or WSDL file, unless a grammar still has it. So a declaration has one place in all the grammars in use.

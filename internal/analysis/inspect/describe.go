@@ -10,9 +10,11 @@ import (
 	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/analysis/values"
+	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
+	"github.com/xqtc/xqtc/internal/strings/strlang"
 	"github.com/xqtc/xqtc/internal/types/datatype"
 )
 
@@ -69,22 +71,13 @@ func DescribeType(t flow.Type, most int) string {
 
 // Count returns the occurrence indicator for a range of counts.
 func Count(least, most int) string {
-	unbounded := most < 0 || most >= flow.Many
 	switch {
-	case unbounded && least == 0:
-		return "*"
-	case unbounded && least == 1:
-		return "+"
-	case unbounded:
-		return fmt.Sprintf("{%d,}", least)
 	case least == 1 && most == 1:
 		return ""
-	case least == 0 && most == 1:
-		return "?"
-	case least == most:
-		return fmt.Sprintf("{%d}", least)
+	case most >= flow.Many:
+		most = -1
 	}
-	return fmt.Sprintf("{%d,%d}", least, most)
+	return strlang.Quantifier(least, most)
 }
 
 // nodeItems returns one item type for each kind of node in a type.
@@ -224,13 +217,7 @@ func atomValues(s values.Set, most int) string {
 	return strings.Join(shown, ", ")
 }
 
-func quoted(text string) string {
-	const most = 40
-	if runes := []rune(text); len(runes) > most {
-		text = string(runes[:most]) + "…"
-	}
-	return strconv.Quote(text)
-}
+func quoted(text string) string { return strconv.Quote(source.Shorten(text, 40)) }
 
 // simpleType returns the one simple type that the schema gives all the items of a type, or nil.
 func simpleType(t flow.Type) (declared *datatype.Type) {

@@ -1,6 +1,7 @@
 package values
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -31,18 +32,12 @@ type marker struct {
 // xpathMarkers splits a valid picture of fn:format-date.
 func xpathMarkers(picture string) (markers []marker) {
 	for picture != "" {
-		end, shows := strings.IndexAny(picture, "[]"), nothingShown
-		switch {
-		case end < 0:
-			end = len(picture)
-		case end > 0:
-		case picture[0] == picture[1]:
-			end = 2
-		default:
-			end = strings.IndexByte(picture, ']') + 1
-			shows = aspectOf(strings.TrimLeft(picture[1:], " \t\r\n")[0], "Y", "M", "D", "HhP", "m", "s", "", "dFWwCE", "f", "Zz")
+		piece, isMarker := stdlib.NextInDatePicture(picture)
+		m := marker{cmp.Or(piece, picture), nothingShown}
+		if isMarker {
+			m.shows = aspectOf(strings.TrimLeft(picture[1:], " \t\r\n")[0], "Y", "M", "D", "HhP", "m", "s", "", "dFWwCE", "f", "Zz")
 		}
-		markers, picture = append(markers, marker{picture[:end], shows}), picture[end:]
+		markers, picture = append(markers, m), picture[len(m.picture):]
 	}
 	return markers
 }

@@ -27,6 +27,14 @@ func Nearest(word string, candidates []string) string {
 	return best
 }
 
+// Hint returns "did you mean x?" for the nearest candidate, or "" when none is close.
+func Hint(word string, candidates []string) string {
+	if nearest := Nearest(word, candidates); nearest != "" {
+		return "did you mean " + nearest + "?"
+	}
+	return ""
+}
+
 // distance counts the insertions, deletions, replacements and swaps of neighbours that turn a into b.
 func distance(a, b []rune) int {
 	older, last, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)

@@ -33,23 +33,37 @@ func formatDate(c call) (xdm.Sequence, error) {
 		}
 	}
 	for rest := c.text(1); rest != "" && out.err == nil; {
-		switch i, end := strings.IndexAny(rest, "[]"), strings.IndexByte(rest, ']'); {
-		case i < 0:
-			out.put(rest)
-			rest = ""
-		case strings.HasPrefix(rest[i+1:], rest[i:i+1]):
-			out.put(rest[:i+1])
-			rest = rest[i+2:]
-		case end <= i:
+		piece, isMarker := NextInDatePicture(rest)
+		switch rest = rest[len(piece):]; {
+		case piece == "":
 			out.stop(badDatePicture(c.text(1)))
-		default:
-			written, err := formatMarker(c, c.date(0), rest[i+1:end])
+		case isMarker:
+			written, err := formatMarker(c, c.date(0), piece[1:len(piece)-1])
 			out.stop(err)
-			out.put(rest[:i], written)
-			rest = rest[end+1:]
+			out.put(written)
+		case piece == "[[" || piece == "]]":
+			out.put(piece[1:])
+		default:
+			out.put(piece)
 		}
 	}
 	return out.result()
+}
+
+// NextInDatePicture returns the piece that starts a picture, as in format-date($d, "[[[D01] de [MNn]]]"):
+// a marker in its brackets, a doubled bracket, or other text. The piece is empty if a bracket has no partner.
+func NextInDatePicture(picture string) (piece string, isMarker bool) {
+	switch i := strings.IndexAny(picture, "[]"); {
+	case i < 0:
+		return picture, false
+	case i > 0:
+		return picture[:i], false
+	case strings.HasPrefix(picture[1:], picture[:1]):
+		return picture[:2], false
+	case picture[0] == ']':
+		return "", false
+	}
+	return picture[:strings.IndexByte(picture, ']')+1], true
 }
 
 func badDatePicture(s string) error {

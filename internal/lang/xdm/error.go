@@ -4,8 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
-	"unicode/utf8"
 
+	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 )
 
@@ -64,10 +64,4 @@ func Catchable(err error) (*Error, bool) {
 }
 
 // Quote quotes a value for a message, shortening a long one.
-func Quote(s string) string {
-	const most = 60
-	if utf8.RuneCountInString(s) > most {
-		return strconv.Quote(string([]rune(s)[:most]) + "…")
-	}
-	return strconv.Quote(s)
-}
+func Quote(s string) string { return strconv.Quote(source.Shorten(s, 60)) }

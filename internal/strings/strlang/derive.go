@@ -183,32 +183,13 @@ func followedBy(edges []Edge, tail *Lang) []Edge {
 
 // overlay makes overlapping edges deterministic: a character leads to the union of its targets.
 func overlay(edges []Edge) []Edge {
-	type block struct {
-		chars   Set
-		targets []*Lang
-	}
-	blocks := make([]block, 0, 8)
+	blocks := make([]arc[[]*Lang], 0, 8)
 	for _, e := range edges {
-		rest := e.Chars
-		for i := 0; i < len(blocks) && !rest.IsEmpty(); i++ {
-			b := blocks[i]
-			common := b.chars.Intersect(rest)
-			if common.IsEmpty() {
-				continue
-			}
-			if common != b.chars {
-				blocks = append(blocks, block{b.chars.Minus(common), slices.Clone(b.targets)})
-			}
-			blocks[i] = block{common, append(b.targets, e.Next)}
-			rest = rest.Minus(common)
-		}
-		if !rest.IsEmpty() {
-			blocks = append(blocks, block{rest, []*Lang{e.Next}})
-		}
+		blocks = withArc(blocks, e.Chars, e.Next)
 	}
 	out := make([]Edge, len(blocks))
 	for i, b := range blocks {
-		out[i] = Edge{b.chars, Union(b.targets...)}
+		out[i] = Edge{b.chars, Union(b.to...)}
 	}
 	return out
 }

@@ -105,22 +105,27 @@ func (n nfa) closure(todo []int) (states []int) {
 func (n nfa) leaving(states []int) (blocks []arc[[]int]) {
 	for _, i := range states {
 		for _, a := range n.arcs[i] {
-			rest := a.chars
-			for k := 0; k < len(blocks) && !rest.IsEmpty(); k++ {
-				b := blocks[k]
-				common := b.chars.Intersect(rest)
-				if common.IsEmpty() {
-					continue
-				}
-				if common != b.chars {
-					blocks = append(blocks, arc[[]int]{b.chars.Minus(common), slices.Clone(b.to)})
-				}
-				blocks[k], rest = arc[[]int]{common, append(b.to, a.to)}, rest.Minus(common)
-			}
-			if !rest.IsEmpty() {
-				blocks = append(blocks, arc[[]int]{rest, []int{a.to}})
-			}
+			blocks = withArc(blocks, a.chars, a.to)
 		}
+	}
+	return blocks
+}
+
+// withArc adds an arc to blocks whose sets are disjoint, and splits those that it overlaps in part.
+func withArc[S any](blocks []arc[[]S], chars Set, to S) []arc[[]S] {
+	for i := 0; i < len(blocks) && !chars.IsEmpty(); i++ {
+		b := blocks[i]
+		common := b.chars.Intersect(chars)
+		if common.IsEmpty() {
+			continue
+		}
+		if common != b.chars {
+			blocks = append(blocks, arc[[]S]{b.chars.Minus(common), slices.Clone(b.to)})
+		}
+		blocks[i], chars = arc[[]S]{common, append(b.to, to)}, chars.Minus(common)
+	}
+	if !chars.IsEmpty() {
+		blocks = append(blocks, arc[[]S]{chars, []S{to}})
 	}
 	return blocks
 }

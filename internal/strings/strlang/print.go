@@ -53,7 +53,7 @@ func (l *Lang) format() (text string, binds int) {
 	case kindConcat:
 		return l.subs[0].operand(sequence) + l.subs[1].operand(sequence), sequence
 	case kindRepeat:
-		return l.subs[0].operand(atom) + quantifier(l.min, l.max), sequence
+		return l.subs[0].operand(atom) + Quantifier(l.min, l.max), sequence
 	}
 	var branches []string
 	for _, s := range l.subs {
@@ -71,7 +71,11 @@ func (l *Lang) format() (text string, binds int) {
 	return "(" + strings.Join(branches, "|") + ")?", sequence
 }
 
-func quantifier(lo, hi int) string {
+// Quantifier writes the bounds of a repetition, as in a{2,}. A negative hi is no bound.
+func Quantifier(lo, hi int) string {
+	if hi < 0 {
+		hi = unbounded
+	}
 	switch {
 	case lo == 0 && hi == 1:
 		return "?"

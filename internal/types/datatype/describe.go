@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/xqtc/xqtc/internal/files/source"
 )
 
 // How much of a long value, and of a long enumeration, a message shows.
@@ -91,15 +93,7 @@ func abridged[T any](items []T, show func(T) string, separator string) string {
 
 func quote(text string) string { return strconv.Quote(shorten(text)) }
 
-func shorten(text string) string {
-	n := 0
-	for i := range text {
-		if n++; n > maxShownCharacters {
-			return text[:i] + "…"
-		}
-	}
-	return text
-}
+func shorten(text string) string { return source.Shorten(text, maxShownCharacters) }
 
 func count(n int, unit string) string {
 	return fmt.Sprintf("%d %s%s", n, unit, either(n == 1, "", "s"))

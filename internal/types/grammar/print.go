@@ -1,10 +1,10 @@
 package grammar
 
 import (
-	"fmt"
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
 
 // maxPrinted is the length in bytes past which a content model is cut short.
@@ -95,7 +95,7 @@ func (w *printer) print(p *Pattern) {
 		} else {
 			w.print(inner)
 		}
-		w.text.WriteString(occurrence(p.Min, p.Max))
+		w.text.WriteString(strlang.Quantifier(p.Min, p.Max))
 	default:
 		items := w.visible(p)
 		if len(items) == 1 {
@@ -122,20 +122,4 @@ func (w *printer) group(items []*Pattern, separator string) {
 		w.print(item)
 	}
 	w.text.WriteString(")")
-}
-
-func occurrence(least, most int) string {
-	switch {
-	case least == 0 && most == 1:
-		return "?"
-	case least == 0 && most == Unbounded:
-		return "*"
-	case least == 1 && most == Unbounded:
-		return "+"
-	case most == Unbounded:
-		return fmt.Sprintf("{%d,}", least)
-	case least == most:
-		return fmt.Sprintf("{%d}", least)
-	}
-	return fmt.Sprintf("{%d,%d}", least, most)
 }

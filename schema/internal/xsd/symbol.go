@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/xqtc/xqtc/internal/files/spell"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/types/datatype"
 )
@@ -162,5 +163,5 @@ func (r *reader) failUndefined(n *xmltree.Node, wanted symbol) {
 	if hint == "" && wanted.kind == typeKind && r.builtins[wanted.name.Local] != nil {
 		hint = "did you mean xs:" + wanted.name.Local + "?"
 	}
-	failWithHint(n, cmp.Or(hint, didYouMean(wanted.name.Local, neighbours)), "the %s %s is not defined", wanted.kind, wanted.name)
+	failWithHint(n, cmp.Or(hint, spell.Hint(wanted.name.Local, neighbours)), "the %s %s is not defined", wanted.kind, wanted.name)
 }

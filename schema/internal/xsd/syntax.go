@@ -189,14 +189,7 @@ func failMisplaced(r rule, parent, n *xmltree.Node) {
 	if slices.Contains(allowed, n.Name.Local) {
 		fail(n, "<%s> is out of order in <%s>, or one too many", n.QName(), parent.QName())
 	}
-	failWithHint(n, didYouMean(n.Name.Local, allowed), "<%s> is not allowed in <%s>", n.QName(), parent.QName())
-}
-
-func didYouMean(word string, candidates []string) string {
-	if nearest := spell.Nearest(word, candidates); nearest != "" {
-		return "did you mean " + nearest + "?"
-	}
-	return ""
+	failWithHint(n, spell.Hint(n.Name.Local, allowed), "<%s> is not allowed in <%s>", n.QName(), parent.QName())
 }
 
 func (ids syntaxChecker) attribute(r rule, n, a *xmltree.Node) {
@@ -209,7 +202,7 @@ func (ids syntaxChecker) attribute(r rule, n, a *xmltree.Node) {
 		case "notQName", "notNamespace", "defaultAttributes", "defaultAttributesApply", "inheritable", "xpathDefaultNamespace", "targetNamespace":
 			failNewer(a, "the attribute "+name+" on xs:"+n.Name.Local)
 		}
-		failWithHint(a, didYouMean(name, r.attributes), "<%s> may not have the attribute %s here", n.QName(), a.QName())
+		failWithHint(a, spell.Hint(name, r.attributes), "<%s> may not have the attribute %s here", n.QName(), a.QName())
 	}
 	value := trim(a.Value)
 	if name == "id" {

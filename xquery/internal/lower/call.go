@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/spell"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
@@ -127,7 +128,7 @@ func (s *scope) failCall(written syntax.Name, key signature) {
 		fail(written.Source, "XPST0017", "", "%s takes %s, not %d", written, describeArities(key.name, arities), key.arity)
 	}
 	if hint == "" {
-		hint = didYouMean(written.String(), names)
+		hint = spell.Hint(written.String(), names)
 	}
 	for _, m := range s.imports {
 		if m.functions[key] != nil {

@@ -58,7 +58,7 @@ func (s *scope) variable(written syntax.Name) *core.Var {
 	}
 	g := s.global(name)
 	if g == nil {
-		fail(written.Source, "XPST0008", didYouMean(written.String(), s.variableNames()), "the variable %s is not declared", written)
+		fail(written.Source, "XPST0008", spell.Hint(written.String(), s.variableNames()), "the variable %s is not declared", written)
 	}
 	if g == s.defining {
 		fail(written.Source, "XPST0008", "", "%s cannot be used in its own value", written)
@@ -89,13 +89,6 @@ func (s *scope) spell(name xmltree.Name, usual string) string {
 		}
 	}
 	return name.String()
-}
-
-func didYouMean(word string, candidates []string) string {
-	if nearest := spell.Nearest(word, candidates); nearest != "" {
-		return "did you mean " + nearest + "?"
-	}
-	return ""
 }
 
 func plural(n int, noun string) string {
@@ -132,7 +125,7 @@ func (s *scope) namespace(name syntax.Name) string {
 	for _, b := range s.static.Scope {
 		prefixes = append(prefixes, b.Prefix)
 	}
-	hint := didYouMean(name.Prefix, prefixes)
+	hint := spell.Hint(name.Prefix, prefixes)
 	if hint == "" {
 		hint = fmt.Sprintf(`add: declare namespace %s = "…";`, name.Prefix)
 	}

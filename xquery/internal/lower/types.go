@@ -3,6 +3,7 @@ package lower
 import (
 	"slices"
 
+	"github.com/xqtc/xqtc/internal/files/spell"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
@@ -97,7 +98,7 @@ func (s *scope) typeHint(name syntax.Name) string {
 		}
 		candidates = append(candidates, t.String())
 	}
-	return didYouMean(name.String(), candidates)
+	return spell.Hint(name.String(), candidates)
 }
 
 func (s *scope) nameTest(name syntax.Name, usual string) xdm.NameTest {

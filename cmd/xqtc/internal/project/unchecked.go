@@ -45,12 +45,12 @@ func unimported(libraries []string, files []report.File) (left []omission) {
 		}
 		for _, path := range f.Report.Files {
 			if !resolved[path] {
-				resolved[path], read[realPath(path)] = true, true
+				resolved[path], read[source.RealPath(path)] = true, true
 			}
 		}
 	}
 	for _, path := range libraries {
-		if !read[realPath(path)] {
+		if !read[source.RealPath(path)] {
 			left = append(left, passedOver(path, "a library module that no checked query imports"))
 		}
 	}
@@ -60,21 +60,13 @@ func unimported(libraries []string, files []report.File) (left []omission) {
 // linkedAway returns the linked folders that lead out of the roots. Links are not followed.
 func linkedAway(links, roots []string) (left []omission) {
 	for _, link := range links {
-		if !slices.ContainsFunc(roots, func(root string) bool { return filepath.IsLocal(relative(realPath(root), realPath(link))) }) {
+		if !slices.ContainsFunc(roots, func(root string) bool {
+			return filepath.IsLocal(relative(source.RealPath(root), source.RealPath(link)))
+		}) {
 			left = append(left, passedOver(link, "a link to a folder that is checked only if it is named"))
 		}
 	}
 	return left
-}
-
-func realPath(path string) string {
-	if absolute, err := filepath.Abs(path); err == nil {
-		path = absolute
-	}
-	if resolved, err := filepath.EvalSymlinks(path); err == nil {
-		path = resolved
-	}
-	return path
 }
 
 // nothingToCheck is the error of a run with no query.
