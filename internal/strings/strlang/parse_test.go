@@ -127,3 +127,16 @@ func TestPieces(t *testing.T) {
 		}
 	}
 }
+
+func TestTemplate(t *testing.T) {
+	re, _ := ParseRegexp(`(a)(b)`, "")
+	got, ok := re.Template(`<$2\$$12$7\\$01`)
+	if !ok || !slices.Equal(got.Texts, []string{"<", "$", `2\`, ""}) || !slices.Equal(got.Groups, []int{2, 1, 1}) {
+		t.Errorf("Template = %+v, %v", got, ok)
+	}
+	for _, text := range []string{`$`, `$a`, `\`, `\n`} {
+		if _, ok := re.Template(text); ok {
+			t.Errorf("%s is a template", text)
+		}
+	}
+}
