@@ -32,19 +32,23 @@ const (
 
 var featureWords = []struct {
 	feature
+	seenBy     fn.Trait
 	name, what string
 }{
-	{comments, "comments", "comments or processing instructions"},
-	{schemaLocation, "schema-location", "xsi:schemaLocation or xsi:noNamespaceSchemaLocation"},
-	{unusedNamespaces, "unused-namespaces", "namespace declarations that they do not use"},
-	{simpleXSIType, "simple-xsi-type", "xsi:type on an element of a simple type"},
+	{comments, fn.SeesComments, "comments", "comments or processing instructions"},
+	{schemaLocation, fn.SeesAttributes, "schema-location", "xsi:schemaLocation or xsi:noNamespaceSchemaLocation"},
+	{unusedNamespaces, fn.SeesPrefixes, "unused-namespaces", "namespace declarations that they do not use"},
+	{simpleXSIType, fn.SeesAttributes, "simple-xsi-type", "xsi:type on an element of a simple type"},
 }
 
-// seenBy says what the functions that look into a tree can see. Any other sees only names, strings and identity.
-var seenBy = map[fn.ID]feature{
-	fn.Serialize: allFeatures, fn.BeaSerialize: allFeatures, fn.XmlToJson: allFeatures,
-	fn.DeepEqual: allFeatures &^ unusedNamespaces, fn.HasChildren: comments, fn.ResolveQName: unusedNamespaces,
-	fn.InScopePrefixes: unusedNamespaces, fn.NamespaceUriForPrefix: unusedNamespaces,
+// seenBy returns the features that a function can see in its arguments.
+func seenBy(b *xdm.Builtin) (seen feature) {
+	for _, f := range featureWords {
+		if b.Is(f.seenBy) {
+			seen |= f.feature
+		}
+	}
+	return seen
 }
 
 // A sight is a place that can see some features.
@@ -150,8 +154,8 @@ func sightsOf(ctx context.Context, p *problem.Problem) []sight {
 			}
 		} else if call, ok := e.(*core.Call); ok && call.Func.ID == fn.FunctionLookup {
 			sights = append(sights, sight{allFeatures, e.Span()})
-		} else if ok && seenBy[call.Func.ID] != 0 && slices.ContainsFunc(call.Args, func(arg core.Expr) bool { return holdsInput(a.Of(arg)) }) {
-			sights = append(sights, sight{seenBy[call.Func.ID], e.Span()})
+		} else if ok && seenBy(call.Func) != 0 && slices.ContainsFunc(call.Args, func(arg core.Expr) bool { return holdsInput(a.Of(arg)) }) {
+			sights = append(sights, sight{seenBy(call.Func), e.Span()})
 		}
 	}
 	return slices.DeleteFunc(sights, func(s sight) bool { return s.feature == 0 })

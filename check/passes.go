@@ -55,7 +55,7 @@ func (pr *prover) isInhabited(s *stage) bool {
 func (s *stage) readsAsInputs(given int) bool {
 	a := s.analysis
 	for e := range a.Expressions() {
-		if call, ok := e.(*core.Call); ok && slices.Contains([]fn.ID{fn.Error, fn.Id, fn.Idref, fn.ElementWithId}, call.Func.ID) {
+		if call, ok := e.(*core.Call); ok && (call.Func.ID == fn.Error || call.Func.Is(fn.NeedsDocument)) {
 			return false
 		}
 		if slices.ContainsFunc(a.Of(e).Nodes, func(n *btt.Node) bool {

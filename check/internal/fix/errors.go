@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -129,7 +130,7 @@ func (q *query) onlyIf(operation, operand core.Expr, t test, lossless bool) (all
 func (q *query) forNumbers(e core.Expr) []proposal {
 	for _, at := range []core.Expr{e, q.Index.Parent(e)} {
 		call, ok := at.(*core.Call)
-		if !ok || !call.Func.ID.IsOperator() {
+		if !ok || !call.Func.Is(fn.Operator) {
 			continue
 		}
 		p := proposal{scope: call.Span()}

@@ -9,6 +9,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/spell"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 )
 
 // What is written here is XQuery 1.0, which every processor reads. New lines end in "\n" until the edits are placed in a file.
@@ -181,7 +182,7 @@ func primary(e core.Expr) string {
 	case *core.VarRef, *core.Path, *core.Step, *core.Filter, *core.Apply, *core.Context:
 		return e.Span().Text()
 	case *core.Call:
-		if !e.Func.ID.IsOperator() && strings.Contains(e.Span().Text(), e.Func.Name.Local+"(") {
+		if !e.Func.Is(fn.Operator) && strings.Contains(e.Span().Text(), e.Func.Name.Local+"(") {
 			return e.Span().Text()
 		}
 	default:

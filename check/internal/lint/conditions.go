@@ -176,7 +176,7 @@ func (l *linter) cause(e core.Expr) (*Suggestion, string) {
 		if e.Func.ID == fn.Not {
 			return l.cause(e.Args[0])
 		}
-		for i := 0; len(e.Args) == 2 && e.Func.ID.IsOperator() && i < 2; i++ {
+		for i := 0; len(e.Args) == 2 && e.Func.Is(fn.Operator) && i < 2; i++ {
 			if s := l.meantValue(e.Args[i], e.Args[1-i]); s != nil {
 				return s, ""
 			}

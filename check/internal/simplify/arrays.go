@@ -43,7 +43,7 @@ func flattenedOperands(p *problem.Problem) map[core.Expr]bool {
 func makesArray(e core.Expr) bool {
 	_, literal := e.(*core.MakeArray)
 	call, ok := e.(*core.Call)
-	return literal || ok && call.Func.ID.Prefix() == "array"
+	return literal || ok && call.Func.Is(fn.OnArrays)
 }
 
 // flattenedIn returns the operands of e whose arrays it replaces by their members.

@@ -3,7 +3,6 @@ package witness
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -122,7 +121,7 @@ func neighbours(constant xdm.Atomic) []string {
 
 // matching returns strings that match the second argument of a function, where that is a regular expression.
 func matching(f *xdm.Builtin, pattern string) []string {
-	if !slices.Contains([]fn.ID{fn.Matches, fn.Replace, fn.Tokenize, fn.AnalyzeString}, f.ID) {
+	if !f.Is(fn.TakesPattern) {
 		return nil
 	}
 	lang, err := strlang.Matching(pattern, "")

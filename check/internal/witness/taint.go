@@ -6,7 +6,6 @@ import (
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
-	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/xquery"
 )
@@ -123,7 +122,7 @@ func (t *taint) visit(e core.Expr) {
 	case *core.VarRef:
 		tainted = t.vars[e.Var]
 	case *core.Call:
-		tainted = tainted || e.Func.Impl == nil && !evaluatorRuns(e.Func)
+		tainted = tainted || e.Func.Impl == nil
 	case *core.Apply:
 		tainted = tainted || e.Func.Body == nil || t.exprs[e.Func.Body]
 		for i, arg := range e.Args {
@@ -140,11 +139,6 @@ func (t *taint) visit(e core.Expr) {
 	default:
 	}
 	mark(t, t.exprs, e, tainted)
-}
-
-// evaluatorRuns reports whether a function has no Impl only because it is not strict in its arguments.
-func evaluatorRuns(f *xdm.Builtin) bool {
-	return f.ID == fn.BeaFailOver || f.ID == fn.BeaFailOverRetry
 }
 
 // affectsError reports whether another result might have avoided an error.

@@ -11,6 +11,7 @@ import (
 	"github.com/xqtc/xqtc/cmd/internal/hunt/draw"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 )
 
@@ -32,8 +33,9 @@ func (g *group) take(kind string, features []string) bool {
 }
 
 // commonplace are the features that the forms bring, or that come with others.
-const commonplace = "Literal Sequence VarRef Let For If Context Root Step Path Filter Quantified Map Cast InstanceOf Keyed Tuple " +
-	"fn:count fn:exists fn:empty fn:string fn:not fn:data fn:node-name"
+const commonplace = "Literal Sequence VarRef Let For If Context Root Step Path Filter Quantified Map Cast InstanceOf Keyed Tuple"
+
+var commonCalls = []fn.ID{fn.Count, fn.Exists, fn.Empty, fn.String, fn.Not, fn.Data, fn.NodeName}
 
 var nodeKinds = map[xmltree.Kind]string{
 	xmltree.Document: "document", xmltree.Attribute: "attribute", xmltree.Text: "text", xmltree.Comment: "comment",
@@ -48,7 +50,9 @@ func featuresOf(bench *draw.Bench, p *draw.Problem) (features []string) {
 	for _, e := range slices.Concat(expressionsOf(bench, p)...) {
 		switch e := e.(type) {
 		case *core.Call:
-			features = append(features, string(e.Func.ID))
+			if !e.Func.Is(fn.General) && !slices.Contains(commonCalls, e.Func.ID) {
+				features = append(features, string(e.Func.ID))
+			}
 		case *core.Construct:
 			features = append(features, nodeKinds[e.Kind], map[bool]string{true: "computed-name"}[e.NameExpr != nil],
 				map[bool]string{true: "copy-namespaces"}[e.NoPreserve || e.NoInherit])
@@ -57,7 +61,7 @@ func featuresOf(bench *draw.Bench, p *draw.Problem) (features []string) {
 		}
 	}
 	features = slices.DeleteFunc(features, func(f string) bool {
-		return f == "" || slices.Contains(strings.Fields(commonplace), f) || strings.HasPrefix(f, "op:general")
+		return f == "" || slices.Contains(strings.Fields(commonplace), f)
 	})
 	if len(features) == 0 || len(p.Stages) > 1 {
 		features = append(features, "form:"+p.Form, "input:"+p.In.Extension)

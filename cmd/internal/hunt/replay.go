@@ -9,12 +9,10 @@ import (
 	"github.com/xqtc/xqtc/check"
 	"github.com/xqtc/xqtc/cmd/internal/hunt/draw"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 )
-
-// builders are not deterministic only because they make nodes.
-var builders = []string{"fn:parse-xml", "fn:parse-xml-fragment", "fn:analyze-string", "fn:json-to-xml"}
 
 // portable reports whether a problem calls only standard functions that read nothing outside it.
 func portable(bench *draw.Bench, p *draw.Problem) bool {
@@ -24,7 +22,7 @@ func portable(bench *draw.Bench, p *draw.Problem) bool {
 			return false
 		}
 		f := call.Func
-		return !strings.HasPrefix(f.Name.Space, xdm.FnNamespace) || !f.Deterministic && !f.Focus && !slices.Contains(builders, string(f.ID))
+		return !strings.HasPrefix(f.Name.Space, xdm.FnNamespace) || !f.Deterministic && !f.Focus && !f.Is(fn.MakesNodes)
 	})
 }
 

@@ -45,7 +45,7 @@ func (a *Analysis) call(e *core.Call, s *scope) Type {
 			sets[i] = a.guarded(s, e.Args[i], sets[i])
 		}
 	}
-	if !IsGeneral(e) {
+	if !e.Func.Is(fn.General) {
 		return Scalar(a.related(e, s, op.Post(sets)))
 	}
 	m := Match{No: args[0].Min == 0 || args[1].Min == 0}
@@ -57,7 +57,7 @@ func (a *Analysis) call(e *core.Call, s *scope) Type {
 }
 
 // IsGeneral reports whether a call is a general comparison.
-func IsGeneral(e *core.Call) bool { return e.Func.ID.IsGeneral() }
+func IsGeneral(e *core.Call) bool { return e.Func.Is(fn.General) }
 
 // OpOf returns the scalar operation that a call is, if it is one.
 func OpOf(e *core.Call) (values.Op, bool) { return values.LookupIn(e.Static, e.Func, len(e.Args)) }

@@ -28,9 +28,9 @@ func (a *Analysis) funcFunction(e *core.Call, given []Type) (t Type, ok bool) {
 	}
 	switch t, ok = a.higherOrder(e, u, args); {
 	case ok:
-	case e.Func.ID.Prefix() == "map":
+	case e.Func.Is(fn.OnMaps):
 		t, ok = a.mapFunction(e, u, args)
-	case e.Func.ID.Prefix() == "array":
+	case e.Func.Is(fn.OnArrays):
 		t, ok = a.arrayFunction(e, u, args)
 	}
 	if delete(a.uses, e); ok {
@@ -50,10 +50,7 @@ func (a *Analysis) callBack(u *Use, f Type, with ...Type) Type {
 
 // higherOrder holds the rules that the items of a sequence and the members of an array share.
 func (a *Analysis) higherOrder(e *core.Call, u *Use, args []Type) (Type, bool) {
-	onArrays := e.Func.ID.Prefix() == "array"
-	if !onArrays && e.Func.ID.Prefix() != "fn" {
-		return Type{}, false
-	}
+	onArrays := e.Func.Is(fn.OnArrays)
 	parts := func(i int) shape {
 		if onArrays {
 			return shapeOf(args[i])
@@ -73,17 +70,17 @@ func (a *Analysis) higherOrder(e *core.Call, u *Use, args []Type) (Type, bool) {
 		}
 		return a.callBack(u, args[len(args)-1], with...)
 	}
-	switch s := parts(0); e.Func.Name.Local {
-	case "for-each":
+	switch s := parts(0); e.Func.ID {
+	case fn.ForEach, fn.ArrayForEach:
 		return result(call(s.max, s.value()), s.min, s.max), true
-	case "for-each-pair":
+	case fn.ForEachPair, fn.ArrayForEachPair:
 		other := parts(1)
 		most := min(s.max, other.max)
 		return result(call(most, s.value(), other.value()), min(s.min, other.min), most), true
-	case "filter":
+	case fn.Filter, fn.ArrayFilter:
 		u.demand(returned(args[1], call(s.max, s.value())), xdm.One(xdm.Boolean), "the result of the function")
 		return result(s.value(), 0, s.max), true
-	case "sort":
+	case fn.Sort, fn.ArraySort:
 		keys := s.value()
 		if len(args) == 3 {
 			keys = call(s.max, keys)
@@ -92,11 +89,11 @@ func (a *Analysis) higherOrder(e *core.Call, u *Use, args []Type) (Type, bool) {
 			u.doubt("sort keys must be comparable", "may have keys that cannot be compared")
 		}
 		return result(s.value(), s.min, s.max), true
-	case "apply":
+	case fn.Apply:
 		return a.applied(u, args[0], shapeOf(args[1]))
-	case "fold-left":
+	case fn.FoldLeft, fn.ArrayFoldLeft:
 		return fold(s, args[1], func(sofar Type) Type { return call(s.max, sofar, s.value()) }), true
-	case "fold-right":
+	case fn.FoldRight, fn.ArrayFoldRight:
 		return fold(s, args[1], func(sofar Type) Type { return call(s.max, s.value(), sofar) }), true
 	}
 	return Type{}, false

@@ -39,14 +39,14 @@ func (a *Analysis) linear(c *WindowClause, e core.Expr) (linear, bool) {
 }
 
 // compared returns the relation and the operands of a condition, under the variables of the clause.
-func compared(cond core.Expr) (relation string, left, right core.Expr) {
+func compared(cond core.Expr) (relation xdm.Comparison, left, right core.Expr) {
 	if let, ok := cond.(*core.Let); ok {
 		return compared(let.Body)
 	}
-	if call, ok := cond.(*core.Call); ok && len(call.Args) == 2 && call.Func.ID.IsOperator() {
-		return call.Func.ID.OnValues().Local(), call.Args[0], call.Args[1]
+	if call, ok := cond.(*core.Call); ok && call.Func.Relation != 0 {
+		return call.Func.Relation, call.Args[0], call.Args[1]
 	}
-	return "", nil, nil
+	return 0, nil, nil
 }
 
 // findWidth recognises the conditions that make windows of one size. They read only positions, so they hold on every input.
@@ -55,7 +55,7 @@ func compared(cond core.Expr) (relation string, left, right core.Expr) {
 func (a *Analysis) findWidth(c *WindowClause) {
 	if c.End == nil {
 		relation, left, right := compared(c.Start)
-		if remainder, ok := a.linear(c, right); ok && relation == "eq" && IsCall(left, fn.OpMod) {
+		if remainder, ok := a.linear(c, right); ok && relation == xdm.Eq && IsCall(left, fn.OpMod) {
 			x, known := a.linear(c, left.(*core.Call).Args[0])
 			n, fixed := a.linear(c, left.(*core.Call).Args[1])
 			atOne := x.first + x.constant
@@ -69,14 +69,14 @@ func (a *Analysis) findWidth(c *WindowClause) {
 	x, known := a.linear(c, left)
 	y, also := a.linear(c, right)
 	difference := x.plus(y, -1)
-	if difference.last < 0 && relation == "eq" {
+	if difference.last < 0 && relation == xdm.Eq {
 		difference = y.plus(x, -1)
 	}
 	width := 1 - difference.constant
-	if relation == "gt" {
+	if relation == xdm.Gt {
 		width++
 	}
-	if known && also && (relation == "eq" || relation == "ge" || relation == "gt") && difference.last == 1 && difference.first == -1 && width >= 1 && width <= maxWidth {
+	if known && also && (relation == xdm.Eq || relation == xdm.Ge || relation == xdm.Gt) && difference.last == 1 && difference.first == -1 && width >= 1 && width <= maxWidth {
 		c.Width, c.Closes = width, nil
 	}
 }

@@ -2,9 +2,10 @@ package values
 
 import (
 	"math/big"
-	"strings"
+	"slices"
 	"time"
 
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 	"github.com/xqtc/xqtc/internal/types/calendar"
@@ -278,18 +279,18 @@ const (
 	secondField
 )
 
-// fields gives, for each field, the start of its accessors' names, its range, and what surrounds it in a canonical form.
+// fields gives, for each field, its accessors, its range, and what surrounds it in a canonical form.
 var fields = [...]struct {
-	name          string
+	accessors     []fn.ID
 	lo, hi        int
 	before, after string
 }{
-	{"year", 0, 0, ``, `-.*`},
-	{"month", 1, 12, `-?[0-9]+-`, `-.*`},
-	{"day", 1, 31, `-?[0-9]+-..-`, `.*`},
-	{"hours", 0, 23, `(.*T)?`, `:..:.*`},
-	{"minutes", 0, 59, `(.*T)?..:`, `:.*`},
-	{"seconds", 0, 59, `(.*T)?..:..:`, `([Z+\-].*)?`},
+	{[]fn.ID{fn.YearFromDateTime, fn.YearFromDate}, 0, 0, ``, `-.*`},
+	{[]fn.ID{fn.MonthFromDateTime, fn.MonthFromDate}, 1, 12, `-?[0-9]+-`, `-.*`},
+	{[]fn.ID{fn.DayFromDateTime, fn.DayFromDate}, 1, 31, `-?[0-9]+-..-`, `.*`},
+	{[]fn.ID{fn.HoursFromDateTime, fn.HoursFromTime}, 0, 23, `(.*T)?`, `:..:.*`},
+	{[]fn.ID{fn.MinutesFromDateTime, fn.MinutesFromTime}, 0, 59, `(.*T)?..:`, `:.*`},
+	{[]fn.ID{fn.SecondsFromDateTime, fn.SecondsFromTime}, 0, 59, `(.*T)?..:..:`, `([Z+\-].*)?`},
 }
 
 // having returns the strings of dates or times in which the field is written as a member of l.
@@ -321,13 +322,13 @@ func yearsOf(l *strlang.Lang) (years numbers) {
 	return years.intersect(periodOf(l).measured(func(day time.Time) int64 { return int64(day.Year()) }))
 }
 
-// accessor returns the rule of a function such as fn:month-from-date, by its local name.
-func accessor(name string) (rule, bool) {
-	if unit, ok := strings.CutSuffix(name, "-from-duration"); ok {
-		return durationAccessor(unit), true
+// accessor returns the rule of a function such as fn:month-from-date.
+func (c call) accessor() (rule, bool) {
+	if u, ok := durationUnits[c.ID]; ok {
+		return c.durationAccessor(u), true
 	}
 	for i, f := range fields {
-		if !strings.HasPrefix(name, f.name+"-from-") {
+		if !slices.Contains(f.accessors, c.ID) {
 			continue
 		}
 		results := numberPart(xdm.Integer, counts(f.lo, f.hi))

@@ -3,6 +3,7 @@ package values
 import (
 	"math/big"
 
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
@@ -243,20 +244,19 @@ func (n numbers) asWritten(t *xdm.Type) numbers {
 	return written.withPlaces(anyPlaces).with(n.special)
 }
 
-// durationAccessor returns the rule of a function such as fn:hours-from-duration, by its unit.
-func durationAccessor(name string) rule {
-	u, t := map[string]strlang.Unit{
-		"years": strlang.Months[0], "months": strlang.Months[1],
-		"days": strlang.Seconds[0], "hours": strlang.Seconds[1], "minutes": strlang.Seconds[2], "seconds": strlang.Seconds[3],
-	}[name], xdm.Integer
-	if name == "seconds" {
-		t = xdm.Decimal
-	}
+var durationUnits = map[fn.ID]strlang.Unit{
+	fn.YearsFromDuration: strlang.Months[0], fn.MonthsFromDuration: strlang.Months[1],
+	fn.DaysFromDuration: strlang.Seconds[0], fn.HoursFromDuration: strlang.Seconds[1],
+	fn.MinutesFromDuration: strlang.Seconds[2], fn.SecondsFromDuration: strlang.Seconds[3],
+}
+
+// durationAccessor returns the rule of a function such as fn:hours-from-duration.
+func (c call) durationAccessor(u strlang.Unit) rule {
 	return strict(rule{post: func(args []Set) Set {
 		var n numbers
 		for i, sign := range []string{`P.*`, `-.*`} {
 			l := strlang.Intersect(args[0].Lang(), pattern(sign))
-			if name == "months" {
+			if c.ID == fn.MonthsFromDuration {
 				// Minutes have the same letter.
 				l = strlang.Intersect(strlang.RightQuotient(l, pattern(`(T.*)?`)), pattern(`[^T]*`))
 			}
@@ -266,6 +266,6 @@ func durationAccessor(name string) rule {
 			}
 			n = n.union(sizes)
 		}
-		return numberPart(t, n).set()
+		return numberPart(c.Result.Item.Atomic, n).set()
 	}}, 0)
 }

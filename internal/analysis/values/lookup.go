@@ -1,8 +1,8 @@
 package values
 
 import (
+	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
@@ -53,7 +53,7 @@ func hasCollation(static *xdm.Static) bool {
 
 func isScalar(b *xdm.Builtin) bool {
 	isSequence := func(t xdm.SequenceType) bool { return t.Item.Atomic == nil || t.Max != 1 }
-	return b.ID.IsGeneral() || !b.Focus && !isSequence(b.Result) && !slices.ContainsFunc(b.Params, isSequence)
+	return b.Is(fn.General) || !b.Focus && !isSequence(b.Result) && !slices.ContainsFunc(b.Params, isSequence)
 }
 
 // A call is a built-in function at one arity, in a static context that may be nil.
@@ -74,18 +74,11 @@ func (c call) bySignature() rule {
 }
 
 func (c call) rule() (rule, bool) {
-	prefix, name := c.ID.Prefix(), c.ID.Local()
-	for _, family := range []struct {
-		prefix string
-		rule   func(name string) (rule, bool)
-	}{
-		{"op", c.operatorRule}, {"fn", c.textRule}, {"fn", c.collatedRule}, {"fn", c.numberRule}, {"fn", c.dateRule}, {"fn", accessor},
-		{"fn", nameRule}, {"math", mathRule}, {"fn-bea", c.oracleRule},
+	for _, family := range []func() (rule, bool){
+		c.operatorRule, c.textRule, c.collatedRule, c.numberRule, c.dateRule, c.accessor, c.nameRule, c.mathRule, c.oracleRule,
 	} {
-		if family.prefix == prefix {
-			if r, ok := family.rule(name); ok {
-				return r, true
-			}
+		if r, ok := family(); ok {
+			return r, true
 		}
 	}
 	if c.Total {
@@ -96,73 +89,62 @@ func (c call) rule() (rule, bool) {
 
 // byConstants is the rule of a function that may fail, and of which nothing is known but what running it shows.
 func (c call) byConstants() rule {
-	code, ok := usualErrors[c.ID]
-	if !ok {
-		code = "FORG0001"
-	}
-	return c.bySignature().mayFail(code)
+	return c.bySignature().mayFail(cmp.Or(c.Raises, "FORG0001"))
 }
 
-// usualErrors gives the error that a function with no rule for its failures most often raises.
-var usualErrors = map[fn.ID]string{
-	fn.Matches: "FORX0002", fn.Replace: "FORX0002", fn.NormalizeUnicode: "FOCH0003", fn.ResolveUri: "FORG0002",
-	fn.ParseIetfDate: "FORG0010", fn.FormatNumber: "FODF1310", fn.FormatInteger: "FODF1310",
-	fn.FormatDate: "FOFD1340", fn.FormatDateTime: "FOFD1340", fn.FormatTime: "FOFD1340",
-	fn.Compare: "FOCH0002", fn.Contains: "FOCH0002", fn.StartsWith: "FOCH0002", fn.EndsWith: "FOCH0002",
-	fn.SubstringBefore: "FOCH0002", fn.SubstringAfter: "FOCH0002",
+var arithmeticOf = map[fn.ID]xdm.Operator{
+	fn.OpAdd: xdm.Add, fn.OpSubtract: xdm.Subtract, fn.OpMultiply: xdm.Multiply,
+	fn.OpDivide: xdm.Divide, fn.OpIntegerDivide: xdm.IntegerDivide, fn.OpMod: xdm.Mod,
 }
 
-func (c call) operatorRule(name string) (rule, bool) {
-	if i := slices.Index([]string{"add", "subtract", "multiply", "divide", "integer-divide", "mod"}, name); i >= 0 {
-		return arithmetic(xdm.Operator(i)), true
+func (c call) operatorRule() (rule, bool) {
+	if op, ok := arithmeticOf[c.ID]; ok {
+		return arithmetic(op), true
 	}
 	collated := hasCollation(c.static)
-	switch name {
-	case "negate":
-		return numericMap{negated, negated}.rule(), true
-	case "plus":
-		return numericMap{unchanged, unchanged}.rule(), true
-	case "switch-eq":
-		return comparer{op: xdm.Eq, lenient: true, collated: collated}.rule(), true
+	if c.Relation != 0 {
+		return comparer{op: c.Relation, general: c.Is(fn.General), collated: collated}.rule(), true
 	}
-	name, general := strings.CutPrefix(name, "general-")
-	for op := xdm.Eq; op <= xdm.Ge; op++ {
-		if name == op.String() {
-			return comparer{op: op, general: general, collated: collated}.rule(), true
-		}
+	switch c.ID {
+	case fn.OpNegate:
+		return numericMap{negated, negated}.rule(), true
+	case fn.OpPlus:
+		return numericMap{unchanged, unchanged}.rule(), true
+	case fn.OpSwitchEq:
+		return comparer{op: xdm.Eq, lenient: true, collated: collated}.rule(), true
 	}
 	return rule{}, false
 }
 
-func (c call) textRule(name string) (rule, bool) {
+func (c call) textRule() (rule, bool) {
 	var m textMap
-	switch name {
-	case "substring":
+	switch c.ID {
+	case fn.Substring:
 		return substringRule(), true
-	case "string-length":
+	case fn.StringLength:
 		return stringLength(), true
-	case "translate":
+	case fn.Translate:
 		return translateRule(), true
-	case "matches":
+	case fn.Matches:
 		return c.matchesRule(), true
-	case "replace":
+	case fn.Replace:
 		return c.replaceRule(), true
-	case "codepoint-equal":
+	case fn.CodepointEqual:
 		return comparer{op: xdm.Eq}.rule(), true
-	case "normalize-space":
+	case fn.NormalizeSpace:
 		m = exactly(strlang.CollapseClosely, strlang.Collapsed)
-	case "upper-case":
+	case fn.UpperCase:
 		m = mapping(upperCase())
-	case "lower-case":
+	case fn.LowerCase:
 		m = lowering()
-	case "normalize-unicode":
+	case fn.NormalizeUnicode:
 		normalizing := keeping(`\p{IsBasicLatin}`, strlang.Length(1, -1)).rule()
 		return c.probed(0, xdm.NewString("é"), func([]xdm.Atomic) (rule, bool) { return normalizing, true }), true
-	case "encode-for-uri":
+	case fn.EncodeForUri:
 		m = escaping(`[A-Za-z0-9\-_.~]`)
-	case "iri-to-uri":
+	case fn.IriToUri:
 		m = escaping("[!-~-[<>\"{}|\\\\^`]]")
-	case "escape-html-uri":
+	case fn.EscapeHtmlUri:
 		m = escaping(`[ -~]`)
 	default:
 		return rule{}, false
@@ -171,68 +153,68 @@ func (c call) textRule(name string) (rule, bool) {
 }
 
 // collatedRule covers the functions on strings that depend on a collation, when that is the codepoint collation.
-func (c call) collatedRule(name string) (rule, bool) {
+func (c call) collatedRule() (rule, bool) {
 	if c.arity != 2 || hasCollation(c.static) {
 		return rule{}, false
 	}
-	switch name {
-	case "contains":
+	switch c.ID {
+	case fn.Contains:
 		return searching(strlang.Any(), strlang.Any()), true
-	case "starts-with":
+	case fn.StartsWith:
 		return searching(strlang.Literal(""), strlang.Any()), true
-	case "ends-with":
+	case fn.EndsWith:
 		return searching(strlang.Any(), strlang.Literal("")), true
-	case "substring-before":
+	case fn.SubstringBefore:
 		return cutting(before), true
-	case "substring-after":
+	case fn.SubstringAfter:
 		return cutting(after), true
-	case "compare":
+	case fn.Compare:
 		return threeWay(), true
 	}
 	return rule{}, false
 }
 
-func (c call) numberRule(name string) (rule, bool) {
-	switch name {
-	case "number":
+func (c call) numberRule() (rule, bool) {
+	switch c.ID {
+	case fn.Number:
 		return numberRule(), true
-	case "format-number", "format-integer":
+	case fn.FormatNumber, fn.FormatInteger:
 		return c.formatNumberRule(), true
-	case "abs":
+	case fn.Abs:
 		return absolute().rule(), true
-	case "floor":
+	case fn.Floor:
 		return roundingRule(xdm.Floor), true
-	case "ceiling":
+	case fn.Ceiling:
 		return roundingRule(xdm.Ceiling), true
-	case "round":
+	case fn.Round:
 		return roundingRule(xdm.HalfCeiling), true
-	case "round-half-to-even":
+	case fn.RoundHalfToEven:
 		return roundingRule(xdm.HalfEven), true
 	}
 	return rule{}, false
 }
 
-func (c call) dateRule(name string) (rule, bool) {
-	switch name {
-	case "current-dateTime", "current-date", "current-time":
+func (c call) dateRule() (rule, bool) {
+	switch c.ID {
+	case fn.CurrentDateTime, fn.CurrentDate, fn.CurrentTime:
 		return giving(now(c.Result.Item.Atomic)), true
-	case "format-dateTime", "format-date", "format-time":
+	case fn.FormatDateTime, fn.FormatDate, fn.FormatTime:
 		return c.formatDateRule(0, xpathMarkers), true
-	case "adjust-dateTime-to-timezone", "adjust-date-to-timezone", "adjust-time-to-timezone":
+	case fn.AdjustDateTimeToTimezone, fn.AdjustDateToTimezone, fn.AdjustTimeToTimezone:
 		return c.adjustRule(), true
-	case "dateTime":
+	case fn.DateTime:
 		return combining(), true
-	case "implicit-timezone":
+	case fn.ImplicitTimezone:
 		return giving(offsets()), true
-	case "timezone-from-dateTime", "timezone-from-date", "timezone-from-time":
+	case fn.TimezoneFromDateTime, fn.TimezoneFromDate, fn.TimezoneFromTime:
 		return timezoneRule(), true
 	}
 	return rule{}, false
 }
 
-func nameRule(name string) (rule, bool) {
-	switch name {
-	case "QName":
+func (c call) nameRule() (rule, bool) {
+	switch c.ID {
+	case fn.QName:
 		return rule{
 			post: func(args []Set) Set { return textPart(xdm.QName, args[1].Lang()).set() },
 			pre:  func(args []Set, want Set) [][]Set { return [][]Set{{args[0], args[1].Spelled(want.Present().Lang())}} },
@@ -243,7 +225,7 @@ func nameRule(name string) (rule, bool) {
 				}
 			},
 		}, true
-	case "local-name-from-QName":
+	case fn.LocalNameFromQName:
 		return strict(rule{post: func(args []Set) Set {
 			return textPart(xdm.NCName, strlang.LeftQuotient(pattern(`(.*:)?`), args[0].Lang())).set()
 		}}, 0), true

@@ -3,22 +3,23 @@ package values
 import (
 	"math"
 
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
 // mathRule bounds the functions that are monotone, or have a bounded result.
-func mathRule(name string) (rule, bool) {
+func (c call) mathRule() (rule, bool) {
 	var f func(n numbers) numbers
-	switch name {
-	case "sqrt":
+	switch c.ID {
+	case fn.MathSqrt:
 		f = rising(math.Sqrt, 0, 0)
-	case "log":
+	case fn.MathLog:
 		f = rising(math.Log, 0, mathError)
-	case "log10":
+	case fn.MathLog10:
 		f = rising(math.Log10, 0, mathError)
-	case "exp":
+	case fn.MathExp:
 		f = rising(math.Exp, math.Inf(-1), mathError)
-	case "sin", "cos":
+	case fn.MathSin, fn.MathCos:
 		f = func(n numbers) numbers {
 			out := plusOrMinus(1).withPlaces(anyPlaces).with(n.special & negativeZero)
 			if n.special&^negativeZero != 0 {

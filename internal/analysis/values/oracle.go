@@ -3,40 +3,39 @@ package values
 import (
 	"strings"
 
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
 
 // oracleRule returns the rule of an fn-bea function.
-func (c call) oracleRule(name string) (rule, bool) {
-	switch name {
-	case "trim":
+func (c call) oracleRule() (rule, bool) {
+	switch c.ID {
+	case fn.BeaTrim:
 		return strict(trimming().rule(), 0), true
-	case "trim-left":
+	case fn.BeaTrimLeft:
 		return strict(trimmingStart(strlang.Space()).rule(), 0), true
-	case "trim-right":
+	case fn.BeaTrimRight:
 		return strict(trimmingEnd(strlang.Space()).rule(), 0), true
-	case "pad-left", "pad-right":
-		return c.padRule(name == "pad-left"), true
-	case "sql-like":
+	case fn.BeaPadLeft, fn.BeaPadRight:
+		return c.padRule(c.ID == fn.BeaPadLeft), true
+	case fn.BeaSqlLike:
 		return c.probed(0, xdm.NewString(""), likeRule), true
-	case "format-number":
+	case fn.BeaFormatNumber:
 		return c.formatNumberRule(), true
-	case "decimal-round":
+	case fn.BeaDecimalRound:
 		return roundingRule(xdm.HalfAway), true
-	case "decimal-truncate":
+	case fn.BeaDecimalTruncate:
 		return roundingRule(xdm.TowardZero), true
-	case "date-from-dateTime", "time-from-dateTime":
+	case fn.BeaDateFromDateTime, fn.BeaTimeFromDateTime:
 		return Cast(c.Result.Item.Atomic).rule, true
-	}
-	switch {
-	case strings.HasSuffix(name, "-to-string-with-format"):
+	case fn.BeaDateTimeToStringWithFormat, fn.BeaDateToStringWithFormat, fn.BeaTimeToStringWithFormat:
 		return c.formatDateRule(1, javaMarkers), true
-	case strings.HasSuffix(name, "-from-string-with-format"):
+	case fn.BeaDateTimeFromStringWithFormat, fn.BeaDateFromStringWithFormat, fn.BeaTimeFromStringWithFormat:
 		return c.parseDateRule(), true
-	case strings.HasPrefix(name, "add-timezone-to-"):
+	case fn.BeaAddTimezoneToDateTime, fn.BeaAddTimezoneToDate, fn.BeaAddTimezoneToTime:
 		return c.adjustRule(), true
-	case strings.HasPrefix(name, "remove-timezone-from-"):
+	case fn.BeaRemoveTimezoneFromDateTime, fn.BeaRemoveTimezoneFromDate, fn.BeaRemoveTimezoneFromTime:
 		return withoutZone(c.Result.Item.Atomic), true
 	}
 	return rule{}, false

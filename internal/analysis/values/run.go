@@ -71,7 +71,7 @@ func (p *processor) evaluator(b *xdm.Builtin, static *xdm.Static) evaluator {
 // readsProlog reports whether a run may have depended on the base URI or the namespaces, which are not passed on.
 func readsProlog(b *xdm.Builtin, args []xdm.Atomic, err error) bool {
 	return b.ID == fn.StaticBaseUri || b.ID == fn.ResolveUri && len(args) == 1 ||
-		err != nil && (codeOf(err) == "FOCH0002" || strings.HasPrefix(string(b.ID), "fn:format-") && strings.Contains(textAt(args, 3), ":"))
+		err != nil && (codeOf(err) == "FOCH0002" || b.Is(fn.ReadsNamespaces) && strings.Contains(textAt(args, 3), ":"))
 }
 
 // errUnknown says that a run shows nothing about the real one.

@@ -2,7 +2,6 @@ package index
 
 import (
 	"github.com/xqtc/xqtc/internal/lang/core"
-	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
 // A Number names a value. Two expressions with one Number have one value wherever they see the
@@ -14,12 +13,12 @@ type Number int
 type numbering struct {
 	interned   map[any]int
 	operations map[core.Expr]Operation
-	statics    map[*xdm.Static]int
+	statics    map[staticKey]int
 	numbers    map[core.Expr]Number
 }
 
 func newNumbering() numbering {
-	return numbering{map[any]int{}, map[core.Expr]Operation{}, map[*xdm.Static]int{}, map[core.Expr]Number{}}
+	return numbering{map[any]int{}, map[core.Expr]Operation{}, map[staticKey]int{}, map[core.Expr]Number{}}
 }
 
 func (n *numbering) intern(key any) int {

@@ -2,7 +2,6 @@ package index
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
@@ -42,7 +41,7 @@ func (x *Index) describe(e core.Expr) operation {
 	case *core.VarRef:
 		return operation{name: "variable", of: e.Var}
 	case *core.Call: // substring(…) in one place may be a function that is derived for other constants than in the next
-		return operation{"call", e.Func, x.static(e.Static)}
+		return operation{"call", e.Func, x.static(e)}
 	case *core.Apply:
 		return operation{name: "apply", of: e.Func}
 	case *core.Cast: // xs:QName("p:x") depends on what p is bound to
@@ -81,26 +80,31 @@ func typeKey(t xdm.SequenceType) any {
 	return t
 }
 
-// static returns a number for the content of a static context.
-func (x *Index) static(s *xdm.Static) int {
-	n, known := x.statics[s]
-	if !known && s != nil {
-		n = x.intern(fmt.Sprintf("%q %q %q %p", s.Scope, s.BaseURI, s.Collation, s.Formats))
-		x.statics[s] = n
+// static returns a number for what a call may read of its static context.
+func (x *Index) static(e *core.Call) int {
+	key := staticKey{e.Static, e.Func.Is(fn.ReadsNamespaces)}
+	n, known := x.statics[key]
+	if s := e.Static; !known && s != nil {
+		text := fmt.Sprintf("%q %q %p", s.BaseURI, s.Collation, s.Formats)
+		if key.namespaces {
+			text += fmt.Sprintf(" %q", s.Scope)
+		}
+		n = x.intern(text)
+		x.statics[key] = n
 	}
 	return n
 }
 
-// stable lists the functions that read more than their arguments, but give the same answer throughout one run.
-var stable = []fn.ID{
-	fn.Doc, fn.DocAvailable, fn.Error, fn.CurrentDate, fn.CurrentDateTime, fn.CurrentTime, fn.ImplicitTimezone,
+type staticKey struct {
+	*xdm.Static
+	namespaces bool
 }
 
 // repeats reports whether an operation gives the same value each time. For a call, it leaves the function's body aside.
 func repeats(e core.Expr) bool {
 	switch e := e.(type) {
 	case *core.Call:
-		return e.Func.Deterministic || e.Func.Focus && e.Func.Impl != nil || slices.Contains(stable, e.Func.ID)
+		return e.Func.Deterministic || e.Func.Focus && e.Func.Impl != nil || e.Func.Is(fn.Stable)
 	case *core.Apply:
 		return e.Func.Body != nil
 	case *core.Literal, *core.Sequence, *core.VarRef, *core.Let, *core.For, *core.If, *core.Logical, *core.Quantified,

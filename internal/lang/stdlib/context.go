@@ -12,6 +12,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -22,9 +23,9 @@ func contextFunctions() []entry {
 		{"fn:default-collation() string", total, func(c call) (xdm.Sequence, error) { return text(cmp.Or(c.Static().Collation, codepointCollation)) }},
 		{"fn:default-language() language", total, improvised(func(call) (xdm.Sequence, error) { return optional(xdm.Language, "en") })},
 		{"fn:static-base-uri() anyURI?", total, staticBaseURI},
-		{"fn:resolve-uri(string?; string) anyURI?", lifted, resolveURI},
-		{"fn:doc(string?) document?", volatile | lifted, doc},
-		{"fn:doc-available(string?) boolean", total | volatile, available(doc)},
+		{"fn:resolve-uri(string?; string) anyURI? raises FORG0002", lifted, resolveURI},
+		{"fn:doc(string?) document?", volatile | lifted | fn.Stable, doc},
+		{"fn:doc-available(string?) boolean", total | volatile | fn.Stable, available(doc)},
 		{"fn:collection(; string?) item*", volatile, collection},
 		{"fn:uri-collection(; string?) anyURI*", volatile, uriCollection},
 		{"fn:unparsed-text(string?; string) string?", volatile | lifted, unparsedText},
@@ -32,8 +33,8 @@ func contextFunctions() []entry {
 		{"fn:unparsed-text-available(string?; string) boolean", total | volatile, available(unparsedText)},
 		{"fn:environment-variable(string) string?", total | volatile, environmentVariable},
 		{"fn:available-environment-variables() string*", total | volatile, environmentVariables},
-		{"fn:parse-xml(string?) document(element)?", volatile | lifted, parsing(parseDocument)},
-		{"fn:parse-xml-fragment(string?) document?", volatile | lifted, parsing(xmltree.ParseFragment)},
+		{"fn:parse-xml(string? in xml) document(element)? raises FODC0006", volatile | lifted | fn.MakesNodes, parsing(parseDocument)},
+		{"fn:parse-xml-fragment(string? in xml-fragment) document? raises FODC0006", volatile | lifted | fn.MakesNodes, parsing(xmltree.ParseFragment)},
 		{"fn:load-xquery-module(string; map) map", partial, nil},
 		{"fn:transform(map) map", partial, nil},
 	}

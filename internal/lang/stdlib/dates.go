@@ -5,16 +5,17 @@ import (
 
 	"github.com/cockroachdb/apd/v3"
 
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
 func dateFunctions() []entry {
 	entries := []entry{
 		{"fn:dateTime(date?, time?) dateTime?", lifted, combineDateTime},
-		{"fn:current-dateTime() dateTimeStamp", total | volatile, current(xdm.DateTimeStamp)},
-		{"fn:current-date() date", total | volatile, current(xdm.Date)},
-		{"fn:current-time() time", total | volatile, current(xdm.Time)},
-		{"fn:implicit-timezone() dayTimeDuration", total | volatile, implicitTimezone},
+		{"fn:current-dateTime() dateTimeStamp", total | volatile | fn.Stable, current(xdm.DateTimeStamp)},
+		{"fn:current-date() date", total | volatile | fn.Stable, current(xdm.Date)},
+		{"fn:current-time() time", total | volatile | fn.Stable, current(xdm.Time)},
+		{"fn:implicit-timezone() dayTimeDuration", total | volatile | fn.Stable, implicitTimezone},
 	}
 	for _, t := range []string{"dateTime", "date", "time"} {
 		entries = append(entries, entry{"fn:adjust-" + t + "-to-timezone(" + t + "?; dayTimeDuration?) " + t + "?", lifted, adjustToTimezone})

@@ -9,20 +9,21 @@ import (
 	"github.com/cockroachdb/apd/v3"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
 func formatFunctions() []entry {
 	entries := []entry{
-		{"fn:format-number(numeric?, string; string?) string", partial, formatNumberNamed},
-		{"fn:format-integer(integer?, string; string?) string", partial, formatInteger},
-		{"fn:parse-ietf-date(string?) dateTime?", lifted, parseIETFDate},
-		{"fn:serialize(item*; item?) string", partial, serialize},
+		{"fn:format-number(numeric?, string; string?) string raises FODF1310", fn.ReadsNamespaces, formatNumberNamed},
+		{"fn:format-integer(integer?, string; string?) string raises FODF1310", partial, formatInteger},
+		{"fn:parse-ietf-date(string?) dateTime? raises FORG0010", lifted, parseIETFDate},
+		{"fn:serialize(item*; item?) string", fn.SeesAll, serialize},
 	}
 	for _, t := range []string{"dateTime", "date", "time"} {
 		entries = append(entries,
-			entry{"fn:format-" + t + "(" + t + "?, string) string?", lifted, formatDate},
-			entry{"fn:format-" + t + "(" + t + "?, string, string?, string?, string?) string?", lifted, formatDate})
+			entry{"fn:format-" + t + "(" + t + "?, string) string? raises FOFD1340", lifted, formatDate},
+			entry{"fn:format-" + t + "(" + t + "?, string, string?, string?, string?) string? raises FOFD1340", lifted | fn.ReadsNamespaces, formatDate})
 	}
 	return entries
 }

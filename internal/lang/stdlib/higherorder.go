@@ -11,7 +11,7 @@ import (
 
 func higherOrderFunctions() []entry {
 	return []entry{
-		{"fn:function-lookup(QName, integer) function?", total | focused, functionLookup},
+		{"fn:function-lookup(QName, integer) function?", total | focused | fn.ReadsNamespaces, functionLookup},
 		{"fn:function-name(function) QName?", total, functionName},
 		{"fn:function-arity(function) integer", total, functionArity},
 		{"fn:apply(function, array) item*", volatile, applyToArray},

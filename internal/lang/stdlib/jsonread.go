@@ -8,15 +8,16 @@ import (
 	"unicode/utf8"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
 func jsonFunctions() []entry {
 	return []entry{
-		{"fn:parse-json(string?; map) item?", lifted, func(c call) (xdm.Sequence, error) { return c.parseJSON(c.text(0)) }},
+		{"fn:parse-json(string? in json; map) item? raises FOJS0001", lifted, func(c call) (xdm.Sequence, error) { return c.parseJSON(c.text(0)) }},
 		{"fn:json-doc(string?; map) item?", volatile | lifted, jsonDoc},
-		{"fn:json-to-xml(string?; map) document?", volatile | lifted, jsonToXML},
-		{"fn:xml-to-json(node?; map) string?", lifted, xmlToJSON},
+		{"fn:json-to-xml(string? in json; map) document? raises FOJS0001", volatile | lifted | fn.MakesNodes, jsonToXML},
+		{"fn:xml-to-json(node?; map) string?", lifted | fn.SeesAll, xmlToJSON},
 	}
 }
 

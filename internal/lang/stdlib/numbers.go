@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -17,11 +18,11 @@ func numberFunctions() []entry {
 		{"fn:round(numeric?; integer) numeric?", total | lifted, rounding(xdm.HalfCeiling)},
 		{"fn:round-half-to-even(numeric?; integer) numeric?", total | lifted, rounding(xdm.HalfEven)},
 		{"fn:number(atomic?) double", total | onItem, number},
-		{"fn:sum(atomic*) atomic", partial, sum},
-		{"fn:sum(atomic*, atomic?) atomic?", partial, sum},
-		{"fn:avg(atomic*) atomic?", lifted, average},
-		{"fn:min(atomic*; collation) atomic?", lifted, extreme(-1)},
-		{"fn:max(atomic*; collation) atomic?", lifted, extreme(+1)},
+		{"fn:sum(atomic*) atomic", fn.Aggregates, sum},
+		{"fn:sum(atomic*, atomic?) atomic?", fn.Aggregates, sum},
+		{"fn:avg(atomic*) atomic?", lifted | fn.Aggregates, average},
+		{"fn:min(atomic*; collation) atomic?", lifted | fn.Aggregates, extreme(-1)},
+		{"fn:max(atomic*; collation) atomic?", lifted | fn.Aggregates, extreme(+1)},
 		{"fn:random-number-generator(; atomic?) map(string, item)", total | volatile, improvised(randomNumberGenerator)},
 		{"math:pi() double", total, func(call) (xdm.Sequence, error) { return one(xdm.NewDouble(math.Pi)) }},
 		{"math:exp(double?) double?", total | lifted, mapDouble(math.Exp)},

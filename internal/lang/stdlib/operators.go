@@ -10,14 +10,14 @@ import (
 
 func operators() []entry {
 	entries := []entry{
-		{"op:add(atomic?, atomic?) atomic?", partial, arithmetic(xdm.Add)},
-		{"op:subtract(atomic?, atomic?) atomic?", partial, arithmetic(xdm.Subtract)},
-		{"op:multiply(atomic?, atomic?) atomic?", partial, arithmetic(xdm.Multiply)},
-		{"op:divide(atomic?, atomic?) atomic?", partial, divide},
-		{"op:integer-divide(atomic?, atomic?) integer?", partial, arithmetic(xdm.IntegerDivide)},
-		{"op:mod(atomic?, atomic?) numeric?", partial, arithmetic(xdm.Mod)},
-		{"op:negate(atomic?) numeric?", lifted, func(c call) (xdm.Sequence, error) { return value(xdm.Negate(c.atom(0))) }},
-		{"op:plus(atomic?) numeric?", lifted, func(c call) (xdm.Sequence, error) { return value(xdm.Plus(c.atom(0))) }},
+		{"op:add(atomic?, atomic?) atomic?", fn.Arithmetic, arithmetic(xdm.Add)},
+		{"op:subtract(atomic?, atomic?) atomic?", fn.Arithmetic, arithmetic(xdm.Subtract)},
+		{"op:multiply(atomic?, atomic?) atomic?", fn.Arithmetic, arithmetic(xdm.Multiply)},
+		{"op:divide(atomic?, atomic?) atomic?", fn.Arithmetic, divide},
+		{"op:integer-divide(atomic?, atomic?) integer?", fn.Arithmetic, arithmetic(xdm.IntegerDivide)},
+		{"op:mod(atomic?, atomic?) numeric?", fn.Arithmetic, arithmetic(xdm.Mod)},
+		{"op:negate(atomic?) numeric?", lifted | fn.Arithmetic, func(c call) (xdm.Sequence, error) { return value(xdm.Negate(c.atom(0))) }},
+		{"op:plus(atomic?) numeric?", lifted | fn.Arithmetic, func(c call) (xdm.Sequence, error) { return value(xdm.Plus(c.atom(0))) }},
 		{"op:switch-eq(atomic?, atomic?) boolean", total, switchEqual},
 		{"op:is(node?, node?) boolean?", total, nodeComparison(func(a, b *xmltree.Node) bool { return a == b })},
 		{"op:precedes(node?, node?) boolean?", total, nodeComparison(func(a, b *xmltree.Node) bool { return documentOrder(a, b) < 0 })},
@@ -28,7 +28,7 @@ func operators() []entry {
 		relation := comparing * fn.Trait(op)
 		entries = append(entries,
 			entry{"op:" + op.String() + "(atomic?, atomic?) boolean?", relation, valueComparison(op)},
-			entry{"op:general-" + op.String() + "(atomic*, atomic*) boolean", relation | fn.General, generalComparison(op)})
+			entry{"op:general-" + op.String() + "(atomic*, atomic*) boolean", relation | fn.General | fn.ReadsNamespaces, generalComparison(op)})
 	}
 	return entries
 }

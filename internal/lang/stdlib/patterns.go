@@ -8,17 +8,18 @@ import (
 	"sync"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/stdlib/regex"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
 func patternFunctions() []entry {
 	return []entry{
-		{"fn:matches(string?, string; string) boolean", partial, func(c call) (xdm.Sequence, error) { return c.matches(c.text(1), c.text(2)) }},
-		{"fn:replace(string?, string, string; string) string", partial, replace},
+		{"fn:matches(string?, string; string) boolean raises FORX0002", fn.TakesPattern, func(c call) (xdm.Sequence, error) { return c.matches(c.text(1), c.text(2)) }},
+		{"fn:replace(string?, string, string; string) string raises FORX0002", fn.TakesPattern, replace},
 		{"fn:tokenize(string?) string*", total, tokenizeOnSpace},
-		{"fn:tokenize(string?, string; string) string*", partial, tokenize},
-		{"fn:analyze-string(string?, string; string) element(analyze-string-result)", volatile, analyzeString},
+		{"fn:tokenize(string?, string; string) string*", fn.TakesPattern, tokenize},
+		{"fn:analyze-string(string?, string; string) element(analyze-string-result)", volatile | fn.TakesPattern | fn.MakesNodes, analyzeString},
 	}
 }
 

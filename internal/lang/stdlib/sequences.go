@@ -27,7 +27,7 @@ func sequenceFunctions() []entry {
 		{"fn:trace(item*; string) item*", total | fn.Selects, firstArgument},
 		{"fn:distinct-values(atomic*; collation) atomic*", total | fn.Selects, distinctValues},
 		{"fn:index-of(atomic*, atomic; collation) integer*", total, indexOf},
-		{"fn:deep-equal(item*, item*; collation) boolean", partial, deepEqual},
+		{"fn:deep-equal(item*, item*; collation) boolean", fn.SeesComments | fn.SeesAttributes, deepEqual},
 		{"fn:zero-or-one(item*) item?", fn.Selects, counted("FORG0003", "at most one item", func(n int) bool { return n <= 1 })},
 		{"fn:one-or-more(item*) item+", fn.Selects, counted("FORG0004", "at least one item", func(n int) bool { return n >= 1 })},
 		{"fn:exactly-one(item*) item", fn.Selects, counted("FORG0005", "exactly one item", func(n int) bool { return n == 1 })},

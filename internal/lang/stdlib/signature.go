@@ -1,6 +1,7 @@
 package stdlib
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
@@ -13,6 +14,9 @@ type signature struct {
 	params     []string
 	required   int
 	variadic   bool
+	raises     string
+	grammar    string // by which the parameter at parsed is read
+	parsed     int
 }
 
 func splitSignature(text string) signature {
@@ -32,7 +36,11 @@ func splitSignature(text string) signature {
 		if param := strings.TrimSpace(text[start:i]); param == "..." {
 			s.variadic = true
 		} else if param != "" {
-			s.params = append(s.params, param)
+			typ, grammar, isParsed := strings.Cut(param, " in ")
+			if isParsed {
+				s.grammar, s.parsed = grammar, len(s.params)
+			}
+			s.params = append(s.params, typ)
 		}
 		if start = i + 1; text[i] == ';' {
 			s.required = len(s.params)
@@ -41,7 +49,10 @@ func splitSignature(text string) signature {
 	if s.required < 0 {
 		s.required = len(s.params)
 	}
-	s.result = strings.TrimSpace(text[start:])
+	s.result, s.raises, _ = strings.Cut(strings.TrimSpace(text[start:]), " raises ")
+	if s.raises == "" && slices.Contains(s.params, "collation") {
+		s.raises = "FOCH0002"
+	}
 	return s
 }
 

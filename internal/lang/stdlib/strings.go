@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -26,19 +27,19 @@ func stringFunctions() []entry {
 		{"fn:contains-token(string*, string; collation) boolean", total, containsToken},
 		{"fn:concat(atomic?, atomic?, ...) string", total, func(c call) (xdm.Sequence, error) { return c.join(slices.Concat(c.args...), "") }},
 		{"fn:string-join(atomic*; string) string", total, func(c call) (xdm.Sequence, error) { return c.join(c.args[0], c.text(1)) }},
-		{"fn:substring(string?, double; double) string", total, substring},
+		{"fn:substring(string?, double; double) string", total | fn.Shortens, substring},
 		{"fn:string-length(string?) integer", total | onString, func(c call) (xdm.Sequence, error) { return integer(utf8.RuneCountInString(c.text(0))) }},
-		{"fn:normalize-space(string?) string", total | onString, mapText(xdm.Collapse)},
+		{"fn:normalize-space(string?) string", total | onString | fn.Shortens, mapText(xdm.Collapse)},
 		{"fn:normalize-unicode(string?) string", total, mapText(norm.NFC.String)},
-		{"fn:normalize-unicode(string?, string) string", partial, normalizeUnicode},
+		{"fn:normalize-unicode(string?, string) string raises FOCH0003", partial, normalizeUnicode},
 		{"fn:upper-case(string?) string", total, mapText(upperCase)},
 		{"fn:lower-case(string?) string", total, lower},
-		{"fn:translate(string?, string, string) string", total, translate},
+		{"fn:translate(string?, string, string) string", total | fn.Shortens, translate},
 		{"fn:contains(string?, string?; collation) boolean", total, searching(anywhere, wasFound)},
 		{"fn:starts-with(string?, string?; collation) boolean", total, searching(atStart, wasFound)},
 		{"fn:ends-with(string?, string?; collation) boolean", total, searching(atEnd, wasFound)},
-		{"fn:substring-before(string?, string?; collation) string", total, searching(anywhere, textBefore)},
-		{"fn:substring-after(string?, string?; collation) string", total, searching(anywhere, textAfter)},
+		{"fn:substring-before(string?, string?; collation) string", total | fn.Shortens, searching(anywhere, textBefore)},
+		{"fn:substring-after(string?, string?; collation) string", total | fn.Shortens, searching(anywhere, textAfter)},
 		{"fn:encode-for-uri(string?) string", total, escaping(func(b byte) bool { return isAlphanumeric(rune(b)) || strings.IndexByte("-_.~", b) >= 0 })},
 		{"fn:iri-to-uri(string?) string", total, escaping(func(b byte) bool { return ' ' < b && b <= '~' && strings.IndexByte("<>\"{}|\\^`", b) < 0 })},
 		{"fn:escape-html-uri(string?) string", total, escaping(isPrintable)},

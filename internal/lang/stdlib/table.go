@@ -9,6 +9,7 @@
 package stdlib
 
 import (
+	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -22,13 +23,21 @@ import (
 const BEANamespace = "http://www.bea.com/xquery/xquery-functions"
 
 // Lookup returns the function with that name and arity, or nil. Operators have no name that it finds.
-func Lookup(name xmltree.Name, arity int) *xdm.Builtin { return withArity(table().byName[name], arity) }
+func Lookup(name xmltree.Name, arity int) *xdm.Builtin {
+	if module, ok := vendors()[name.Space]; ok {
+		return withArity(module().byName[name], arity)
+	}
+	return withArity(table().byName[name], arity)
+}
 
-// ByID returns the function or operator with that ID and arity, or nil. Where vendors share an ID, it returns the first.
+// ByID returns the operator, standard function or fn-bea function with that ID and arity, or nil.
 func ByID(id fn.ID, arity int) *xdm.Builtin { return withArity(table().byID[id], arity) }
 
+// IDs returns the IDs that ByID finds, in order.
+func IDs() []fn.ID { return slices.Sorted(maps.Keys(table().byID)) }
+
 // All returns every function in a fixed order, one for each name and arity. Operators are left out.
-func All() []*xdm.Builtin { return table().functions }
+func All() []*xdm.Builtin { return everyFunction() }
 
 func withArity(candidates []*xdm.Builtin, arity int) *xdm.Builtin {
 	for _, b := range candidates {
@@ -44,6 +53,7 @@ type entry struct {
 	// signature is like "fn:substring(string?, double; double) string". Types of the xs namespace
 	// have no prefix, parameters after a semicolon may be left out, and "..." repeats the last.
 	// The type "collation" is a string that may raise an error even in a total function.
+	// "string in json" is a parameter that is parsed by that grammar, and "raises FOJS0001" at the end the usual error.
 	signature string
 	traits    fn.Trait
 	impl      implementation // nil if the function is never run
@@ -71,22 +81,44 @@ type index struct {
 
 var table = sync.OnceValue(buildIndex)
 
+// vendors holds the index of each vendor's namespace. Each is built when a query first uses it.
+var vendors = sync.OnceValue(func() map[string]func() *index {
+	all := map[string]func() *index{}
+	for _, m := range modules() {
+		all[m.namespace] = sync.OnceValue(func() *index {
+			t, types := newIndex(len(m.signatures)), typeReader{}
+			for _, signature := range m.signatures {
+				t.add(entry{signature: m.prefix + ":" + signature}.builtins(m.namespace, types))
+			}
+			return t
+		})
+	}
+	return all
+})
+
+var everyFunction = sync.OnceValue(func() []*xdm.Builtin {
+	all := slices.Clip(table().functions)
+	for _, m := range modules() {
+		all = append(all, vendors()[m.namespace]().functions...)
+	}
+	return all
+})
+
+func newIndex(size int) *index {
+	return &index{byName: make(map[xmltree.Name][]*xdm.Builtin, size), byID: make(map[fn.ID][]*xdm.Builtin, size)}
+}
+
 func buildIndex() *index {
 	entries := slices.Concat(
 		operators(), stringFunctions(), numberFunctions(), sequenceFunctions(), dateFunctions(), nodeFunctions(),
 		contextFunctions(), higherOrderFunctions(), mapFunctions(), arrayFunctions(), patternFunctions(), jsonFunctions(),
 		formatFunctions(), oracleFunctions(),
 	)
-	t := &index{byName: make(map[xmltree.Name][]*xdm.Builtin, len(entries)), byID: make(map[fn.ID][]*xdm.Builtin, len(entries))}
-	types := typeReader{}
+	t, types := newIndex(len(entries)), typeReader{}
 	for _, e := range entries {
 		prefix, _, _ := strings.Cut(e.signature, ":")
-		t.add(e.builtins(namespaceOf(prefix), types))
-	}
-	for _, m := range modules() {
-		for _, signature := range m.signatures {
-			t.add(entry{signature: m.prefix + ":" + signature}.builtins(m.namespace, types))
-		}
+		e.traits |= prefixes[prefix].traits
+		t.add(e.builtins(prefixes[prefix].namespace, types))
 	}
 	return t
 }
@@ -101,17 +133,13 @@ func (t *index) add(builtins []*xdm.Builtin) {
 	}
 }
 
-// namespaceOf returns the namespace of a prefix of the table. Operators have none.
-func namespaceOf(prefix string) string {
-	switch prefix {
-	case "op":
-		return ""
-	case "fn":
-		return xdm.FnNamespace
-	case "map", "array", "math":
-		return xdm.FnNamespace + "/" + prefix
-	}
-	return BEANamespace
+// prefixes gives the namespace of each prefix of the table, and the traits of all that have it.
+var prefixes = map[string]struct {
+	namespace string
+	traits    fn.Trait
+}{
+	"op": {"", fn.Operator}, "fn": {xdm.FnNamespace, 0}, "math": {xdm.FnNamespace + "/math", 0}, "fn-bea": {BEANamespace, 0},
+	"map": {xdm.FnNamespace + "/map", fn.OnMaps}, "array": {xdm.FnNamespace + "/array", fn.OnArrays},
 }
 
 // builtins returns a Builtin for each arity of the entry.
@@ -119,9 +147,6 @@ func (e entry) builtins(namespace string, types typeReader) []*xdm.Builtin {
 	s := splitSignature(e.signature)
 	_, local, _ := strings.Cut(s.id, ":")
 	name, params := xmltree.Name{Space: namespace, Local: local}, types.readAll(s.params)
-	if namespace == "" {
-		e.traits |= fn.Operator
-	}
 	var all []*xdm.Builtin
 	for arity := s.required; arity <= len(params); arity++ {
 		b := &xdm.Builtin{
@@ -129,7 +154,11 @@ func (e entry) builtins(namespace string, types typeReader) []*xdm.Builtin {
 			Deterministic: e.impl != nil && e.traits&(volatile|focused) == 0,
 			Total:         e.traits&total != 0 && !slices.Contains(s.params[:arity], "collation"),
 			Focus:         e.traits&focused != 0,
-			Traits:        e.traits, Relation: xdm.Comparison(e.traits / comparing),
+			Traits:        e.traits,
+			Relation:      xdm.Comparison(e.traits / comparing),
+			Raises:        s.raises,
+			Grammar:       s.grammar,
+			Parsed:        s.parsed,
 		}
 		if e.impl != nil {
 			b.Impl = func(c xdm.Context, args []xdm.Sequence) (xdm.Sequence, error) { return e.run(b, call{c, args}) }

@@ -2,9 +2,12 @@ package stdlib
 
 import (
 	"errors"
+	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
+	"unicode/utf8"
 
 	"pgregory.net/rapid"
 
@@ -24,6 +27,16 @@ func TestOneEntryForEachNameAndArity(t *testing.T) {
 		if Lookup(b.Name, len(b.Params)) != b {
 			t.Errorf("%s#%d is defined twice", b.ID, len(b.Params))
 		}
+	}
+}
+
+func TestSignatureNamesGrammarAndError(t *testing.T) {
+	b := Lookup(xmltree.Name{Space: eXist + "sql", Local: "execute"}, 3)
+	if b.Grammar != "sql" || b.Parsed != 1 || b.Raises != "" {
+		t.Errorf("sql:execute is %+v", b)
+	}
+	if b := ByID(fn.ParseJson, 1); b.Grammar != "json" || b.Parsed != 0 || b.Raises != "FOJS0001" {
+		t.Errorf("fn:parse-json is %+v", b)
 	}
 }
 
@@ -100,7 +113,7 @@ func awkwardItems(t testing.TB) (items xdm.Sequence) {
 		&xdm.Array{}, &xdm.Array{Members: []xdm.Sequence{nil, items[:2]}})
 }
 
-// The inference trusts Result, Total and Deterministic, so they must hold for any arguments.
+// The inference trusts Result, Total, Deterministic and the traits, so they must hold for any arguments.
 func TestEntriesKeepTheirPromises(t *testing.T) {
 	items, pools := awkwardItems(t), map[string]xdm.Sequence{}
 	pool := func(param xdm.ItemType) xdm.Sequence {
@@ -144,7 +157,25 @@ func checkPromises(t *rapid.T, b *xdm.Builtin, args []xdm.Sequence) {
 		t.Fatalf("%s is total, but raises %v", b.ID, err)
 	case err == nil && !xdm.Matches(result, b.Result):
 		t.Fatalf("%s gives %v, which is not %s", b.ID, result, b.Result)
+	case b.Is(fn.Selects) && slices.ContainsFunc(result, func(item xdm.Item) bool { return !among(item, args[0]) }):
+		t.Fatalf("%s selects from %v, but gives %v", b.ID, args[0], result)
+	case b.Is(fn.Shortens) && len(args) > 0 && length(result) > length(args[0]):
+		t.Fatalf("%s shortens %v, but gives %v", b.ID, args[0], result)
 	}
+}
+
+func among(item xdm.Item, items xdm.Sequence) bool {
+	return slices.ContainsFunc(items, func(other xdm.Item) bool {
+		_, isFunction := item.(*xdm.Function)
+		return isFunction && item == other || reflect.DeepEqual(item, other) || xdm.IsNaN(item) && xdm.IsNaN(other)
+	})
+}
+
+func length(s xdm.Sequence) int {
+	if len(s) == 0 {
+		return 0
+	}
+	return utf8.RuneCountInString(s[0].(xdm.Atomic).String())
 }
 
 // FuzzStrings feeds the functions that parse their arguments: patterns, pictures, JSON and dates.

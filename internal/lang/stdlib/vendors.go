@@ -57,10 +57,10 @@ func modules() []module {
 			"compare(atomic?, atomic?) integer", "compare-ignore-case(atomic?, atomic?) integer", "format-string(string?; atomic?, ...) string",
 		}},
 
-		{"xquery", baseX + "xquery", []string{"eval(atomic; item?, item?) item*", "eval-update(atomic; item?, item?) empty", "parse(atomic; item?) item?"}},
+		{"xquery", baseX + "xquery", []string{"eval(atomic in xquery; item?, item?) item*", "eval-update(atomic in xquery; item?, item?) empty", "parse(atomic; item?) item?"}},
 		{"sql", baseX + "sql", []string{
-			"init(string) empty", "connect(string; string?, string?, item?) atomic", "execute(atomic, string; item?) item*",
-			"prepare(atomic, string) atomic", "execute-prepared(atomic; item?, item?) item*",
+			"init(string) empty", "connect(string; string?, string?, item?) atomic", "execute(atomic, string in sql; item?) item*",
+			"prepare(atomic, string in sql) atomic", "execute-prepared(atomic; item?, item?) item*",
 			"commit(atomic) empty", "rollback(atomic) empty", "close(atomic) empty",
 		}},
 		{"db", baseX + "db", []string{
@@ -79,7 +79,7 @@ func modules() []module {
 		{"http", "http://expath.org/ns/http-client", []string{"send-request(element?; string?, item*) item+"}},
 
 		{"util", eXist + "util", []string{
-			"eval(item; item*, item*, item*) item*", "eval-inline(item*, item; item*) item*", "eval-with-context(item, item?, boolean; item*, item*) item*",
+			"eval(item in xquery; item*, item*, item*) item*", "eval-inline(item*, item; item*) item*", "eval-with-context(item, item?, boolean; item*, item*) item*",
 			"uuid(; item) string", "random(; integer) numeric", "hash(item, string; boolean) string", "log(string, item*) empty",
 			"parse(string?) document?", "parse-html(string?) document?", "serialize(node*, item*) string?", "document-name(item) string?",
 			"base64-encode(string?; boolean) string?", "base64-decode(string?) string?", "system-dateTime() dateTime",
@@ -92,7 +92,7 @@ func modules() []module {
 			"store(string, string?, item; string) string?", "login(string, string?, string?; boolean?) boolean", "remove(string; string) empty",
 			"get-child-resources(item) string*", "get-child-collections(string) string*", "collection-available(string) boolean",
 		}},
-		{"sql", eXist + "sql", []string{"get-connection(string, string; item?, item?) long?", "execute(long, item, item?; boolean) node?"}},
+		{"sql", eXist + "sql", []string{"get-connection(string, string; item?, item?) long?", "execute(long, item in sql, item?; boolean) node?"}},
 		{"util", baseX + "util", []string{"last(item*) item?", "item(item*, double) item?", "range(item*, double, double) item*"}},
 		{"request", "http://exquery.org/ns/request", []string{"parameter(string; item*) item*", "header(string; item*) string*", "method() string", "uri() anyURI"}},
 	}

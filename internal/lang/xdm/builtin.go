@@ -27,6 +27,11 @@ type Builtin struct {
 	Traits fn.Trait
 	// Relation is what a value comparison or a general one tests. It is zero for any other function.
 	Relation Comparison
+	// Raises is the error that the function most often raises, if the table says.
+	Raises string
+	// Grammar, if not empty, names the grammar by which the function parses argument Parsed, counted from 0.
+	Grammar string
+	Parsed  int
 	// Explicit, if not nil, is the same function with one more parameter, last, for which this one
 	// passes the context item: name#1 for name#0. With OfString it passes string(.) instead.
 	Explicit *Builtin

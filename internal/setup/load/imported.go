@@ -229,8 +229,8 @@ func usesTypedValue(e core.Expr, fields map[string]bool) bool {
 
 // keepsStrings reports whether a call leaves an untyped argument a string: it is no arithmetic, and no comparison with a non-string.
 func keepsStrings(call *core.Call) bool {
-	if !call.Func.ID.IsOperator() {
-		return !slices.Contains([]fn.ID{fn.Sum, fn.Avg, fn.Min, fn.Max}, call.Func.ID)
+	if !call.Func.Is(fn.Operator) {
+		return !call.Func.Is(fn.Aggregates)
 	}
 	return call.Func.Result.Item.Atomic == xdm.Boolean && !slices.ContainsFunc(call.Args, func(arg core.Expr) bool {
 		literal, constant := arg.(*core.Literal)

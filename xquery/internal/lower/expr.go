@@ -144,17 +144,15 @@ func (s *scope) binary(e *syntax.Binary) core.Expr {
 		}
 		return s.builtin(e.Source, fn.Concat, left, right)
 	}
-	return s.builtin(e.Source, fn.ID("op:"+operatorName(e.Op)), left, right)
+	return s.builtin(e.Source, operators[e.Op], left, right)
 }
 
-func operatorName(op string) string {
-	symbols := [...]string{"+", "-", "*", "div", "idiv", "<<", ">>", "=", "!=", "<", "<=", ">", ">="}
-	names := [...]string{"add", "subtract", "multiply", "divide", "integer-divide", "precedes", "follows",
-		"general-eq", "general-ne", "general-lt", "general-le", "general-gt", "general-ge"}
-	if i := slices.Index(symbols[:], op); i >= 0 {
-		return names[i]
-	}
-	return op
+// operators gives the function of each binary operator that is one.
+var operators = map[string]fn.ID{
+	"+": fn.OpAdd, "-": fn.OpSubtract, "*": fn.OpMultiply, "div": fn.OpDivide, "idiv": fn.OpIntegerDivide, "mod": fn.OpMod,
+	"eq": fn.OpEq, "ne": fn.OpNe, "lt": fn.OpLt, "le": fn.OpLe, "gt": fn.OpGt, "ge": fn.OpGe,
+	"=": fn.OpGeneralEq, "!=": fn.OpGeneralNe, "<": fn.OpGeneralLt, "<=": fn.OpGeneralLe, ">": fn.OpGeneralGt, ">=": fn.OpGeneralGe,
+	"is": fn.OpIs, "<<": fn.OpPrecedes, ">>": fn.OpFollows, "to": fn.OpTo,
 }
 
 func (s *scope) typeOp(e *syntax.TypeOp) core.Expr {

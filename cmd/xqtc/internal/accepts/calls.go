@@ -195,7 +195,7 @@ func (r *runner) builtin(e *core.Call, args []value, c frame, g guard) []outcome
 		return outcomes
 	}
 	op, isOp := flow.OpOf(e)
-	if isOp && flow.IsGeneral(e) {
+	if isOp && e.Func.Is(fn.General) {
 		return r.quantify(args[0], false, c, g, func(left value, c frame, g guard) []outcome {
 			return r.quantify(seenFrom(c.base, args[1]), false, c, g, func(right value, c frame, g guard) []outcome {
 				return r.compare(e, op, seenFrom(c.base, left), right, c, g)
@@ -207,7 +207,7 @@ func (r *runner) builtin(e *core.Call, args []value, c frame, g guard) []outcome
 		switch v := textual(e, args); {
 		case v != nil:
 			return g.gives(v)
-		case isOp && len(args) == 2 && e.Func.Name.Space == "" && e.Func.Result.Item.Atomic == xdm.Boolean:
+		case isOp && len(args) == 2 && e.Func.Is(fn.Operator) && e.Func.Result.Item.Atomic == xdm.Boolean:
 			return operate(string(e.Func.ID), op, relative(args[0], args[1]), g)
 		case isOp:
 			return operate(string(e.Func.ID), op, args, g)
