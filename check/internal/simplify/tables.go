@@ -144,12 +144,12 @@ func (r *rewriter) tableFunction(e *core.Call, s *scope) core.Expr {
 		if !args[0].isA(e.Func.Params[0]) {
 			return calling(at, e.Func, r.refs(at, args)...)
 		}
-		switch r.changed = true; e.Func.Name.Local {
-		case "get":
+		switch r.changed = true; e.Func.ID {
+		case fn.MapGet, fn.ArrayGet:
 			return r.member(at, t, args[1])
-		case "keys":
+		case fn.MapKeys:
 			return r.inOrderOf(t, sequence(at, t.literals(at)...))
-		case "contains":
+		case fn.MapContains:
 			var yes []core.Expr
 			for range t.keys {
 				yes = append(yes, builtin(at, fn.True))

@@ -33,15 +33,16 @@ func (b *builder) call(e *core.Call, at env, separator *strlang.Lang) (sequence,
 		return one(b.text(e.Args[0], at)), true
 	case fn.Data, fn.ExactlyOne, fn.ZeroOrOne, fn.OneOrMore, fn.Trace:
 		return b.items(e.Args[0], at, separator), true
-	case fn.Reverse, fn.Unordered, fn.Head, fn.Tail, fn.Subsequence, fn.Remove, fn.DistinctValues, fn.Sort:
-		t := b.typeOf(e, at)
-		return one(b.items(e.Args[0], at, nil).some).times(t.Min, t.Max, separator), true
 	case fn.Translate, fn.Replace:
 		return b.rewrite(e, at)
 	case fn.Serialize, fn.XmlToJson:
 		return b.serialized(e, at)
 	case fn.Substring:
 		return b.substring(e, at)
+	}
+	if e.Func.Is(fn.Selects) {
+		t := b.typeOf(e, at)
+		return one(b.items(e.Args[0], at, nil).some).times(t.Min, t.Max, separator), true
 	}
 	return sequence{}, false
 }

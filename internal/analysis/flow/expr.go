@@ -278,11 +278,11 @@ func (a *Analysis) highestKept(predicate core.Expr) int {
 		return Many
 	}
 	_, highest, bounded := a.Of(call.Args[1]).Values().IntBounds()
-	switch relation := call.Func.ID.OnValues().Local(); {
+	switch relation := call.Func.Relation; {
 	case !bounded || !a.Of(call.Args[1]).OnlyAtoms():
-	case relation == "le" || relation == "eq":
+	case relation == xdm.Le || relation == xdm.Eq:
 		return max(highest, 0)
-	case relation == "lt":
+	case relation == xdm.Lt:
 		return max(highest, 1) - 1
 	}
 	return Many

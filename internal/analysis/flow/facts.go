@@ -34,8 +34,7 @@ func (a *Analysis) eachComparison(s *scope, visit func(comparison)) {
 			continue
 		}
 		e, ok := s.fact.Cond.(*core.Call)
-		if !ok || !slices.Contains([]fn.ID{fn.OpEq, fn.OpNe, fn.OpLt, fn.OpLe, fn.OpGt, fn.OpGe}, e.Func.ID.OnValues()) ||
-			a.mayBeText(e.Args[0]) && a.mayBeText(e.Args[1]) {
+		if !ok || e.Func.Relation == 0 || a.mayBeText(e.Args[0]) && a.mayBeText(e.Args[1]) {
 			continue
 		}
 		op, _ := OpOf(e)
@@ -203,6 +202,5 @@ func opNamed(id fn.ID, arity int) values.Op {
 // readsDouble reports whether a call casts an untyped argument to xs:double.
 func readsDouble(e *core.Call, i int) bool {
 	to := e.Func.Param(i).Item.Atomic
-	return to == xdm.Double || to == xdm.Numeric ||
-		slices.Contains([]fn.ID{fn.Number, fn.OpAdd, fn.OpSubtract, fn.OpMultiply, fn.OpDivide, fn.OpIntegerDivide, fn.OpMod, fn.OpNegate}, e.Func.ID)
+	return to == xdm.Double || to == xdm.Numeric || e.Func.Is(fn.Arithmetic) || e.Func.ID == fn.Number
 }

@@ -83,11 +83,11 @@ func (a *Analysis) aggregatesLess(x, y core.Expr) bool {
 // measuresLess recognises string-length(normalize-space($s)) <= string-length($s). These functions add no character.
 func (a *Analysis) measuresLess(x, y core.Expr) bool {
 	part, all := a.arguments(x, fn.StringLength), a.arguments(y, fn.StringLength)
-	return len(part) == 1 && len(all) == 1 &&
-		slices.ContainsFunc([]fn.ID{fn.Translate, fn.NormalizeSpace, fn.Substring, fn.SubstringBefore, fn.SubstringAfter}, func(id fn.ID) bool {
-			args := a.arguments(part[0], id)
-			return args != nil && a.Index.Same(args[0], all[0])
-		})
+	if len(part) != 1 || len(all) != 1 {
+		return false
+	}
+	call, ok := a.Index.Defined(part[0]).(*core.Call)
+	return ok && call.Func.Is(fn.Shortens) && a.Index.Same(call.Args[0], all[0])
 }
 
 func (a *Analysis) isNatural(t core.Expr) bool {

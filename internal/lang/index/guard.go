@@ -5,6 +5,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
 // A Guard says that the effective boolean value of a condition is known. This file is the one place
@@ -107,16 +108,13 @@ type Order struct {
 //	not($i > $n)    (: $i <= $n :)
 func (g Guard) Order() (Order, bool) {
 	e, ok := g.Cond.(*core.Call)
-	if !ok {
+	if !ok || e.Func.Relation < xdm.Lt {
 		return Order{}, false
 	}
-	switch id := e.Func.ID.OnValues(); id {
-	case fn.OpLt, fn.OpLe, fn.OpGt, fn.OpGe:
-		o := Order{e.Args[0], e.Args[1], (id == fn.OpLt || id == fn.OpGt) == g.Truth}
-		if (id == fn.OpGt || id == fn.OpGe) == g.Truth {
-			o.Small, o.Large = o.Large, o.Small
-		}
-		return o, true
+	r := e.Func.Relation
+	o := Order{e.Args[0], e.Args[1], (r == xdm.Lt || r == xdm.Gt) == g.Truth}
+	if (r == xdm.Gt || r == xdm.Ge) == g.Truth {
+		o.Small, o.Large = o.Large, o.Small
 	}
-	return Order{}, false
+	return o, true
 }

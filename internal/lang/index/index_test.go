@@ -56,6 +56,8 @@ func TestSame(t *testing.T) {
 		`local:mark(parse-xml("<a/>")), local:mark(parse-xml("<a/>"))`:                                              false,
 		`local:mark(xs:QName("p:x")), <a xmlns:p="urn:two">{ local:mark(xs:QName("p:x")) }</a>`:                     false,
 		`local:mark(@a = $x), <a xmlns:p="urn:two">{ local:mark(@a = $x) }</a>`:                                     false,
+		`local:mark(count($x)), <a xmlns:p="urn:two">{ local:mark(count($x)) }</a>`:                                 true,
+		`local:mark(format-number(1, "0", $x)), <a xmlns:p="u">{ local:mark(format-number(1, "0", $x)) }</a>`:       false,
 		`local:mark(some $i in $x satisfies $i), local:mark(every $i in $x satisfies $i)`:                           false,
 		`local:mark(for $i at $p in $x return $i), local:mark(for $i at $p in $x return $p)`:                        false,
 		`let $s := $x[. = 1] return (local:mark(b ! $s), local:mark(for $i in b return $x[$i = 1]))`:                false,
