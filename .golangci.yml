@@ -16,6 +16,9 @@ linters:
       default-signifies-exhaustive: true
     gochecksumtype:
       default-signifies-exhaustive: true
+    # The kernel's names are the notation in which the rules are written.
+    staticcheck:
+      dot-import-whitelist: [github.com/xqtc/xqtc/infer/internal/kernel]
   exclusions:
     rules:
       # Kinds of item and node matter where a missing case could cost a proof its truth.

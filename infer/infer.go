@@ -7,20 +7,27 @@
 // true of at least every input on which the obligation is broken. So a formula
 // with no model is a proof. A model is only a candidate, to be run.
 //
-// Every rule is a case of one judgement, run (run.go): when may the items of an
-// expression take a machine from one state to another? Loops and paths become
-// fixpoint equations that walk an axis and thread the state (walk.go, route.go).
-// What has no exact rule falls back on its flow type (summary.go), and leaves a Gap.
+// The work is done under internal/, where each package imports only earlier ones: kernel (claims, machines and walks),
+// query (what holds on every input), rules (one for each construct), oblige (from a place to the top of the query),
+// raise and output (the obligations about errors and about validity), and result (the grammar of the result).
 package infer
 
 import (
 	"context"
 	"iter"
+	"slices"
 
+	"github.com/xqtc/xqtc/infer/internal/kernel"
+	"github.com/xqtc/xqtc/infer/internal/oblige"
+	"github.com/xqtc/xqtc/infer/internal/output"
+	"github.com/xqtc/xqtc/infer/internal/raise"
+	"github.com/xqtc/xqtc/infer/internal/result"
+	"github.com/xqtc/xqtc/infer/internal/rules"
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
-	"github.com/xqtc/xqtc/internal/strings/cfg"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 	"github.com/xqtc/xqtc/logic"
 )
 
@@ -31,7 +38,8 @@ type Inference struct {
 	// Safe lists the places of the others.
 	Safe []source.Span
 
-	c *checker
+	c        *output.Checker
+	examples *oblige.Ledger // the same obligations under the rules for examples, once they are needed
 }
 
 // An Obligation is one thing that must hold on every input.
@@ -44,32 +52,20 @@ type Obligation struct {
 	Output  bool      // it is about the validity of the result, not about an error
 	Count   int       // if positive, it may take more than so many elements to break it
 
-	c          *checker
-	site       site
-	broken     func(*env) *claim
-	fromResult func() *claim // another way to the same violation; may be nil
-
-	suspects     []cfg.Suspect // of a string that must fit a grammar
-	onlySuspects bool          // nothing else can break it
+	in    *Inference
+	inner *oblige.Obligation
+	_     [0]func() // obligations are not compared
 }
 
 // A Gap is an expression whose rule is not exact.
 type Gap struct {
 	Span   source.Span
 	Reason string // completes a sentence whose subject is the expression
-	cause  cause
+	opaque bool
 }
 
-// A cause is the kind of a gap.
-type cause uint8
-
-const (
-	looseRule cause = iota
-	noRule
-)
-
 // IsOpaque reports whether the expression has no rule at all, so that whatever uses its value is in doubt too.
-func (g *Gap) IsOpaque() bool { return g.cause == noRule }
+func (g *Gap) IsOpaque() bool { return g.opaque }
 
 // Options adjusts an inference.
 type Options struct {
@@ -81,71 +77,107 @@ type Options struct {
 
 // New infers the obligations of an analysed query. Their formulas are made with b.
 func New(ctx context.Context, a *flow.Analysis, b *logic.Builder, opts Options) *Inference {
-	return newChecker(ctx, a, b, opts).infer()
+	r := rules.New(kernel.NewKernel(ctx, a, b, opts.Schemaless))
+	r.Trace = opts.Trace
+	in := &Inference{c: obligations(r)}
+	in.Obligations, in.Safe = kernel.Mapped(in.c.Open, in.show), in.c.Safe
+	return in
 }
 
-func (c *checker) infer() *Inference {
-	c.errorObligations()
-	c.syntaxObligations()
-	if out := c.flow.Problem.Output; out != nil {
-		c.outputObligations(out)
+func obligations(r *rules.Rules) *output.Checker {
+	l := oblige.New(r)
+	raise.Obligations(l)
+	return output.Obligations(l)
+}
+
+func (in *Inference) show(o *oblige.Obligation) *Obligation {
+	return &Obligation{Span: o.Span, Schema: o.Schema, Code: o.Code, Message: o.Message, Expr: o.Expr, Output: o.Output, Count: o.Count, in: in, inner: o}
+}
+
+func showGap(g *kernel.Gap) *Gap {
+	if g == nil {
+		return nil
 	}
-	return c.inference
+	return &Gap{g.Span, g.Reason, g.IsOpaque()}
 }
-
-// callDepths are the numbers of callers that successive formulas of an obligation look into.
-var callDepths = []int{0, 1, 3}
 
 // Violations yields formulas about the top of the inputs, each true of every
 // input that breaks the obligation, and each tighter than the one before.
-func (o *Obligation) Violations() iter.Seq[*logic.Formula] {
-	c := o.c
-	return func(yield func(*logic.Formula) bool) {
-		offer := func(violation func() *claim) bool {
-			c.gap = nil
-			f := c.b.True()
-			if !c.withinBudget(func() { f = c.b.And(c.close(violation()), c.keysOfInputs().axiom) }) {
-				c.cut, c.gap = false, &Gap{Span: o.Span, Reason: "is too large to analyse within the work budget"}
-			}
-			return yield(f)
-		}
-		for i := range callDepths {
-			o.site.calls, c.roughCounts, c.cut, c.discardable = callDepths[i], i == 0 && o.Count != 0, false, c.inspects
-			if !offer(func() *claim { return c.and(c.reach(o.site, o.broken), o.suspected()) }) {
-				return
-			}
-			if !c.cut {
-				break
-			}
-		}
-		if o.fromResult != nil && (c.cut || c.discardable) {
-			if !offer(o.fromResult) {
-				return
-			}
-		}
-		if c.folded {
-			defer c.unfoldUpTo(fewUnfoldings)
-			c.unfoldUpTo(maxUnfoldings)
-			offer(func() *claim { return c.and(c.reach(o.site, o.broken), o.suspected()) })
+func (o *Obligation) Violations() iter.Seq[*logic.Formula] { return o.inner.Violations() }
+
+// Examples yields formulas whose models are likelier to be seen to fail than those of the
+// violations: where a rule is inexact, they keep some cases that are sure. They prove nothing.
+func (o *Obligation) Examples() iter.Seq[*logic.Formula] {
+	if len(o.inner.Suspects) > 0 {
+		return o.inner.SuspectExamples
+	}
+	if c := o.in.c; o.in.examples == nil {
+		r := rules.New(kernel.NewKernel(c.Ctx, c.Flow, c.B, c.Schemaless))
+		r.ForExamples = true
+		o.in.examples = obligations(r).Ledger
+	}
+	for _, twin := range o.in.examples.Open {
+		if twin.Expr == o.Expr && twin.Span == o.Span && twin.Schema == o.Schema && twin.Message == o.Message {
+			return twin.Violations()
 		}
 	}
+	return func(func(*logic.Formula) bool) {}
 }
 
-// BuildsAfresh reports whether the query never takes a node out of a tree that it has built. Its new nodes then have no parent.
-func (in *Inference) BuildsAfresh() bool { return !in.c.inspects }
-
 // Gap returns the first inexact rule behind the formula that was yielded last, or nil.
-func (in *Inference) Gap() *Gap { return in.c.gap }
+func (in *Inference) Gap() *Gap { return showGap(in.c.Gap) }
 
 // Reaches returns an obligation that is broken if an expression is evaluated and then
 // has items or, if some is false, has none. It serves to find what can never happen.
 func (in *Inference) Reaches(e core.Expr, some bool) *Obligation {
 	c := in.c
-	return c.obligation(site{expr: e}, "", "", func(in *env) *claim { return c.inhabited(c.streamOf(e, in)).is(some) })
+	return in.show(c.Obligation(oblige.Site{Expr: e}, "", "", func(in *kernel.Env) *kernel.Claim { return c.Inhabited(c.StreamOf(e, in)).Is(some) }))
 }
 
 // Decides returns an obligation that is broken if an expression is evaluated and has that effective boolean value.
 func (in *Inference) Decides(e core.Expr, truth bool) *Obligation {
 	c := in.c
-	return c.obligation(site{expr: e}, "", "", func(in *env) *claim { return c.condition(e, in).is(truth) })
+	return in.show(c.Obligation(oblige.Site{Expr: e}, "", "", func(in *kernel.Env) *kernel.Claim { return c.Condition(e, in).Is(truth) }))
+}
+
+// Result returns a grammar that every result of the query is valid for, provided that it is one element.
+// It has a declaration for each place where a constructor or a copy puts an element in another. Their
+// content models start from the flow types, and lose whatever has a formula that is not possible.
+func (in *Inference) Result(possible func(*logic.Formula) bool) (*grammar.Grammar, *Gap) {
+	g, gap := result.Grammar(in.c, possible)
+	return g, showGap(gap)
+}
+
+// BuildsAfresh reports whether the query never takes a node out of a tree that it has built. Its new nodes then have no parent.
+func (in *Inference) BuildsAfresh() bool { return !in.c.Inspects }
+
+// InputType returns a formula of the inputs on which the query surely does not fail. For a query with one
+// input document it is about that document's root element, and otherwise about the top of all the inputs.
+func (in *Inference) InputType() *logic.Formula {
+	b := in.c.B
+	var safe []*logic.Formula
+	for _, o := range in.Obligations {
+		formulas := slices.Collect(o.Violations())
+		safe = append(safe, b.Not(formulas[len(formulas)-1]))
+	}
+	f := b.And(safe...)
+	if inputs := in.c.Flow.Problem.Inputs; len(inputs) == 1 && inputs[0].Grammar != nil {
+		return atOnlyChild(in.c.Kernel, atOnlyChild(in.c.Kernel, f, in.c.Flow.Universe.Top().Kind), xmltree.Document)
+	}
+	return f
+}
+
+// atOnlyChild restates a formula about a node of some kind at its only child.
+func atOnlyChild(c *kernel.Kernel, f *logic.Formula, kind xmltree.Kind) *logic.Formula {
+	switch op := f.Op(); {
+	case op == logic.OpTrue || op == logic.OpFalse:
+		return f
+	case op == logic.OpAnd || op == logic.OpOr:
+		return c.Connect(op == logic.OpAnd, kernel.Mapped(f.Args(), func(g *logic.Formula) *logic.Formula { return atOnlyChild(c, g, kind) }))
+	case (op == logic.OpMove || op == logic.OpBox) && f.Dir() == logic.Down:
+		return f.Body()
+	case op == logic.OpKind:
+		return c.Local(kernel.Constant((f.Kind() == kind) != f.Negated()))
+	}
+	return c.B.Move(logic.Up, f)
 }

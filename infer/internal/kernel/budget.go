@@ -1,0 +1,107 @@
+package kernel
+
+import (
+	"cmp"
+
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/lang/core"
+)
+
+// The work that one formula may take and that all of a query's may, in steps, and how deep the rules may nest.
+const (
+	maxWork    = 400_000
+	maxAllWork = 12 * maxWork
+	MaxNesting = 4000
+)
+
+// overBudget is what Spend panics with, and WithinBudget recovers.
+type overBudget struct{}
+
+func (c *Kernel) Spend(steps int) {
+	before := c.work
+	c.allWork += steps
+	if c.work += steps; c.work > maxWork || c.allWork > maxAllWork && c.work > maxWork/1000 || c.nesting > MaxNesting || before>>10 != c.work>>10 && c.Ctx.Err() != nil {
+		panic(overBudget{})
+	}
+}
+
+// WithinBudget runs a task with a budget of its own, and reports whether it finished.
+func (c *Kernel) WithinBudget(task func()) (finished bool) {
+	work, nesting := c.work, c.nesting
+	defer func() {
+		c.work, c.nesting = work, nesting
+		if r := recover(); r != nil && r != (overBudget{}) {
+			panic(r)
+		}
+	}()
+	c.work = 0
+	if c.Ctx.Err() != nil {
+		return false
+	}
+	task()
+	return true
+}
+
+// A Memo is what a rule returns: its result, and whether that is exact.
+type Memo[V any] struct {
+	Value V
+	Exact bool
+	gap   *Gap // for messages only: the first expression to blame, if there is one
+}
+
+// Judge applies a rule. It is exact if neither it nor any rule that it used, however long ago, approximated.
+func Judge[V any](c *Kernel, rule func() V) Memo[V] {
+	inexact, gap := c.inexact, c.Gap
+	c.inexact, c.Gap = false, nil
+	value := rule()
+	m := Memo[V]{value, !c.inexact, c.Gap}
+	c.inexact, c.Gap = inexact || c.inexact, cmp.Or(gap, c.Gap)
+	return m
+}
+
+// Remember returns the result for a key, which is worked out once.
+func Remember[K comparable, V any](c *Kernel, table map[K]Memo[V], key K, compute func() V) V {
+	m, ok := table[key]
+	if !ok {
+		c.nesting++
+		c.Spend(1)
+		m = Judge(c, compute)
+		c.nesting--
+		table[key] = m
+	}
+	c.inexact, c.Gap = c.inexact || !m.Exact, cmp.Or(c.Gap, m.gap)
+	return m.Value
+}
+
+// Approximate notes that a rule is not exact at e, and returns the claim that is always true.
+func (c *Kernel) Approximate(e core.Expr, reason string) *Claim {
+	return c.Loosen(e, reason, LooseRule)
+}
+
+// Opaque is Approximate for an expression that has no rule at all.
+func (c *Kernel) Opaque(e core.Expr) *Claim { return c.Loosen(e, "is known only by its type", NoRule) }
+
+func (c *Kernel) Loosen(e core.Expr, reason string, why cause) *Claim {
+	if c.inexact = true; c.Gap == nil && e != nil {
+		c.Gap = &Gap{Span: e.Span(), Reason: reason, cause: why}
+	}
+	return Always
+}
+
+// A Gap is an expression whose rule is not exact.
+type Gap struct {
+	Span   source.Span
+	Reason string // completes a sentence whose subject is the expression
+	cause  cause
+}
+
+// A cause is the kind of a gap.
+type cause uint8
+
+const (
+	LooseRule cause = iota
+	NoRule
+)
+
+// IsOpaque reports whether the expression has no rule at all, so that whatever uses its value is in doubt too.
+func (g *Gap) IsOpaque() bool { return g.cause == NoRule }

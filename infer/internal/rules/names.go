@@ -1,0 +1,190 @@
+package rules
+
+import (
+	"slices"
+
+	"github.com/xqtc/xqtc/btt"
+	. "github.com/xqtc/xqtc/infer/internal/kernel"
+	"github.com/xqtc/xqtc/infer/internal/query"
+	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
+	"github.com/xqtc/xqtc/internal/strings/strlang"
+	"github.com/xqtc/xqtc/logic"
+)
+
+// Named claims that an element or attribute may have one of the names. That of element { @n } {} is traced to the
+// strings that spell them, and one that is not known may be any.
+func (c *Rules) Named(it *Item, names xmltree.NameSet, n query.Naming) *Claim {
+	switch {
+	case names.IsEmpty():
+		return Never
+	case it.Kind == InputNode:
+		return c.inputNamed(it.At, names, n)
+	case it.Kind != BuiltNode:
+		return c.Approximate(it.Expr, "has a name that is not known")
+	}
+	made := it.Constructor()
+	if possible := c.BuiltNames(made, n); !possible.Overlaps(names) || made.NameExpr == nil || it.Env == TypesOnly {
+		return Constant(possible.Overlaps(names))
+	}
+	return c.Some(c.AtomsOf(made.NameExpr, it.Env), nil, func(name *Item) *Claim { return c.nameAmong(made, name, names, n) })
+}
+
+func (c *Rules) inputNamed(x *Pebble, names xmltree.NameSet, n query.Naming) *Claim {
+	var inside, across []*btt.Node
+	others := names.Complement()
+	c.Spend(len(x.Nodes) / 8)
+	for _, node := range x.Nodes {
+		own := c.InputNames(node, n)
+		switch {
+		case node.Kind != xmltree.Element && node.Kind != xmltree.Attribute || !own.Overlaps(names):
+		case own.Finite() && !own.Overlaps(others):
+			inside = append(inside, node)
+		default:
+			across = append(across, node)
+		}
+	}
+	if len(across) == 0 {
+		return c.Among(x, inside)
+	}
+	f := c.B.Named(names)
+	if n == query.Written {
+		// A name with no namespace is written as it is. Any other may have any prefix.
+		spaces, listed, others := names.Mentioned()
+		plain := names.Intersect(xmltree.NamesIn(""))
+		prefixed := c.B.True()
+		if !others && len(spaces) == 0 {
+			prefixed = c.B.Or(Mapped(listed, func(name xmltree.Name) *logic.Formula { return c.B.Local(name.Local) })...)
+		}
+		f = c.B.Or(c.B.Named(plain), c.B.And(c.B.Named(xmltree.NamesIn("").Complement()), prefixed))
+		if prefixed == c.B.True() {
+			f = c.B.Named(plain.Union(xmltree.NamesIn("").Complement()))
+		}
+		if c.Schemaless {
+			f = c.B.Named(names)
+		}
+	}
+	return c.Or(c.Among(x, inside), c.And(c.Among(x, across), c.At(x, f)))
+}
+
+// nameAmong claims that a value, as the name of a constructor, may be one of the names.
+func (c *Rules) nameAmong(made *core.Construct, name *Item, names xmltree.NameSet, n query.Naming) *Claim {
+	all := c.TypeOf(name).Values()
+	if call, ok := name.Expr.(*core.Call); ok && name.Kind == Computed {
+		if call.Func.ID == fn.NodeName {
+			return c.Some(c.StreamOf(call.Args[0], name.Env), nil, func(it *Item) *Claim { return c.Named(it, names, n) })
+		}
+		if space, ok := c.ConstantSpace(call); ok {
+			return c.May(call.Args[1], name.Env, c.Flow.Optional(c.Flow.Of(call.Args[1])).Spelled(spellingsOf(names, n, func(string) (string, bool) { return space, true }, nil)))
+		}
+	}
+	if !all.Matching(xdm.QName).IsEmpty() {
+		if n == query.Written {
+			return c.Spelled(name, spellingsOf(names, n, nil, nil))
+		}
+		if q, ok := c.qnameOf(name); ok {
+			return q.among(names)
+		}
+		return c.Approximate(made.NameExpr, "is a name that is known only by its type")
+	}
+	prefixes := Mapped(made.Scope, func(b xmltree.Binding) string { return b.Prefix })
+	return c.Holds(name, all.Spelled(spellingsOf(names, n, func(prefix string) (string, bool) { return query.ResolveIn(made, prefix) }, append(prefixes, "xml"))))
+}
+
+// spellingsOf returns at least the strings that give one of the names. With no list of prefixes, any may be used.
+func spellingsOf(names xmltree.NameSet, n query.Naming, resolve func(prefix string) (string, bool), prefixes []string) *strlang.Lang {
+	localsIn := func(space string) *strlang.Lang {
+		_, listed, _ := names.Mentioned()
+		listed = Filtered(listed, func(name xmltree.Name) bool { return name.Space == space })
+		locals := strlang.Literals(Mapped(listed, func(name xmltree.Name) string { return name.Local })...)
+		if names.HasSpace(space) {
+			return strlang.Minus(flow.NCNames(), locals)
+		}
+		return locals
+	}
+	under := func(prefix string) *strlang.Lang {
+		if n == query.Written {
+			return localsIn(prefix)
+		}
+		if space, ok := resolve(prefix); ok {
+			return localsIn(space)
+		}
+		return strlang.None()
+	}
+	colon := strlang.Literal(":")
+	ways := []*strlang.Lang{under("")}
+	if prefixes == nil {
+		locals := flow.NCNames()
+		if n == query.Expanded {
+			locals = under("p")
+		}
+		return strlang.Collapsed(strlang.Union(ways[0], strlang.Concat(flow.NCNames(), colon, locals)))
+	}
+	for _, prefix := range slices.Compact(slices.Sorted(slices.Values(prefixes))) {
+		if prefix != "" {
+			ways = append(ways, strlang.Concat(strlang.Literal(prefix), colon, under(prefix)))
+		}
+	}
+	return strlang.Collapsed(strlang.Union(append(ways, query.BracedNames())...))
+}
+
+// A set of values knows a QName only by how it is written. The rules here find its namespace, from the expression that gave it.
+
+// A qname is an xs:QName whose origin is known: the name of a node, or a constant.
+type qname struct {
+	possible xmltree.NameSet
+	among    func(xmltree.NameSet) *Claim
+}
+
+func (c *Rules) qnameOf(it *Item) (qname, bool) {
+	for it.Kind == Coerced && it.To == xdm.QName {
+		it = it.Of
+	}
+	if it.Kind != Computed {
+		return qname{}, false
+	}
+	if name, _, ok := c.ConstantName(it.Expr); ok {
+		return qname{xmltree.OneName(name), func(names xmltree.NameSet) *Claim { return Constant(names.Has(name)) }}, true
+	}
+	if !flow.IsCall(it.Expr, fn.NodeName) {
+		return qname{}, false
+	}
+	of := core.Children(it.Expr)[0]
+	t := c.Flow.Of(of)
+	return qname{c.NamesOf(t, xmltree.Element, query.Expanded).Union(c.NamesOf(t, xmltree.Attribute, query.Expanded)), func(names xmltree.NameSet) *Claim {
+		return c.Some(c.StreamOf(of, it.Env), nil, func(node *Item) *Claim { return c.Named(node, names, query.Expanded) })
+	}}, t.OfKind(xmltree.Instruction).Max == 0 && t.OfKind(xmltree.Namespace).Max == 0
+}
+
+// compareNames is the rule for node-name(.) eq xs:QName("a"). One side has few values, and each of them is a case.
+func (c *Rules) compareNames(e *core.Call, a, b *Item) (Condition, bool) {
+	relation := e.Func.Relation
+	left, known := c.qnameOf(a)
+	right, alsoKnown := c.qnameOf(b)
+	if !known || !alsoKnown || relation != xdm.Eq && relation != xdm.Ne {
+		return Condition{}, false
+	}
+	few := func(q qname) bool {
+		_, listed, _ := q.possible.Mentioned()
+		return q.possible.Finite() && len(listed) <= query.MaxListed
+	}
+	if !few(left) {
+		left, right = right, left
+	}
+	if !few(left) {
+		return Condition{}, false
+	}
+	k := Condition{Yes: Never, No: Never}
+	_, listed, _ := left.possible.Mentioned()
+	for _, name := range listed {
+		one := xmltree.OneName(name)
+		k = Condition{Yes: c.Or(k.Yes, c.And(left.among(one), right.among(one))), No: c.Or(k.No, c.And(left.among(one), right.among(one.Complement())))}
+	}
+	if relation == xdm.Ne {
+		k = k.Not()
+	}
+	return k, true
+}
