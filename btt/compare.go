@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/types/grammar"
@@ -82,7 +83,7 @@ func (c *comparison) begin() {
 		for _, name := range witnesses(e.Names, "x", namesOf(c.toRoots)...) {
 			candidates := c.named(allowed, c.from, name, e.Prefix)
 			if candidates == nil {
-				c.confirm(&goal{shape: c.from.inputShapes(e)[0]}, flaw{kind: wrongRoot, tree: c.stranger(c.from, e, name)})
+				c.confirm(&goal{shape: c.from.inputShapes(e)[0]}, flaw{kind: string(codes.WrongRoot), tree: c.stranger(c.from, e, name)})
 			} else if !slices.Contains(candidates, e) {
 				for _, sh := range c.from.inputShapes(e) {
 					c.reach(c.goal(sh, name, candidates))
@@ -99,7 +100,7 @@ func (c *comparison) confirm(g *goal, f flaw) {
 		c.doubt(e.Span, "<"+e.Label()+"> may differ: "+f.reason)
 		return
 	}
-	if f.kind == unexpectedElement && c.seen[c.undeclared(f.name)] {
+	if codes.Is(f.kind, codes.UnexpectedElement) && c.seen[c.undeclared(f.name)] {
 		return
 	}
 	size := 0
@@ -153,7 +154,7 @@ type likeness struct {
 }
 
 func (c *comparison) record(b Break) {
-	if p := b.Problem; c.from.Grammar.Language == grammar.DTD && (p.Code == unexpectedElement || p.Code == unexpectedAttribute) && p.Parent != nil {
+	if p := b.Problem; c.from.Grammar.Language == grammar.DTD && (codes.Is(p.Code, codes.UnexpectedElement) || codes.Is(p.Code, codes.UnexpectedAttribute)) && p.Parent != nil {
 		key := breakKey{code: p.Code, name: p.Node.Name}
 		if c.alike[key] == nil {
 			c.alike[key] = &likeness{}
@@ -174,14 +175,14 @@ func (c *comparison) keyOf(p Problem) breakKey {
 		key.parent = p.Parent.Name
 	}
 	switch p.Code {
-	case missingElement, missingAttribute:
+	case string(codes.MissingElement), string(codes.MissingAttribute):
 		key.expected = strings.Join(p.Expected, " ")
-	case unexpectedElement:
+	case string(codes.UnexpectedElement):
 		// An element that a DTD no longer declares is one change, wherever it stood.
 		if c.to.Grammar.Language == grammar.DTD && c.to.globals().withLocal(key.name.Local) == nil {
 			return c.undeclared(key.name)
 		}
-	case invalidValue:
+	case string(codes.InvalidValue):
 		// So is a change to the declaration of an attribute that many elements share.
 		if p.Decl.File != nil {
 			key.parent = xmltree.Name{}
@@ -191,5 +192,5 @@ func (c *comparison) keyOf(p Problem) breakKey {
 }
 
 func (c *comparison) undeclared(name xmltree.Name) breakKey {
-	return breakKey{code: unexpectedElement, name: name}
+	return breakKey{code: string(codes.UnexpectedElement), name: name}
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/types/datatype"
 	"github.com/xqtc/xqtc/internal/types/grammar"
@@ -165,7 +166,7 @@ func (c *comparison) refute(concern concern) bool {
 			return false
 		}
 		problems := c.to.Validate(doc, c.toRoots, ValidateOptions{Identity: true, Built: true})
-		if problems != nil && !slices.ContainsFunc(problems, func(p Problem) bool { return !slices.Contains(identityCodes, p.Code) }) {
+		if problems != nil && !slices.ContainsFunc(problems, func(p Problem) bool { return !codes.Is(p.Code, identityCodes...) }) {
 			return c.judge(doc, source.Span{})
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/xqtc/xqtc/btt/internal/keypath"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/types/datatype"
@@ -113,14 +114,14 @@ func (v *validator) checkIDs() {
 			v.ids[m.Text] = m.node
 		} else {
 			message := fmt.Sprintf("%s repeats the ID %s of %s", subject(m.node), quote(m.Text), place(owner(first)))
-			v.report(Problem{Code: duplicateID, Message: message, Node: m.node, Parent: owner(m.node), Decl: m.decl},
+			v.report(Problem{Code: string(codes.DuplicateID), Message: message, Node: m.node, Parent: owner(m.node), Decl: m.decl},
 				func(r *repairer) bool { return r.refresh(m.node) || remove(m.node) })
 		}
 	}
 	for _, m := range v.marks {
 		if m.Role == datatype.IDREF && v.ids[m.Text] == nil {
 			message := fmt.Sprintf("%s refers to %s, but no element has that ID", subject(m.node), quote(m.Text))
-			v.report(Problem{Code: danglingReference, Message: message, Node: m.node, Parent: owner(m.node), Decl: m.decl},
+			v.report(Problem{Code: string(codes.DanglingReference), Message: message, Node: m.node, Parent: owner(m.node), Decl: m.decl},
 				func(r *repairer) bool { return r.resolve(m) })
 		}
 	}
@@ -151,7 +152,7 @@ func (v *validator) keyFault(code string, key *grammar.Key, n *xmltree.Node, mes
 func (v *validator) fill(scope *keyScope) {
 	paths := v.pathsOf(scope.key)
 	if paths.Err != nil {
-		v.keyFault(invalidKey, scope.key, scope.node, fmt.Sprintf("the key %s cannot be checked: %v", scope.key.Name.Local, paths.Err), nil)
+		v.keyFault(string(codes.InvalidKey), scope.key, scope.node, fmt.Sprintf("the key %s cannot be checked: %v", scope.key.Name.Local, paths.Err), nil)
 		return
 	}
 	for _, n := range paths.Selector.Select(scope.node, v.attributesOf) {
@@ -172,7 +173,7 @@ func (v *validator) fill(scope *keyScope) {
 func (v *validator) field(key *grammar.Key, i int, path keypath.Path, n *xmltree.Node) (*xmltree.Node, string) {
 	nodes := path.Select(n, v.attributesOf)
 	fail := func(why string, mend func(*repairer) bool) (*xmltree.Node, string) {
-		v.keyFault(invalidKey, key, n, fmt.Sprintf("the field %s of the key %s %s in %s", key.Fields[i], key.Name.Local, why, tag(n)), mend)
+		v.keyFault(string(codes.InvalidKey), key, n, fmt.Sprintf("the field %s of the key %s %s in %s", key.Fields[i], key.Name.Local, why, tag(n)), mend)
 		return nil, ""
 	}
 	switch {
@@ -211,7 +212,7 @@ func (v *validator) checkUnique(scope *keyScope) {
 			seen[r.value] = r.node
 		} else {
 			message := fmt.Sprintf("%s repeats %s of %s; the key %s must be unique", tag(r.node), r, place(first), scope.key.Name.Local)
-			v.keyFault(duplicateKey, scope.key, r.node, message, func(m *repairer) bool {
+			v.keyFault(string(codes.DuplicateKey), scope.key, r.node, message, func(m *repairer) bool {
 				return slices.ContainsFunc(r.fields, m.refresh) || remove(r.node)
 			})
 		}
@@ -245,7 +246,7 @@ func (v *validator) checkKeyref(scope *keyScope, inner []*keyScope) {
 	for _, r := range scope.rows {
 		if _, ok := table[r.value]; !ok {
 			message := fmt.Sprintf("%s refers to %s, but the key %s has no such value", tag(r.node), r, scope.key.Refers.Name.Local)
-			v.keyFault(danglingReference, scope.key, r.node, message, func(m *repairer) bool { return m.point(scope, r, table) })
+			v.keyFault(string(codes.DanglingReference), scope.key, r.node, message, func(m *repairer) bool { return m.point(scope, r, table) })
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/btt/internal/nfa"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/types/grammar"
 )
@@ -214,7 +215,7 @@ func (in *inclusion) explore(g *goal) {
 		x.addRivals(i, e)
 	}
 	if len(x.rivals) == 0 {
-		g.flawed(flaw{kind: invalidType, tree: g.outcomes[0].tree})
+		g.flawed(flaw{kind: string(codes.InvalidType), tree: g.outcomes[0].tree})
 		return
 	}
 	if in.to.Grammar.Language == grammar.DTD {

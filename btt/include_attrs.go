@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/xqtc/xqtc/btt/internal/pattern"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 	"github.com/xqtc/xqtc/internal/types/datatype"
@@ -316,7 +317,7 @@ func (x *exploration) childless(start opening) {
 			return n
 		}
 		if fitting := start.fitting &^ c.refused; fitting == 0 {
-			x.flawed(flaw{kind: invalidValue, tree: tree})
+			x.flawed(flaw{kind: string(codes.InvalidValue), tree: tree})
 		} else {
 			x.conclude(fitting, tree)
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/xqtc/xqtc/btt/internal/pattern"
 	"github.com/xqtc/xqtc/btt/internal/queue"
 	"github.com/xqtc/xqtc/btt/internal/term"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/types/grammar"
 )
@@ -271,7 +272,7 @@ func (s *search) visit(p pairing, cost int) {
 			}
 		}
 		if tree := s.tree(p.trail, p.pos); fitting == 0 {
-			s.flawed(flaw{kind: missingElement, name: s.lacking(p.standing), tree: tree})
+			s.flawed(flaw{kind: string(codes.MissingElement), name: s.lacking(p.standing), tree: tree})
 		} else {
 			s.conclude(fitting, tree)
 		}
@@ -313,7 +314,7 @@ func (s *search) text(p pairing, pos *nfa.Pos, cost int) {
 	if next := s.after(p.standing, func(_ int, t *term.Term) *term.Term { return s.to.terms.Text(t) }); next != nil {
 		s.push(pairing{pairingKey{pos, next, p.started}, longer}, cost+1)
 	} else {
-		s.flawed(flaw{kind: unexpectedText, tree: s.tree(longer, pos)})
+		s.flawed(flaw{kind: string(codes.UnexpectedText), tree: s.tree(longer, pos)})
 	}
 }
 
@@ -366,7 +367,7 @@ func renaming(tree recipe, name xmltree.Name) recipe {
 func (s *search) refused(p pairing, m nfa.Move, name xmltree.Name, cost int) {
 	from, terms := s.shape.schema, s.to.terms
 	longer := &trail{p.trail, s.stranger(from, m.Element, name)}
-	s.flawed(flaw{kind: unexpectedElement, name: name, tree: s.tree(longer, m.Next)})
+	s.flawed(flaw{kind: string(codes.UnexpectedElement), name: name, tree: s.tree(longer, m.Next)})
 	next := s.after(p.standing, func(i int, t *term.Term) *term.Term {
 		if ahead := term.Leap(terms, t, s.named(s.letters[i], from, name, m.Element.Prefix)...); ahead != term.None {
 			return ahead

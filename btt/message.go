@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/xqtc/xqtc/btt/internal/term"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/spell"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
@@ -14,24 +15,8 @@ import (
 	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
-// The codes of problems.
-const (
-	wrongRoot           = "wrong-root"
-	unexpectedElement   = "unexpected-element"
-	missingElement      = "missing-element"
-	unexpectedText      = "unexpected-text"
-	unexpectedAttribute = "unexpected-attribute"
-	missingAttribute    = "missing-attribute"
-	invalidValue        = "invalid-value"
-	invalidType         = "invalid-type"
-	duplicateID         = "duplicate-id"
-	danglingReference   = "dangling-reference"
-	duplicateKey        = "duplicate-key"
-	invalidKey          = "invalid-key"
-)
-
 // identityCodes are the codes of the rules that span a document, in the order in which Repair mends them.
-var identityCodes = []string{invalidKey, duplicateID, duplicateKey, danglingReference}
+var identityCodes = []codes.Code{codes.InvalidKey, codes.DuplicateID, codes.DuplicateKey, codes.DanglingReference}
 
 // Bounds on what a message quotes.
 const (
@@ -137,7 +122,7 @@ func namesOf(elements []*grammar.Element) (names []xmltree.NameSet) {
 }
 
 func rootProblem(n *xmltree.Node, found string, roots []*grammar.Element) Problem {
-	p := Problem{Code: wrongRoot, Node: n, Expected: tags(roots)}
+	p := Problem{Code: string(codes.WrongRoot), Node: n, Expected: tags(roots)}
 	p.Message = found + "; expected " + oneOf(p.Expected)
 	if len(roots) > 0 {
 		p.Decl = roots[0].Span
@@ -156,9 +141,9 @@ func (v *validator) wrongRoot(n *xmltree.Node, roots []*grammar.Element) {
 }
 
 func (v *validator) besideRoot(n, root *xmltree.Node) {
-	p := Problem{Code: unexpectedText, Message: "text stands outside the root " + tag(root), Node: n}
+	p := Problem{Code: string(codes.UnexpectedText), Message: "text stands outside the root " + tag(root), Node: n}
 	if isElement(n) {
-		p.Code, p.Message = unexpectedElement, tag(n)+" follows the root "+tag(root)+"; a document has one root"
+		p.Code, p.Message = string(codes.UnexpectedElement), tag(n)+" follows the root "+tag(root)+"; a document has one root"
 	}
 	v.report(p, removing(n))
 }
@@ -193,17 +178,17 @@ func expectation(p Problem, r run) string {
 
 func (v *validator) unexpectedElement(n *xmltree.Node, r run) {
 	if v.Quiet {
-		v.report(Problem{Code: unexpectedElement, Node: n, Parent: n.Parent, Decl: r.decl.Span}, removing(n))
+		v.report(Problem{Code: string(codes.UnexpectedElement), Node: n, Parent: n.Parent, Decl: r.decl.Span}, removing(n))
 		return
 	}
-	p := v.childProblem(unexpectedElement, n, n.Parent, r)
+	p := v.childProblem(string(codes.UnexpectedElement), n, n.Parent, r)
 	p.Message = fmt.Sprintf("%s does not allow %s here; %s", tag(n.Parent), tag(n), expectation(p, r))
 	p.Message += nearMiss(n, namesOf(r.letters.elements.all), len(p.Expected) > maxListed)
 	v.report(p, removing(n))
 }
 
 func (v *validator) unexpectedText(n *xmltree.Node, r run) {
-	p := v.childProblem(unexpectedText, n, n.Parent, r)
+	p := v.childProblem(string(codes.UnexpectedText), n, n.Parent, r)
 	what := "the text " + quote(trimSpace(n.Value))
 	if n.Kind != xmltree.Text {
 		what = "a comment or processing instruction"
@@ -214,14 +199,14 @@ func (v *validator) unexpectedText(n *xmltree.Node, r run) {
 	v.report(p, removing(n))
 }
 
-// missingElement reports what parent lacks before a child, or at its end if that is nil.
+// string(codes.MissingElement) reports what parent lacks before a child, or at its end if that is nil.
 func (v *validator) missingElement(parent, before *xmltree.Node, r run) {
 	mend := func(m *repairer) bool { return m.complete(parent, before, r) }
 	if v.Quiet {
-		v.report(Problem{Code: missingElement, Node: parent, Parent: parent, Decl: r.decl.Span}, mend)
+		v.report(Problem{Code: string(codes.MissingElement), Node: parent, Parent: parent, Decl: r.decl.Span}, mend)
 		return
 	}
-	p := v.childProblem(missingElement, parent, parent, r)
+	p := v.childProblem(string(codes.MissingElement), parent, parent, r)
 	p.Expected = tags(v.needed(r))
 	p.Message = fmt.Sprintf("%s is missing %s", tag(parent), oneOf(p.Expected))
 	if len(p.Expected) == 0 {
@@ -237,7 +222,7 @@ func (v *validator) unexpectedAttribute(a *xmltree.Node, r run) {
 	for _, decl := range r.letters.attributes.all {
 		declared = append(declared, decl.Names)
 	}
-	p := Problem{Code: unexpectedAttribute, Node: a, Parent: a.Parent, Decl: r.decl.Span, Expected: labels(r.letters.attributes.all, "@", "")}
+	p := Problem{Code: string(codes.UnexpectedAttribute), Node: a, Parent: a.Parent, Decl: r.decl.Span, Expected: labels(r.letters.attributes.all, "@", "")}
 	p.Message = fmt.Sprintf("%s does not allow the attribute %s", tag(a.Parent), a.QName())
 	if matching(v, &r.letters.attributes, a) != nil {
 		p.Message += " together with its other attributes"
@@ -253,14 +238,14 @@ func (v *validator) missingAttributes(n *xmltree.Node, r run) {
 		still := v.terms.Lacking(r.state)
 		group := append(lacking[:1], slices.DeleteFunc(lacking[1:], func(a *grammar.Attribute) bool { return still[a] })...)
 		lacking = among(r.letters.attributes.all, still)
-		p := Problem{Code: missingAttribute, Node: n, Parent: n, Decl: group[0].Span, Expected: labels(group, "@", "")}
+		p := Problem{Code: string(codes.MissingAttribute), Node: n, Parent: n, Decl: group[0].Span, Expected: labels(group, "@", "")}
 		p.Message = fmt.Sprintf("%s is missing the attribute %s", tag(n), oneOf(labels(group, "", "")))
 		v.report(p, func(m *repairer) bool { return m.addAttribute(n, group[0]) })
 	}
 }
 
 func (v *validator) badValue(n *xmltree.Node, t *datatype.Type, decl source.Span, reason error) {
-	p := Problem{Code: invalidValue, Node: n, Parent: owner(n), Decl: decl}
+	p := Problem{Code: string(codes.InvalidValue), Node: n, Parent: owner(n), Decl: decl}
 	if !v.Quiet {
 		p.Message = fmt.Sprintf("%s has an invalid value: %v", subject(n), reason)
 	}
@@ -270,7 +255,7 @@ func (v *validator) badValue(n *xmltree.Node, t *datatype.Type, decl source.Span
 func (v *validator) missingXmlns(n *xmltree.Node, a *grammar.Attribute) {
 	name := strings.TrimSuffix("xmlns:"+declaredPrefix(a), ":")
 	message := fmt.Sprintf("%s is missing the attribute %s", tag(n), name)
-	v.report(Problem{Code: missingAttribute, Message: message, Node: n, Parent: n, Decl: a.Span, Expected: []string{"@" + name}}, nil)
+	v.report(Problem{Code: string(codes.MissingAttribute), Message: message, Node: n, Parent: n, Decl: a.Span, Expected: []string{"@" + name}}, nil)
 }
 
 func (v *validator) badXmlns(n *xmltree.Node, b xmltree.Binding, decl source.Span, reason error) {
@@ -278,16 +263,16 @@ func (v *validator) badXmlns(n *xmltree.Node, b xmltree.Binding, decl source.Spa
 	if b.Prefix != "" {
 		a.Prefix, a.Name.Local = "xmlns", b.Prefix
 	}
-	p := Problem{Code: unexpectedAttribute, Node: n, Parent: n, Decl: decl}
+	p := Problem{Code: string(codes.UnexpectedAttribute), Node: n, Parent: n, Decl: decl}
 	p.Message = fmt.Sprintf("%s does not allow %s=%s; to a DTD a namespace declaration is an attribute", tag(n), a.QName(), quote(b.URI))
 	if reason != nil {
-		p.Code, p.Message = invalidValue, fmt.Sprintf("%s has an invalid value: %v", subject(a), reason)
+		p.Code, p.Message = string(codes.InvalidValue), fmt.Sprintf("%s has an invalid value: %v", subject(a), reason)
 	}
 	v.report(p, nil)
 }
 
 func (v *validator) badType(a *xmltree.Node, e *grammar.Element, resolved bool) {
-	p := Problem{Code: invalidType, Node: a, Parent: a.Parent, Decl: e.Span}
+	p := Problem{Code: string(codes.InvalidType), Node: a, Parent: a.Parent, Decl: e.Span}
 	names, _ := v.subtypes(e)
 	for _, name := range names {
 		p.Expected = append(p.Expected, name.Local)
@@ -303,20 +288,20 @@ func (v *validator) badType(a *xmltree.Node, e *grammar.Element, resolved bool) 
 
 func (v *validator) notNillable(a *xmltree.Node, e *grammar.Element) {
 	message := tag(a.Parent) + " is not nillable, so it does not allow " + a.QName()
-	v.report(Problem{Code: unexpectedAttribute, Message: message, Node: a, Parent: a.Parent, Decl: e.Span}, removing(a))
+	v.report(Problem{Code: string(codes.UnexpectedAttribute), Message: message, Node: a, Parent: a.Parent, Decl: e.Span}, removing(a))
 }
 
 // neverValid reports an element whose declaration admits nothing as it stands.
 func (v *validator) neverValid(n *xmltree.Node, e *grammar.Element) {
-	if last := len(v.faults) - 1; last >= 0 && v.faults[last].Code == invalidType && v.faults[last].Parent == n {
+	if last := len(v.faults) - 1; last >= 0 && codes.Is(v.faults[last].Code, codes.InvalidType) && v.faults[last].Parent == n {
 		return
 	}
-	p := Problem{Code: unexpectedElement, Message: "the schema allows no content for " + tag(n), Node: n, Decl: e.Span}
+	p := Problem{Code: string(codes.UnexpectedElement), Message: "the schema allows no content for " + tag(n), Node: n, Decl: e.Span}
 	if n != v.root {
 		p.Parent = n.Parent
 	}
 	if e.Retype != nil {
-		p.Code, p.Parent = invalidType, n
+		p.Code, p.Parent = string(codes.InvalidType), n
 		p.Message = tag(n) + " has no declaration of a concrete type; it needs an xsi:type that names one"
 	}
 	v.report(p, nil)

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/xqtc/xqtc/btt/internal/term"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/types/datatype"
 	"github.com/xqtc/xqtc/internal/types/grammar"
@@ -77,7 +78,7 @@ type repairer struct {
 // needsAnnotations reports whether mending what was found may look up the types or the declarations of nodes.
 func (m *repairer) needsAnnotations() bool {
 	return slices.ContainsFunc(m.found.marks, func(k mark) bool { return k.Role == datatype.Entity }) ||
-		slices.ContainsFunc(m.found.faults, func(f fault) bool { return f.Code == invalidType || slices.Contains(identityCodes, f.Code) })
+		slices.ContainsFunc(m.found.faults, func(f fault) bool { return codes.Is(f.Code, codes.InvalidType) || codes.Is(f.Code, identityCodes...) })
 }
 
 // pending returns the faults to mend now. Each kind waits until the kinds that could undo it are mended.
@@ -86,15 +87,15 @@ func (m *repairer) pending() []fault {
 	for _, mark := range m.found.marks {
 		if mark.Role == datatype.Entity && slices.Contains(owner(mark.node).Attrs, mark.node) {
 			if e := m.Grammar.Entities[mark.Text]; e == nil || e.Notation == "" {
-				faults = append(faults, fault{Problem{Code: invalidValue}, func(m *repairer) bool { return m.nameEntity(mark.node) }})
+				faults = append(faults, fault{Problem{Code: string(codes.InvalidValue)}, func(m *repairer) bool { return m.nameEntity(mark.node) }})
 			}
 		}
 	}
 	return least(faults, func(f fault) int {
-		if f.Code == invalidType {
+		if codes.Is(f.Code, codes.InvalidType) {
 			return -2
 		}
-		return slices.Index(identityCodes, f.Code)
+		return slices.Index(identityCodes, codes.Code(f.Code))
 	})
 }
 

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/xqtc/xqtc/btt/internal/term"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/types/datatype"
@@ -411,7 +412,7 @@ func (v *validator) comesLater(siblings []*xmltree.Node, r run, needed []*gramma
 func (v *validator) replacedLast(n *xmltree.Node, r run) bool {
 	needed := v.needed(r)
 	for _, f := range slices.Backward(v.faults[max(0, len(v.faults)-maxLookahead):]) {
-		if f.Parent == n && f.Code == unexpectedElement && (needed == nil || v.comesLater([]*xmltree.Node{f.Node}, r, needed)) {
+		if f.Parent == n && codes.Is(f.Code, codes.UnexpectedElement) && (needed == nil || v.comesLater([]*xmltree.Node{f.Node}, r, needed)) {
 			return true
 		}
 	}

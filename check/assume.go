@@ -1,13 +1,14 @@
 package check
 
 import (
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 )
 
 // Finding returns the gap in the proof that the assumption is under Options.Strict.
 func (a Assumption) Finding() Finding {
 	return Finding{
-		Status: Unproven, Code: "assumption", Place: a.Place,
+		Status: Unproven, Code: string(codes.Assumption), Place: a.Place,
 		Message: "a proof would have to assume that " + a.Message, Help: "without strict checking, the verdict names it and stands",
 	}
 }

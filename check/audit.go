@@ -8,6 +8,7 @@ import (
 	"github.com/xqtc/xqtc/check/internal/simplify"
 	"github.com/xqtc/xqtc/check/internal/witness"
 	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/internal/types/grammar"
@@ -15,7 +16,7 @@ import (
 
 // AuditCode is the code of a finding in which a run contradicts an analysis. That is a bug in xqtc.
 // The finding is Unproven, and its Witness has the inputs of that run.
-const AuditCode = "audit"
+const AuditCode = string(codes.Audit)
 
 // An Audit says how the analyses behind a verdict compared with runs.
 type Audit struct {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/check/internal/witness"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 )
@@ -37,7 +38,7 @@ func compare(ctx context.Context, p *problem.Problem) *Report {
 		}
 	}
 	for _, d := range doubts {
-		r.Findings = append(r.Findings, Finding{Status: Unproven, Code: "may-break", Message: d.Message, Place: PlaceOf(d.Span)})
+		r.Findings = append(r.Findings, Finding{Status: Unproven, Code: string(codes.MayBreak), Message: d.Message, Place: PlaceOf(d.Span)})
 	}
 	if r.Verdict = Unknown; r.has(Confirmed) {
 		r.Verdict = Invalid
@@ -50,7 +51,7 @@ func compare(ctx context.Context, p *problem.Problem) *Report {
 // faultOf returns the fault of a trial that a break foretold, or else any, or nil.
 func faultOf(b btt.Break, trial *witness.Trial) *witness.Fault {
 	for _, f := range trial.Faults {
-		if f.Code == b.Problem.Code && f.Decl == b.Problem.Decl {
+		if codes.Is(b.Problem.Code, f.Code) && f.Decl == b.Problem.Decl {
 			return f
 		}
 	}

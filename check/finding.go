@@ -35,6 +35,6 @@ func present(p *problem.Problem, f *witness.Fault, origin string) Finding {
 	for i, in := range p.Inputs {
 		w.Inputs = append(w.Inputs, Input{in.Bind, f.Trial.Texts[i]})
 	}
-	return Finding{Status: Confirmed, Code: f.Code, Message: f.Message, Place: PlaceOf(f.Span),
+	return Finding{Status: Confirmed, Code: string(f.Code), Message: f.Message, Place: PlaceOf(f.Span),
 		Schema: PlaceOf(f.Decl), Rule: f.Rule, Origin: origin, Witness: w}
 }

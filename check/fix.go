@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 
 	"github.com/xqtc/xqtc/check/internal/fix"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/osb"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/setup/load"
@@ -95,7 +96,7 @@ func fixable(r *Report, query string) (findings []*Finding, faults []fix.Fault) 
 	for i, f := range r.Findings {
 		if f.Status != Unproven && f.Place.File == query {
 			findings = append(findings, &r.Findings[i])
-			faults = append(faults, fix.Fault{Code: f.Code, Start: f.Place.Start, End: f.Place.End, Warning: f.Status == Warning})
+			faults = append(faults, fix.Fault{Code: codes.Code(f.Code), Start: f.Place.Start, End: f.Place.End, Warning: f.Status == Warning})
 		}
 	}
 	return findings, faults

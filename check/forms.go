@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/check/internal/simplify"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 )
 
@@ -52,7 +53,7 @@ func (pr *prover) proveComposedAndRewritten() {
 func (pr *prover) wantsOtherForm() bool {
 	open := pr.written.open()
 	return len(open) > 0 && !pr.sawFault() && !slices.ContainsFunc(open, func(g *goal) bool {
-		return g.Code == problem.SyntaxCode || g.Code == "unsupported" && len(pr.problem.Assertions) > 0
+		return g.code() == codes.Syntax || g.code() == codes.Unsupported && len(pr.problem.Assertions) > 0
 	})
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/xqtc/xqtc/check/internal/witness"
 	"github.com/xqtc/xqtc/infer"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 )
 
@@ -22,35 +23,69 @@ type goal struct {
 	hidden     bool // its models failed, but by other faults
 }
 
-// brokenBy reports whether a fault is of the operation or constructor that the goal is about.
-func (g *goal) brokenBy(f *witness.Fault) bool {
+func (g *goal) code() codes.Code { return codes.Code(g.Code) }
+
+// refutedBy reports whether a fault is a failure of the goal, so that to accept the one is to accept the other.
+// It is so only for the goals that it fits best. In 1 idiv (2 idiv $n), the inner fault leaves the outer goal open.
+func (g *goal) refutedBy(f *witness.Fault) bool {
+	if g.stage.index == otherForm {
+		return true // any fault ends the use of that form
+	}
+	fit := g.fit(f)
+	return fit > 0 && !slices.ContainsFunc(g.stage.goals, func(other *goal) bool { return other.fit(f) > fit })
+}
+
+// fit ranks how well a fault matches the goal: by the element that holds it, then by code and place. Zero is not at all.
+func (g *goal) fit(f *witness.Fault) (rank int) {
+	if !g.near(f) {
+		return 0
+	}
 	site := g.Expr.Span()
-	if f.Stage != g.stage.index {
-		return g.stage.index == otherForm
+	here := f.Span == g.Span || f.Span == site
+	if g.Output {
+		here = here || g.Span.Contains(f.Span)
+	} else if operation := g.stage.analysis.Index.Parent(g.Expr); operation != nil {
+		here = here || f.Span == operation.Span()
 	}
-	if !g.Output {
+	same, general := alike(g.code(), f.Code), codes.Is(g.Code, codes.RunTimeError, codes.InvalidContent, codes.Limit)
+	ranks := []bool{here || general, same, general && here, same && here}
+	for i, holds := range ranks {
+		if holds {
+			rank = i + 1
+		}
+	}
+	if rank > 0 && f.Within == site {
+		rank += len(ranks)
+	}
+	return rank
+}
+
+// alike reports whether a run may report the failure of a goal under a code. One wrong child is also a missing one.
+func alike(goal, fault codes.Code) bool {
+	isChild := func(c codes.Code) bool { return c == codes.MissingElement || c == codes.UnexpectedElement }
+	return goal == fault || isChild(goal) && isChild(fault) || goal == codes.WrongRoot && fault == codes.NotOneElement
+}
+
+// near reports whether a fault is at, inside or around the operation or constructor that the goal is about.
+func (g *goal) near(f *witness.Fault) bool {
+	site, isError := g.Expr.Span(), f.Within == source.Span{} && f.Code != codes.NotOneElement
+	switch {
+	case f.Stage != g.stage.index:
+		return false
+	case !g.Output:
+		// A conversion may be reported at a declaration, away from the value at fault.
+		converts := f.Code == codes.XPTY0004 && f.Code == g.code() && f.Span.File == site.File
 		nested := f.Span.Contains(g.Span) || site.Contains(f.Span) || slices.ContainsFunc(f.Callers, site.Contains)
-		return f.Within == (source.Span{}) && f.Code != witness.ShapeCode && (nested || f.Code == g.Code && f.Span.File == site.File && isConversion(g.Code))
+		return isError && (nested || converts)
+	case g.code() == codes.WrongRoot:
+		return alike(codes.WrongRoot, f.Code)
 	}
-	if g.Code == "wrong-root" {
-		return f.Code == g.Code || f.Code == witness.ShapeCode
-	}
-	return f.Within == site || f.Span == site || g.Code == "invalid-content" && f.Within != (source.Span{}) && g.Span.Contains(f.Within)
+	return f.Within == site || f.Span == site || g.code() == codes.InvalidContent && !isError && g.Span.Contains(f.Within)
 }
 
 // is reports whether a fault is the very one that the goal rules out.
 // A goal that was left open may fail later, on the model of another.
-func (g *goal) is(f *witness.Fault) bool {
-	return f.Code == g.Code && f.Span == g.Span && g.brokenBy(f)
-}
-
-// isConversion reports whether an error may be reported at a declaration or a call, away from the value at fault.
-func isConversion(code string) bool { return code == "XPTY0004" }
-
-// vague reports whether the goal's code stands for several that a run would tell apart.
-func (g *goal) vague() bool {
-	return g.Code == "run-time-error" || g.Code == "invalid-content" || g.Code == "wrong-root" || g.Code == "unexpected-element"
-}
+func (g *goal) is(f *witness.Fault) bool { return f.Code == g.code() && f.Span == g.Span && g.near(f) }
 
 // unproven words an open goal, and names what was in the way.
 func (g *goal) unproven() Finding {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/xqtc/xqtc/infer"
 	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/internal/types/grammar"
 	"github.com/xqtc/xqtc/logic"
@@ -111,5 +112,5 @@ func (a *attempt) open() (goals []*goal) {
 
 // unaccounted is the finding of a check that has no proof, and no other finding to say why.
 func unaccounted() Finding {
-	return Finding{Status: Unproven, Code: "unsupported", Message: "a part of the query was not checked, so there is no proof"}
+	return Finding{Status: Unproven, Code: string(codes.Unsupported), Message: "a part of the query was not checked, so there is no proof"}
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/infer"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
@@ -25,7 +26,7 @@ func (pr *prover) provePipeline(a *attempt) {
 		gap := pr.inferResult(s)
 		if stop(); gap != nil {
 			s.goals = append(s.goals, &goal{Obligation: &infer.Obligation{
-				Span: gap.Span, Expr: program.Body, Code: "unsupported", Message: "the later stages accept this result",
+				Span: gap.Span, Expr: program.Body, Code: string(codes.Unsupported), Message: "the later stages accept this result",
 			}, stage: s, gap: gap})
 			return
 		}
@@ -99,7 +100,7 @@ func composed(p *problem.Problem) *problem.Problem {
 			return nil
 		}
 		at := core.At{Source: p.Stages()[i].File.Line(1)}
-		element := &core.Treat{At: at, Operand: body, Type: oneElement, Code: "XPTY0004"}
+		element := &core.Treat{At: at, Operand: body, Type: oneElement, Code: string(codes.XPTY0004)}
 		body = &core.Map{At: at, Left: &core.Construct{At: at, Kind: xmltree.Document, Content: []core.Expr{element}}, Right: next.Body}
 		program.Functions = slices.Concat(program.Functions, next.Functions)
 	}

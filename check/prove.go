@@ -166,9 +166,7 @@ func (pr *prover) search(open []*goal) {
 	for trial := range pr.runner.Search(pr.ctx, searchBudget) {
 		pr.record(nil, trial, bySearch)
 		open = slices.DeleteFunc(open, func(g *goal) bool {
-			g.refuted = slices.ContainsFunc(trial.Faults, func(f *witness.Fault) bool {
-				return (f.Code == g.Code || g.vague()) && g.brokenBy(f)
-			})
+			g.refuted = slices.ContainsFunc(trial.Faults, g.refutedBy)
 			return g.refuted
 		})
 		if work += trial.Work; len(open) == 0 || pr.sawFault() && work > briefSearch {
@@ -221,7 +219,7 @@ func (pr *prover) unproven() (findings []Finding) {
 			findings = append(findings, g.unproven())
 		}
 	}
-	if !pr.written.proved() && len(findings) == 0 && !pr.sawFault() {
+	if !pr.written.proved() && len(findings) == 0 && (!pr.sawFault() || !pr.written.whole) {
 		findings = append(findings, unaccounted())
 	}
 	return findings

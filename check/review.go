@@ -30,7 +30,7 @@ func (pr *prover) review(listings bool) {
 		q := inspect.New(s.analysis)
 		if len(pr.problem.Gaps) == 0 { // or else more can happen than the inputs show
 			for _, w := range lint.Find(q, &oracle{pr.ctx, s, warningQuestions}) {
-				pr.report.Findings = append(pr.report.Findings, Finding{Status: Warning, Code: w.Code, Message: w.Message, Place: PlaceOf(w.Span), Help: w.Help})
+				pr.report.Findings = append(pr.report.Findings, Finding{Status: Warning, Code: string(w.Code), Message: w.Message, Place: PlaceOf(w.Span), Help: w.Help})
 			}
 		}
 		if listings {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/setup/load"
 	"github.com/xqtc/xqtc/internal/setup/problem"
@@ -101,26 +102,26 @@ func decide(ctx context.Context, opts Options, loadProblem func() (*load.Loaded,
 // addGaps reports what the problem leaves out. Where that is typed data, a fault seen on untyped data may be none.
 func (r *Report) addGaps(gaps []problem.Gap) {
 	for _, gap := range gaps {
-		code := "unsupported"
+		code := codes.Unsupported
 		if gap.Typed {
-			code = "typed-data"
+			code = codes.TypedData
 			for i := range r.Findings {
 				if f := &r.Findings[i]; f.Status == Confirmed {
 					f.Status, f.Witness, f.Always, f.Origin, f.Message = Unproven, nil, false, "", "on untyped data, "+f.Message
 				}
 			}
 		}
-		r.Findings = append(r.Findings, Finding{Status: Unproven, Code: code, Message: gap.Message, Place: PlaceOf(gap.Span)})
+		r.Findings = append(r.Findings, Finding{Status: Unproven, Code: string(code), Message: gap.Message, Place: PlaceOf(gap.Span)})
 	}
 }
 
 // stopped is the report of a check whose context ended.
 func stopped(ctx context.Context) *Report {
-	f := Finding{Status: Unproven, Code: "interrupted", Message: "the check was interrupted"}
+	f := Finding{Status: Unproven, Code: string(codes.Interrupted), Message: "the check was interrupted"}
 	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
-		f.Code, f.Message, f.Help = "timeout", "the time limit was reached", "allow more with --timeout"
+		f.Code, f.Message, f.Help = string(codes.Timeout), "the time limit was reached", "allow more with --timeout"
 	} else if limit, ok := errors.AsType[*Error](context.Cause(ctx)); ok {
-		f.Code, f.Message, f.Help = "limit", limit.Message, limit.Hint
+		f.Code, f.Message, f.Help = string(codes.Limit), limit.Message, limit.Hint
 	}
 	return &Report{Verdict: Unknown, Findings: []Finding{f}}
 }

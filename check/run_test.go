@@ -57,3 +57,17 @@ func TestAFaultIsNotAlsoReportedAsUnproven(t *testing.T) {
 		t.Errorf("got %+v, want one confirmed FORG0001", r.Findings)
 	}
 }
+
+func TestSilencingAFaultLeavesTheOperationsAroundIt(t *testing.T) {
+	const head = "declare variable $n as xs:integer external; declare variable $s as xs:string external;\n"
+	for query, want := range map[string]Verdict{
+		"xs:date(string(\nxs:integer($s) (: xqtc:ignore FORG0001 a number :)\n))":            Invalid,
+		"1 idiv (1 +\n2 idiv ($n * $n * $n - 8 * $n) (: xqtc:ignore FOAR0001 not zero :)\n)": Unknown,
+		"string(\nxs:integer($s) (: xqtc:ignore FORG0001 a number :)\n)":                     Valid,
+	} {
+		r, err := Check(t.Context(), "q.xq", Options{Overlay: map[string]string{"q.xq": head + query}})
+		if err != nil || r.Accepted != 1 || r.Verdict != want {
+			t.Errorf("%s: got %+v, %v; want %s", query, r, err, want)
+		}
+	}
+}

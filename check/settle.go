@@ -124,5 +124,5 @@ func (pr *prover) record(g *goal, trial *witness.Trial, origin string) bool {
 		return false
 	}
 	g.hidden = g.hidden || trial.Outcome == witness.Fails
-	return slices.ContainsFunc(trial.Faults, g.brokenBy)
+	return slices.ContainsFunc(trial.Faults, g.refutedBy)
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/lang/core"
 )
@@ -36,7 +37,7 @@ func (c ignore) apply(r *Report, main bool) {
 	i := slices.IndexFunc(r.Findings, func(f Finding) bool {
 		return f.Code == c.code && f.Place.File == c.span.File.Path && f.Place.Line == c.line
 	})
-	warning := Finding{Status: Warning, Code: "unused-ignore", Place: PlaceOf(c.span)}
+	warning := Finding{Status: Warning, Code: string(codes.UnusedIgnore), Place: PlaceOf(c.span)}
 	switch {
 	case c.reason == "":
 		warning.Message, warning.Help = "this comment gives no reason, so it silences nothing", "write (: xqtc:ignore CODE why it is fine :)"

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/check/internal/verify"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/setup/load"
 )
 
@@ -38,7 +39,7 @@ func (r *Report) secondOpinion(ctx context.Context, loaded *load.Loaded) {
 		asked++
 		err := v.Judge(inputs, output)
 		if _, differs := errors.AsType[verify.Disagreement](err); differs {
-			r.Findings = append(r.Findings, Finding{Status: Warning, Code: "second-opinion", Place: f.Place,
+			r.Findings = append(r.Findings, Finding{Status: Warning, Code: string(codes.SecondOpinion), Place: f.Place,
 				Message: fmt.Sprintf("in the counter-example for this %s, %v", f.Code, err), Help: "one of the two validators is wrong; try a third"})
 		} else if err == nil {
 			agreed++

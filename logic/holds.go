@@ -11,7 +11,7 @@ func Holds(f *Formula, at *xmltree.Node) bool { return HoldsWith(f, at, nil) }
 
 // HoldsWith is Holds on a tree whose types and marks are given by a function of the atom and the node.
 func HoldsWith(f *Formula, at *xmltree.Node, annotated func(atom *Formula, n *xmltree.Node) bool) bool {
-	e := evaluator{annotated: annotated, neighbours: map[*xmltree.Node]*[4]*xmltree.Node{}, truths: map[place]bool{}}
+	e := evaluator{annotated: annotated, neighbours: map[*xmltree.Node]*[4]*xmltree.Node{}, truths: map[truthKey]bool{}}
 	top := at
 	for top.Parent != nil {
 		top = top.Parent
@@ -23,10 +23,10 @@ func HoldsWith(f *Formula, at *xmltree.Node, annotated func(atom *Formula, n *xm
 type evaluator struct {
 	annotated  func(*Formula, *xmltree.Node) bool
 	neighbours map[*xmltree.Node]*[4]*xmltree.Node // by Dir
-	truths     map[place]bool
+	truths     map[truthKey]bool
 }
 
-type place struct {
+type truthKey struct {
 	f *Formula
 	n *xmltree.Node
 }
@@ -48,13 +48,13 @@ func (e *evaluator) holds(f *Formula, n *xmltree.Node) bool {
 	if f.op != OpAnd && f.op != OpVar {
 		return e.compute(f, n)
 	}
-	truth, known := e.truths[place{f, n}]
+	truth, known := e.truths[truthKey{f, n}]
 	if !known {
 		if f.op == OpVar {
-			e.truths[place{f, n}] = false // so that a cycle ends
+			e.truths[truthKey{f, n}] = false // so that a cycle ends
 		}
 		truth = e.compute(f, n)
-		e.truths[place{f, n}] = truth
+		e.truths[truthKey{f, n}] = truth
 	}
 	return truth
 }

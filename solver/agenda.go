@@ -2,7 +2,7 @@ package solver
 
 import "container/heap"
 
-// widenAfter is the number of items after which a search no longer insists on small models.
+// widenAfter is the number of items after which a search also takes models that are not small.
 const widenAfter = 10_000
 
 // An agenda holds the items to work on. It gives out the one that promises the smallest model.

@@ -51,7 +51,7 @@ func explain(ctx context.Context, c *cli.Context, opts check.Options) error {
 }
 
 // explainFaults checks the query, and explains the faults at a place.
-func explainFaults(ctx context.Context, c *cli.Context, opts check.Options, q *inspect.Query, at place) error {
+func explainFaults(ctx context.Context, c *cli.Context, opts check.Options, q *inspect.Query, at placeArg) error {
 	point, err := at.point(q.Program.File)
 	if at.given && err != nil {
 		return err

@@ -54,29 +54,29 @@ func listLength(c *cli.Context) int {
 
 func textOptions(c *cli.Context) report.Options { return report.Options{Color: colored(c.App.Writer)} }
 
-// A place is an argument of the form FILE or FILE:LINE:COL.
-type place struct {
+// A placeArg is an argument of the form FILE or FILE:LINE:COL.
+type placeArg struct {
 	path         string
 	line, column int
 	given        bool
 }
 
 // parsePlace splits an argument, unless all of it names a file: a path may hold colons.
-func parsePlace(arg string) place {
+func parsePlace(arg string) placeArg {
 	parts := strings.Split(arg, ":")
 	if _, err := os.Stat(arg); err == nil || len(parts) < 3 {
-		return place{path: arg}
+		return placeArg{path: arg}
 	}
 	line, errLine := strconv.Atoi(parts[len(parts)-2])
 	column, errColumn := strconv.Atoi(parts[len(parts)-1])
 	if errLine != nil || errColumn != nil {
-		return place{path: arg}
+		return placeArg{path: arg}
 	}
-	return place{strings.Join(parts[:len(parts)-2], ":"), line, column, true}
+	return placeArg{strings.Join(parts[:len(parts)-2], ":"), line, column, true}
 }
 
 // point returns the character at the place.
-func (p place) point(file *source.File) (source.Span, error) {
+func (p placeArg) point(file *source.File) (source.Span, error) {
 	offset := file.Offset(p.line, p.column)
 	if line, column := file.Position(offset); line != p.line || column != p.column || offset == len(file.Text) {
 		return source.Span{}, &source.Error{Message: fmt.Sprintf("%s has no line %d, column %d", p.path, p.line, p.column), Hint: "both count from 1"}
@@ -84,7 +84,7 @@ func (p place) point(file *source.File) (source.Span, error) {
 	return source.Span{File: file, Start: offset, End: offset + 1}, nil
 }
 
-func (p place) site(q *inspect.Query) (inspect.Site, error) {
+func (p placeArg) site(q *inspect.Query) (inspect.Site, error) {
 	point, err := p.point(q.Program.File)
 	if err != nil {
 		return inspect.Site{}, err

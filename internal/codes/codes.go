@@ -25,12 +25,22 @@ const (
 	Syntax              Code = "syntax"
 )
 
+// The ways in which the IDs and keys of a document are invalid.
+const (
+	DuplicateID       Code = "duplicate-id"
+	DanglingReference Code = "dangling-reference"
+	DuplicateKey      Code = "duplicate-key"
+	InvalidKey        Code = "invalid-key"
+)
+
 // The codes of findings that are unproven, where none above says more.
 const (
 	InvalidContent Code = "invalid-content"
 	RunTimeError   Code = "run-time-error" // an error whose code is not certain, which only a wildcard surely catches
 	Unsupported    Code = "unsupported"
 	Assumption     Code = "assumption"
+	Audit          Code = "audit"
+	TypedData      Code = "typed-data"
 	Limit          Code = "limit"
 	Timeout        Code = "timeout"
 	Interrupted    Code = "interrupted"

@@ -13,14 +13,14 @@ import (
 
 // A Pos is a state of the automaton.
 type Pos struct {
-	id      int
-	mayText bool // the pattern of this position, or of one after it, has text
-	builder *Builder
-	place   place
-	parts   []*Pos // where each operand of an interleave stands
-	moves   []Move
-	skips   []*Pos
-	texts   []*Pos
+	id           int
+	mayText      bool // the pattern of this position, or of one after it, has text
+	builder      *Builder
+	continuation continuation
+	parts        []*Pos // where each operand of an interleave stands
+	moves        []Move
+	skips        []*Pos
+	texts        []*Pos
 }
 
 // A Move reads one element.
@@ -29,8 +29,8 @@ type Move struct {
 	Next    *Pos
 }
 
-// A place is a pattern of which some items or rounds are done, and what follows it.
-type place struct {
+// A continuation is a pattern of which some items or rounds are done, and what follows it.
+type continuation struct {
 	pattern *grammar.Pattern
 	done    int
 	parts   string // the identities of Pos.parts
@@ -40,13 +40,13 @@ type place struct {
 // A Builder interns positions. It belongs to one goroutine.
 type Builder struct {
 	end       *Pos
-	positions map[place]*Pos
+	positions map[continuation]*Pos
 	texty     map[*grammar.Pattern]bool
 }
 
 // NewBuilder returns an empty Builder.
 func NewBuilder() *Builder {
-	return &Builder{end: &Pos{}, positions: map[place]*Pos{}, texty: map[*grammar.Pattern]bool{}}
+	return &Builder{end: &Pos{}, positions: map[continuation]*Pos{}, texty: map[*grammar.Pattern]bool{}}
 }
 
 func (b *Builder) hasText(p *grammar.Pattern) bool {
@@ -62,15 +62,15 @@ func (b *Builder) hasText(p *grammar.Pattern) bool {
 }
 
 // Start returns the first position of a pattern that has no attributes and no data.
-func (b *Builder) Start(p *grammar.Pattern) *Pos { return b.at(place{pattern: p, next: b.end}) }
+func (b *Builder) Start(p *grammar.Pattern) *Pos { return b.at(continuation{pattern: p, next: b.end}) }
 
-func (b *Builder) at(where place) *Pos {
+func (b *Builder) at(where continuation) *Pos {
 	if where.pattern.Op == grammar.Empty {
 		return where.next
 	}
 	pos := b.positions[where]
 	if pos == nil {
-		pos = &Pos{id: len(b.positions) + 1, builder: b, place: where}
+		pos = &Pos{id: len(b.positions) + 1, builder: b, continuation: where}
 		pos.mayText = where.next.mayText || b.hasText(where.pattern)
 		b.positions[where] = pos
 	}
@@ -96,8 +96,8 @@ func (p *Pos) AfterText() (after []*Pos) {
 	}
 	for _, from := range p.Closure() {
 		for _, to := range from.Texts() {
-			if to.place.pattern.Op == grammar.Text {
-				to = to.place.next
+			if to.continuation.pattern.Op == grammar.Text {
+				to = to.continuation.next
 			}
 			if !slices.Contains(after, to) {
 				after = append(after, to)
@@ -125,9 +125,9 @@ func (p *Pos) unfolded() *Pos {
 	if b := p.builder; b != nil {
 		p.builder = nil
 		if p.parts != nil {
-			b.shuffle(p, p.place.pattern, p.parts, p.place.next)
+			b.shuffle(p, p.continuation.pattern, p.parts, p.continuation.next)
 		} else {
-			b.expand(p, p.place.pattern, p.place.done, p.place.next)
+			b.expand(p, p.continuation.pattern, p.continuation.done, p.continuation.next)
 		}
 	}
 	return p
@@ -146,7 +146,7 @@ func (b *Builder) expand(pos *Pos, p *grammar.Pattern, done int, next *Pos) {
 		pos.skip(next)
 	case grammar.Text:
 		// Text stays where it is: another operand of an interleave may break it in two.
-		pos.texts = append(pos.texts, b.at(place{pattern: p, next: next}))
+		pos.texts = append(pos.texts, b.at(continuation{pattern: p, next: next}))
 		pos.skip(next)
 	case grammar.Child:
 		pos.moves = append(pos.moves, Move{p.Element, next})
@@ -156,7 +156,7 @@ func (b *Builder) expand(pos *Pos, p *grammar.Pattern, done int, next *Pos) {
 		}
 	case grammar.Sequence:
 		if done+1 < len(p.Items) {
-			next = b.at(place{pattern: p, done: done + 1, next: next})
+			next = b.at(continuation{pattern: p, done: done + 1, next: next})
 		}
 		b.expand(pos, p.Items[done], 0, next)
 	case grammar.Repeat:
@@ -174,9 +174,9 @@ func (b *Builder) expandRepeat(pos *Pos, p *grammar.Pattern, done int, next *Pos
 	rest := next
 	switch {
 	case p.Max == grammar.Unbounded:
-		rest = b.at(place{pattern: p, done: min(done+1, p.Min), next: next})
+		rest = b.at(continuation{pattern: p, done: min(done+1, p.Min), next: next})
 	case done+1 < p.Max:
-		rest = b.at(place{pattern: p, done: done + 1, next: next})
+		rest = b.at(continuation{pattern: p, done: done + 1, next: next})
 	}
 	b.expand(pos, p.Items[0], 0, rest)
 	if done >= p.Min {
@@ -221,7 +221,7 @@ func (b *Builder) product(p *grammar.Pattern, parts []*Pos, next *Pos) *Pos {
 	for _, part := range parts {
 		key = binary.AppendUvarint(key, uint64(part.id))
 	}
-	pos := b.at(place{pattern: p, parts: string(key), next: next})
+	pos := b.at(continuation{pattern: p, parts: string(key), next: next})
 	pos.parts = parts
 	return pos
 }

@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/check/internal/witness"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
-	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/logic"
 )
 
@@ -23,7 +23,7 @@ const (
 type failure struct {
 	stage int
 	span  source.Span
-	code  string
+	code  codes.Code
 	error bool // it is known to be a run-time error
 }
 
@@ -35,10 +35,10 @@ type failureKey struct {
 // failures returns those of the trial and, if it is not nil, of a run of the query as it is written.
 func (a *auditor) failures(written *outcome) (all []failure) {
 	for _, f := range a.trial.Faults {
-		all = append(all, failure{f.Stage, f.Span, f.Code, f.Offset < 0 && f.Code != witness.ShapeCode})
+		all = append(all, failure{f.Stage, f.Span, f.Code, f.Offset < 0 && f.Code != codes.NotOneElement})
 	}
 	if len(all) == 0 && written != nil && written.err != nil && witness.IsFault(a.Problem, written.err) {
-		all = append(all, failure{len(written.typings) - 1, written.err.Span, written.err.Code, true})
+		all = append(all, failure{len(written.typings) - 1, written.err.Span, codes.Code(written.err.Code), true})
 	}
 	return all
 }
@@ -46,7 +46,7 @@ func (a *auditor) failures(written *outcome) (all []failure) {
 // failuresOfForm returns the failures that another form must have too. It need not keep pragmas.
 func failuresOfForm(form Form, written []failure) (all []failure) {
 	for _, f := range written {
-		if form.Whole && len(form.Stages) == 1 && f.code != problem.SyntaxCode {
+		if form.Whole && len(form.Stages) == 1 && f.code != codes.Syntax {
 			all = append(all, failure{span: f.span, code: f.code})
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/check/internal/witness"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
@@ -18,7 +19,7 @@ func (a *auditor) compare(form Form, written, other *outcome) {
 			a.report(at, "the query, %s, gives another result", form.Name)
 		}
 	case other.finished && written.err != nil:
-		if slices.ContainsFunc(a.trial.Faults, func(f *witness.Fault) bool { return f.Code == written.err.Code }) {
+		if slices.ContainsFunc(a.trial.Faults, func(f *witness.Fault) bool { return codes.Is(written.err.Code, f.Code) }) {
 			a.report(at, "the query raises %s, but gives a result when it is %s", written.err.Code, form.Name)
 		}
 	case written.finished && other.err != nil && other.err.Deliberate:

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/spell"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
@@ -65,7 +66,7 @@ func (q *query) forChildren(f fault) (all []proposal) {
 	prune, fill := (*repair).prune, (*repair).fill
 	plans := [][]step{{rename}, {rename, reorder}, {rename, copies}, {rename, copies, reorder}}
 	// No plan both drops and invents: that would make any query valid, and mend none.
-	if f.Code == "missing-element" {
+	if f.Code == codes.MissingElement {
 		plans = append(plans, []step{rename, reorder, fill}, []step{rename, copies, reorder, fill})
 	} else {
 		plans = append(plans, []step{rename, (*repair).recast, reorder}, []step{rename, prune, reorder}, []step{rename, copies, prune, reorder}, []step{rename, reorder, fill})

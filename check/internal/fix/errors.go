@@ -3,6 +3,7 @@ package fix
 import (
 	"slices"
 
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
@@ -14,20 +15,20 @@ func (q *query) forError(f fault) (all []proposal) {
 		return nil
 	}
 	operation, operand := q.Index.Parent(f.expr), f.expr
-	if cast, ok := f.expr.(*core.Cast); ok && f.Code != "XPTY0004" {
+	if cast, ok := f.expr.(*core.Cast); ok && f.Code != codes.XPTY0004 {
 		operation, operand = cast, cast.Operand
 	}
 	switch f.Code {
-	case "XPTY0004":
+	case codes.XPTY0004:
 		if cast, ok := f.expr.(*core.Cast); ok && q.Of(cast.Operand).Max > 1 {
 			operation, operand = cast, cast.Operand
 		}
 		return q.forCount(operation, operand)
-	case "FORG0003", "FORG0005":
+	case codes.FORG0003, codes.FORG0005:
 		if call, ok := f.expr.(*core.Call); ok && len(call.Args) == 1 {
 			return q.forCount(call, call.Args[0])
 		}
-	case "FORG0001":
+	case codes.FORG0001:
 		if t := wantedType(operation, operand); t != nil {
 			all = q.forCast(operation, operand, t)
 		}

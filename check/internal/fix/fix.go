@@ -13,6 +13,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/solver"
@@ -27,7 +28,7 @@ const (
 
 // A Fault is a confirmed finding or a warning, by its code and its offsets in the main module.
 type Fault struct {
-	Code       string
+	Code       codes.Code
 	Start, End int
 	Warning    bool
 }

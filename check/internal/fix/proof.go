@@ -8,6 +8,7 @@ import (
 	"github.com/xqtc/xqtc/infer"
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/analysis/inspect"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/logic"
@@ -26,16 +27,17 @@ type survey struct {
 
 // A duty is an obligation in terms of the original text, so that it is the same before and after an edit elsewhere.
 type duty struct {
-	code, message string
-	output        bool
-	at, site      source.Span // its place; the operation or constructor
-	schemaPath    string      // not its file, which may have been read again
-	schemaStart   int
-	inserted      bool // it is about code that an edit wrote
+	code        codes.Code
+	message     string
+	output      bool
+	at, site    source.Span // its place; the operation or constructor
+	schemaPath  string      // not its file, which may have been read again
+	schemaStart int
+	inserted    bool // it is about code that an edit wrote
 }
 
 func dutyOf(o *infer.Obligation) duty {
-	d := duty{code: o.Code, message: o.Message, output: o.Output, at: o.Span, site: o.Expr.Span(), schemaStart: o.Schema.Start}
+	d := duty{code: codes.Code(o.Code), message: o.Message, output: o.Output, at: o.Span, site: o.Expr.Span(), schemaStart: o.Schema.Start}
 	if o.Schema.File != nil {
 		d.schemaPath = o.Schema.File.Path
 	}
@@ -187,20 +189,20 @@ func (f fault) mayBreak(d duty) bool {
 	case f.Warning || d.output != f.isOutput():
 		return false
 	case !d.output:
-		return (d.code == f.Code || d.code == "run-time-error") && (overlap(d.at, f.span) || d.site == f.span)
-	case d.code == "wrong-root" || f.Code == "wrong-root":
+		return (d.code == f.Code || d.code == codes.RunTimeError) && (overlap(d.at, f.span) || d.site == f.span)
+	case d.code == codes.WrongRoot || f.Code == codes.WrongRoot:
 		return d.code == f.Code || f.holder == nil
 	case d.site != f.span && (f.holder == nil || d.site != f.holder.Span()):
 		return false
-	case d.code == "invalid-content" || d.code == "limit":
-		return d.site == f.span || overlap(d.at, f.span) || f.Code == "missing-element"
+	case d.code == codes.InvalidContent || d.code == codes.Limit:
+		return d.site == f.span || overlap(d.at, f.span) || f.Code == codes.MissingElement
 	}
 	switch f.Code {
-	case "missing-element":
-		return d.code == f.Code || d.code == "unexpected-element"
-	case "unexpected-element":
-		return d.code == f.Code || d.code == "missing-element" && f.standsIn
-	case "invalid-value":
+	case codes.MissingElement:
+		return d.code == f.Code || d.code == codes.UnexpectedElement
+	case codes.UnexpectedElement:
+		return d.code == f.Code || d.code == codes.MissingElement && f.standsIn
+	case codes.InvalidValue:
 		return d.code == f.Code && (d.site == f.span || overlap(d.at, f.span))
 	}
 	return d.code == f.Code
@@ -211,7 +213,7 @@ func (f fault) mayBreak(d duty) bool {
 func (a *attempt) mayPassOn(d duty) bool {
 	p := a.proposals[0]
 	gives := slices.ContainsFunc(p.edits, func(e edit) bool { return slices.Contains(e.parts, any(elseNothing)) })
-	return gives && !a.isOutput() && (!d.output || d.code == "invalid-value") && d.at.Contains(p.scope)
+	return gives && !a.isOutput() && (!d.output || d.code == codes.InvalidValue) && d.at.Contains(p.scope)
 }
 
 // overlap reports whether two spans share some text, or one lies within the other.

@@ -7,6 +7,7 @@ import (
 	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/check/internal/lint"
 	"github.com/xqtc/xqtc/internal/analysis/inspect"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/spell"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
@@ -21,12 +22,12 @@ type query struct {
 	file     *source.File
 	out      *btt.Schema      // nil without an output schema
 	result   *grammar.Element // stands for a document that holds the result
-	places   map[*core.Construct]place
+	places   map[*core.Construct]slot
 	models   map[*grammar.Element]*model
 }
 
-// A place is where a constructed element goes in the output.
-type place struct {
+// A slot is where a constructed element goes in the output.
+type slot struct {
 	holder *core.Construct  // nil for the root
 	within *grammar.Element // the holder's declaration
 	decl   *grammar.Element // nil if there is none of its name
@@ -43,10 +44,10 @@ type fault struct {
 }
 
 // isOutput tells a fault in the result from a run-time error, whose code is in capitals.
-func (f Fault) isOutput() bool { return f.Code == strings.ToLower(f.Code) }
+func (f Fault) isOutput() bool { return string(f.Code) == strings.ToLower(string(f.Code)) }
 
 func newQuery(s *survey) *query {
-	q := &query{Query: s.Query, file: s.Program.File, warnings: s.warnings, places: map[*core.Construct]place{}, models: map[*grammar.Element]*model{}}
+	q := &query{Query: s.Query, file: s.Program.File, warnings: s.warnings, places: map[*core.Construct]slot{}, models: map[*grammar.Element]*model{}}
 	if out := q.Problem.Output; out != nil {
 		var roots []*grammar.Pattern
 		for _, root := range out.Roots {
@@ -63,7 +64,7 @@ func (q *query) settle(holder *core.Construct, within *grammar.Element) {
 	for _, c := range q.builtIn(holder) {
 		if _, known := q.places[c]; !known && c.NameExpr == nil {
 			decl := q.model(within).named(c.Name, c.Prefix)
-			if q.places[c] = (place{holder, within, decl}); decl != nil {
+			if q.places[c] = (slot{holder, within, decl}); decl != nil {
 				q.settle(c, decl)
 			}
 		}
@@ -100,12 +101,12 @@ func (q *query) locate(given Fault, all []Fault) fault {
 	switch {
 	case c == nil:
 		f.holder = q.enclosing(nearest)
-	case f.Code == "unexpected-element" || f.Code == "wrong-root":
+	case f.Code == codes.UnexpectedElement || f.Code == codes.WrongRoot:
 		f.holder = q.places[c].holder
 	default:
 		f.holder = c
 	}
-	f.standsIn = f.holder != nil && !slices.Contains(all, Fault{Code: "missing-element", Start: f.holder.Span().Start, End: f.holder.Span().End})
+	f.standsIn = f.holder != nil && !slices.Contains(all, Fault{Code: codes.MissingElement, Start: f.holder.Span().Start, End: f.holder.Span().End})
 	return f
 }
 
@@ -132,16 +133,16 @@ func (q *query) propose(f fault) (all []proposal) {
 		all = q.forWarning(f)
 	case !f.isOutput():
 		all = q.forError(f)
-	case f.Code == "wrong-root" && c != nil:
+	case f.Code == codes.WrongRoot && c != nil:
 		all = q.forRoot(c)
 	case f.holder == nil || q.places[f.holder].decl == nil:
-	case f.Code == "invalid-value" && c == f.holder:
+	case f.Code == codes.InvalidValue && c == f.holder:
 		all = q.forValue(c)
-	case f.Code == "invalid-value" && c != nil:
+	case f.Code == codes.InvalidValue && c != nil:
 		all = q.forAttributeValue(c, f.holder)
-	case strings.HasSuffix(f.Code, "-attribute") && c != nil:
+	case (f.Code == codes.MissingAttribute || f.Code == codes.UnexpectedAttribute) && c != nil:
 		all = q.forAttributes(f.holder)
-	case f.Code == "unexpected-text":
+	case f.Code == codes.UnexpectedText:
 		all = q.forText(f.holder)
 	default:
 		all = q.forChildren(f)

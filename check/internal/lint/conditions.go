@@ -7,6 +7,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/analysis/inspect"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/spell"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
@@ -47,9 +48,9 @@ func (l *linter) predicate(base flow.Type, e core.Expr, g *guard) {
 	if !l.Numeric(e) {
 		l.condition(e, g, "so the predicate drops nothing", "so the path selects nothing")
 	} else if position, constant := l.Integer(e); constant && position < 1 {
-		l.warn(Warning{Code: EmptyPath, Span: e.Span(), Message: fmt.Sprintf("no item is at position %d", position), Help: "positions count from 1"})
+		l.warn(Warning{Code: codes.EmptyPath, Span: e.Span(), Message: fmt.Sprintf("no item is at position %d", position), Help: "positions count from 1"})
 	} else if constant && position > base.Max && base.OnlyInput() && !l.helper {
-		l.warn(Warning{Code: EmptyPath, Span: e.Span(),
+		l.warn(Warning{Code: codes.EmptyPath, Span: e.Span(),
 			Message: fmt.Sprintf("no item is at position %d in any valid input: there is only %s", position, inspect.DescribeType(base, inspect.Brief))})
 	}
 }
@@ -69,7 +70,7 @@ func (l *linter) condition(e core.Expr, g *guard, ifTrue, ifFalse string) flow.M
 	if outcome.Yes == outcome.No || !l.telling(e) {
 		return outcome
 	}
-	w := Warning{Code: ConstantCondition, Span: e.Span()}
+	w := Warning{Code: codes.ConstantCondition, Span: e.Span()}
 	if w.Message = fmt.Sprintf("`%s` is true for every valid input, %s", e.Span().Excerpt(), ifTrue); outcome.No {
 		w.Message = fmt.Sprintf("`%s` is false for every valid input, %s", e.Span().Excerpt(), ifFalse)
 	}
@@ -141,7 +142,7 @@ func (l *linter) cases(e core.Expr) {
 		return
 	}
 	operand := core.Children(e)[0]
-	w := Warning{Code: DeadBranch, Span: e.Span(), Message: fmt.Sprintf("no valid input takes the case `%s`", e.Span().Excerpt())}
+	w := Warning{Code: codes.DeadBranch, Span: e.Span(), Message: fmt.Sprintf("no valid input takes the case `%s`", e.Span().Excerpt())}
 	test, isType := e.(*core.InstanceOf)
 	named := isType && test.Type.Item.Node != nil && flow.TestsName(*test.Type.Item.Node) && modelled(*test.Type.Item.Node)
 	if l.Of(operand).Max == 0 || !named && !l.telling(e) {

@@ -12,24 +12,19 @@ import (
 
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/analysis/inspect"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
 )
 
-// The codes of warnings.
-const (
-	EmptyPath         = "empty-path"
-	ConstantCondition = "constant-condition"
-	DeadBranch        = "dead-branch"
-)
-
 // A Warning is one thing that can never happen.
 type Warning struct {
-	Code, Message string
-	Span          source.Span
-	Help          string
-	Suggestion    *Suggestion // nil if there is no likely meaning
+	Code       codes.Code
+	Message    string
+	Span       source.Span
+	Help       string
+	Suggestion *Suggestion // nil if there is no likely meaning
 }
 
 // A Suggestion is what the user probably meant to write. Nothing has checked the query with it.

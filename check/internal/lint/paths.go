@@ -8,6 +8,7 @@ import (
 	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/analysis/inspect"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/spell"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
@@ -30,7 +31,7 @@ func (l *linter) step(e *core.Step, g *guard) {
 		}
 	case base.Min == 0 && l.oracle != nil && l.related(e, g) && l.oracle.NeverSelects(e):
 		l.barren[e] = true
-		l.warn(Warning{Code: EmptyPath, Span: e.Source, Message: fmt.Sprintf("`%s` selects nothing in any valid input that gets here", e.Source.Excerpt()),
+		l.warn(Warning{Code: codes.EmptyPath, Span: e.Source, Message: fmt.Sprintf("`%s` selects nothing in any valid input that gets here", e.Source.Excerpt()),
 			Help: "the conditions around it rule that out"})
 	default:
 		for _, predicate := range e.Predicates {
@@ -86,7 +87,7 @@ func (l *linter) exclude(parent *btt.Node, a, b *core.Step) bool {
 
 func (l *linter) emptyStep(e *core.Step) {
 	span := inspect.TestSpan(e)
-	w := Warning{Code: EmptyPath, Span: span}
+	w := Warning{Code: codes.EmptyPath, Span: span}
 	from, axis := l.Focus(e), e.Axis
 	if before := l.Index.FocusOf(e); inspect.IsSlashes(before) && l.Index.Parent(e) == l.Index.Parent(before) {
 		from, axis = l.Focus(before.(*core.Path).Right), xdm.Descendant

@@ -1,17 +1,18 @@
 package simplify
 
 import (
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 )
 
 // assertionsIn returns the assertions of the functions that raise an error for a bad string, on their calls in a rewritten program.
-// Those with the code problem.SyntaxCode are no errors, so rewriting does not keep them: they must be proved on the original.
+// Those with the code codes.Syntax are no errors, so rewriting does not keep them: they must be proved on the original.
 func assertionsIn(program *core.Program, original map[core.Expr]problem.Assertion) map[core.Expr]problem.Assertion {
 	byFunction, all := map[*xdm.Builtin]problem.Assertion{}, map[core.Expr]problem.Assertion{}
 	for _, a := range original {
-		if call, ok := a.Site.(*core.Call); ok && a.Code != problem.SyntaxCode {
+		if call, ok := a.Site.(*core.Call); ok && !codes.Is(a.Code, codes.Syntax) {
 			byFunction[call.Func] = a
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/xqtc/xqtc/btt"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
@@ -213,7 +214,7 @@ func (e *execution) raised(stage int, err error) {
 	case !IsFault(e.problem, raised):
 		e.Why = raised.Message
 	default:
-		f := &Fault{ID: ID{Stage: stage, Code: raised.Code, Span: raised.Span}, Message: raised.Message, Offset: -1, Remark: "the error " + raised.Code}
+		f := &Fault{ID: ID{Stage: stage, Code: codes.Code(raised.Code), Span: raised.Span}, Message: raised.Message, Offset: -1, Remark: "the error " + raised.Code}
 		e.strings.explain(f, raised)
 		for _, call := range raised.Callers {
 			f.Callers = append(f.Callers, call.Span())
@@ -224,12 +225,13 @@ func (e *execution) raised(stage int, err error) {
 
 // IsFault reports whether an error is one that a proof of the problem rules out.
 func IsFault(p *problem.Problem, raised *xquery.Error) bool {
-	return raised.Fault() && !isLocal(raised.Code) && (raised.Code != "XPDY0002" || len(p.Gaps) == 0)
+	return raised.Fault() && !isLocal(raised.Code) && (!codes.Is(raised.Code, codes.XPDY0002) || len(p.Gaps) == 0)
 }
 
 // isLocal reports whether an error depends on the processor or its surroundings: it is an overflow, or a document that cannot be had.
 func isLocal(code string) bool {
-	return slices.Contains([]string{"FODT0001", "FODT0002", "FOCA0001", "FOCA0003", "FOCA0006", "FODC0002", "FODC0005"}, code)
+	return codes.Is(code, codes.FODT0001, codes.FODT0002, codes.FOCA0001, codes.FOCA0003, codes.FOCA0006,
+		codes.FODC0002, codes.FODC0005)
 }
 
 func (e *execution) fail(f *Fault) {
@@ -238,9 +240,6 @@ func (e *execution) fail(f *Fault) {
 		e.Outcome, e.Faults = Fails, append(e.Faults, f)
 	}
 }
-
-// ShapeCode is the code of a result that is not one element.
-const ShapeCode = "not-one-element"
 
 // write serialises a stage's result and reads it back. If that cannot be done, it records why and returns nils.
 func (e *execution) write(stage int, program *core.Program, result xdm.Sequence) (root, parsed *xmltree.Node) {
@@ -254,7 +253,7 @@ func (e *execution) write(stage int, program *core.Program, result xdm.Sequence)
 		e.Why = "the result depends on " + e.unknown
 		return nil, nil
 	default:
-		e.fail(&Fault{ID: ID{Stage: stage, Code: ShapeCode, Span: program.Body.Span()},
+		e.fail(&Fault{ID: ID{Stage: stage, Code: codes.NotOneElement, Span: program.Body.Span()},
 			Message: "the result must be one element, but is " + wrong, Offset: -1, Remark: wrong})
 		return nil, nil
 	}
@@ -316,7 +315,7 @@ func (e *execution) validate(stage int, built, parsed *xmltree.Node, run *xquery
 			continue
 		}
 		body := e.problem.Stages()[stage]
-		f := &Fault{ID: ID{stage, p.Code, e.placeOf(node, body), p.Decl}, Within: e.placeOf(parent, body),
+		f := &Fault{ID: ID{stage, codes.Code(p.Code), e.placeOf(node, body), p.Decl}, Within: e.placeOf(parent, body),
 			Offset: p.Node.Span.Start, node: node, origin: e.originOf(node, run)}
 		if e.problem.Compat {
 			f.word(p, parent)

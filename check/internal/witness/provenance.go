@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/xqtc/xqtc/btt"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
@@ -56,9 +57,9 @@ func (e *execution) originOf(n *xmltree.Node, run *xquery.Trace) *xmltree.Node {
 // remark says in a few words what is wrong with the offending node.
 func remark(p btt.Problem) string {
 	switch {
-	case strings.HasPrefix(p.Code, "unexpected"):
+	case codes.Is(p.Code, codes.UnexpectedElement, codes.UnexpectedAttribute, codes.UnexpectedText):
 		return "not allowed"
-	case strings.HasPrefix(p.Code, "missing") && len(p.Expected) == 1:
+	case codes.Is(p.Code, codes.MissingElement, codes.MissingAttribute) && len(p.Expected) == 1:
 		return "lacks " + p.Expected[0]
 	}
 	return strings.ReplaceAll(p.Code, "-", " ")

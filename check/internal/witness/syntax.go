@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/setup/problem"
@@ -62,10 +63,10 @@ func (e *execution) parse(ctx context.Context, stage int, a problem.Assertion, v
 		return
 	}
 	f := &Fault{
-		ID: ID{Stage: stage, Code: a.Code, Span: a.Site.Span()}, Message: "the string is not " + a.Grammar.Name + ": " + mismatch.Reason,
+		ID: ID{Stage: stage, Code: codes.Code(a.Code), Span: a.Site.Span()}, Message: "the string is not " + a.Grammar.Name + ": " + mismatch.Reason,
 		Offset: mismatch.Offset, Remark: mismatch.Reason, String: &text,
 	}
-	if a.Code == problem.SyntaxCode {
+	if codes.Is(a.Code, codes.Syntax) {
 		e.strings.faults = append(e.strings.faults, f)
 	} else {
 		e.strings.latest[a.Site] = f

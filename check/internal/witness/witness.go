@@ -14,6 +14,7 @@ import (
 	"sync"
 
 	"github.com/xqtc/xqtc/btt"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/setup/problem"
@@ -67,7 +68,7 @@ type Fault struct {
 // An ID identifies a fault whatever the inputs that trigger it.
 type ID struct {
 	Stage int
-	Code  string
+	Code  codes.Code
 	Span  source.Span // the expression that raised the error, or built or copied the offending node
 	Decl  source.Span // the declaration of the output schema that is not met
 }

@@ -61,7 +61,7 @@ func try(t testing.TB, r *Runner, document string) *Trial {
 func summary(trial *Trial) string {
 	var faults []string
 	for _, f := range trial.Faults {
-		faults = append(faults, f.Code+" "+f.Span.Text())
+		faults = append(faults, string(f.Code)+" "+f.Span.Text())
 	}
 	return []string{"cannot tell", "passes", strings.Join(faults, "; ")}[trial.Outcome]
 }

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/xqtc/xqtc/check"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/setup/load"
 )
 
@@ -172,7 +173,7 @@ func (t trial) poolSize() int {
 // replay runs counter-examples. They stay in the pool, since they probe the edges that other mutants have.
 func (t trial) replay(findings []check.Finding) error {
 	// The engines know nothing of the grammars that pragmas name.
-	findings = slices.DeleteFunc(findings, func(f check.Finding) bool { return f.Witness == nil || f.Code == "syntax" })
+	findings = slices.DeleteFunc(findings, func(f check.Finding) bool { return f.Witness == nil || codes.Is(f.Code, codes.Syntax) })
 	if err := t.engines.compile(t.subject, t.loaded); err != nil {
 		return err
 	}

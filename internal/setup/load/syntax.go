@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
@@ -27,11 +28,11 @@ func knownSink(id fn.ID) (argument int, grammar, code string) {
 	case fn.BeaInlinedXML:
 		return 0, "xml-any", "FODC0006"
 	case "xquery:eval", "xquery:eval-update", "util:eval":
-		return 0, "xquery", problem.SyntaxCode
+		return 0, "xquery", string(codes.Syntax)
 	case "sql:execute", "sql:prepare":
-		return 1, "sql", problem.SyntaxCode
+		return 1, "sql", string(codes.Syntax)
 	case fn.BeaExecuteSql:
-		return 2, "sql", problem.SyntaxCode
+		return 2, "sql", string(codes.Syntax)
 	}
 	return 0, "", ""
 }
@@ -58,7 +59,7 @@ func (l *loader) assertionsAt(e core.Expr) error {
 		if e.Name.Local != "syntax" || e.Text == "" {
 			return source.Errorf(e.Span(), "xqtc has one pragma, which names a grammar: (# xqtc:syntax json #) or (# xqtc:syntax FILE#RULE #)")
 		}
-		return l.assert(problem.Assertion{Site: e, Code: problem.SyntaxCode}, e.Body, e.Text, e.Span())
+		return l.assert(problem.Assertion{Site: e, Code: string(codes.Syntax)}, e.Body, e.Text, e.Span())
 	case *core.Call:
 		if i, grammar, code := knownSink(e.Func.ID); grammar != "" {
 			return l.assert(problem.Assertion{Site: e, Code: code}, e.Args[i], grammar, e.Span())
@@ -78,7 +79,7 @@ func (l *loader) projectSinks(call core.Expr, space, local string) error {
 	}
 	for _, sink := range l.settings.Sinks {
 		if args := core.Children(call); sink.Function == "Q{"+space+"}"+local && sink.Argument <= len(args) {
-			if err := l.assert(problem.Assertion{Site: call, Code: problem.SyntaxCode}, args[sink.Argument-1], sink.Grammar, sink.Span); err != nil {
+			if err := l.assert(problem.Assertion{Site: call, Code: string(codes.Syntax)}, args[sink.Argument-1], sink.Grammar, sink.Span); err != nil {
 				return err
 			}
 		}

@@ -32,14 +32,11 @@ type Problem struct {
 	Assertions map[core.Expr]Assertion
 }
 
-// SyntaxCode is the code of a string that does not fit its grammar, where no error is raised for it.
-const SyntaxCode = "syntax"
-
 // An Assertion is the demand of a pragma, or of a function that parses an argument.
 type Assertion struct {
 	Site    core.Expr // the pragma or the call
 	Grammar *cfg.Grammar
-	Code    string // the error that the call raises, or SyntaxCode
+	Code    string // the error that the call raises, or codes.Syntax if it raises none
 }
 
 // Stages returns the programs in the order in which they run.

@@ -197,11 +197,11 @@ type searcher struct {
 	readable bool // order by total cost (A*); otherwise head straight for acceptance
 	visits   []visit
 	queue    []int32
-	best     map[place]int // the least depth or cost at which each place was reached
+	best     map[searchKey]int // the least depth or cost at which each was reached
 }
 
-// A place is a state and as much of its depth as the lower bound cares about.
-type place struct {
+// A searchKey is a state and as much of its depth as the lower bound cares about.
+type searchKey struct {
 	state *Lang
 	depth int
 }
@@ -210,7 +210,7 @@ func search(l *Lang, readable bool, budget int) (string, int32) {
 	if l.shortest > longestExample {
 		return "", undecided
 	}
-	s := &searcher{readable: readable, best: map[place]int{}}
+	s := &searcher{readable: readable, best: map[searchKey]int{}}
 	var body *Lang
 	body, s.lo, s.hi = l.window()
 	s.add(visit{state: body, from: -1})
@@ -253,7 +253,7 @@ func (s *searcher) add(v visit) {
 	} else if s.hi < unbounded {
 		measure = v.depth
 	}
-	at := place{l, min(v.depth, s.lo)}
+	at := searchKey{l, min(v.depth, s.lo)}
 	if old, ok := s.best[at]; ok && old <= measure {
 		return
 	}

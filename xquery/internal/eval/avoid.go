@@ -18,10 +18,10 @@ import (
 
 // A shape is what a processor might know about the value that an error stands for.
 type shape struct {
-	sized bool // how many items it has, and their type
-	node  bool // that it is a node
-	late  bool // its first items
-	vague bool // of its type, no more than that it is some node or some element
+	sized    bool // how many items it has, and their type
+	node     bool // that it is a node
+	late     bool // its first items
+	nameless bool // of its type, no more than that it is some node or some element
 }
 
 // skippable reports whether err is one that a processor may never meet, and that says nothing by being met.
@@ -59,12 +59,12 @@ func (m *machine) onlyCounted(err error) error {
 func (m *machine) onlyTested(e *core.InstanceOf, err error) error {
 	test := e.Type.Item.Node
 	_, plain := e.Operand.(*core.VarRef)
-	needsName := plain && test != nil && test.Kind == xmltree.Element && !isVague(test)
-	return m.avoid(err, func(s shape) bool { return s.sized && (!s.vague || !needsName) })
+	needsName := plain && test != nil && test.Kind == xmltree.Element && !isNameless(test)
+	return m.avoid(err, func(s shape) bool { return s.sized && (!s.nameless || !needsName) })
 }
 
-// isVague reports whether a test is node() or element().
-func isVague(test *xdm.NodeTest) bool {
+// isNameless reports whether a test is node() or element().
+func isNameless(test *xdm.NodeTest) bool {
 	return test != nil && (test.AnyKind || test.Kind == xmltree.Element && (test.Name == xdm.NameTest{} || test.Name == xdm.AnyName()))
 }
 
@@ -123,7 +123,7 @@ func (m *machine) followedBy(err error, rest []core.Expr) error {
 // promise notes that err stands for a value with a declared type.
 func (m *machine) promise(err error, t xdm.SequenceType) {
 	s := &m.confirming(err).shape
-	if s.vague = false; t.Min > 0 {
+	if s.nameless = false; t.Min > 0 {
 		s.sized, s.node = true, s.node || t.Item.Node != nil
 	}
 }

@@ -183,7 +183,7 @@ func (m *machine) argument(e *core.Apply, i int, f frame) (xdm.Sequence, error) 
 	if value, err = m.coerce(value, err, e.Func.Types[i]); err != nil {
 		err = explain(e, e.Args[i].Span(), err, "argument %d of %s", i+1, functionName(e.Func))
 		m.promise(err, e.Func.Types[i])
-		m.confirming(err).vague = evaluated && isVague(e.Func.Types[i].Item.Node)
+		m.confirming(err).nameless = evaluated && isNameless(e.Func.Types[i].Item.Node)
 	}
 	return value, err
 }
