@@ -22,27 +22,9 @@ var optionalNode = xdm.SequenceType{Item: xdm.ItemType{Node: &xdm.NodeTest{AnyKi
 // maxSkipped is the most items that a tail of a row may leave out.
 const maxSkipped = 4
 
-// tailOf returns the sequence of which e is all but the first few items, and how many those are; or nil.
+// tailOf is flow.TailOf for a short tail with a literal number.
 func tailOf(e core.Expr) (whole core.Expr, skipped int) {
-	if args, ok := callOf(e, fn.Tail); ok {
-		whole, skipped = args[0], 1
-	}
-	if args, ok := callOf(e, fn.Subsequence); ok && len(args) == 2 {
-		start, _ := smallInteger(args[1])
-		whole, skipped = args[0], start-1
-	}
-	if args, ok := callOf(e, fn.Remove); ok && isInteger(args[1], 1) {
-		whole, skipped = args[0], 1
-	}
-	if filter, ok := e.(*core.Filter); ok {
-		for _, id := range []fn.ID{fn.OpGt, fn.OpGeneralGt} {
-			if args, ok := callOf(filter.Predicate, id); ok && flow.IsCall(args[0], fn.Position) {
-				whole = filter.Base
-				skipped, _ = smallInteger(args[1])
-			}
-		}
-	}
-	if skipped < 1 || skipped > maxSkipped {
+	if whole, skipped = flow.TailOf(e, smallInteger); skipped > maxSkipped {
 		return nil, 0
 	}
 	return whole, skipped

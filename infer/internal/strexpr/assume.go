@@ -10,7 +10,12 @@ import (
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
 
-func not(m flow.Match) flow.Match { return flow.Match{Yes: m.No, No: m.Yes} }
+func negatedUnless(keep bool, m flow.Match) flow.Match {
+	if keep {
+		return m
+	}
+	return flow.Match{Yes: m.No, No: m.Yes}
+}
 
 func certainly(truth bool) flow.Match { return flow.Match{Yes: truth, No: !truth} }
 
@@ -28,24 +33,18 @@ func (b *builder) truth(cond core.Expr, at env) flow.Match {
 
 func (b *builder) truthByRule(cond core.Expr, at env) flow.Match {
 	cond, at.scope = b.definition(cond, at.scope)
+	switch form, parts := (index.Guard{Cond: cond, Truth: true}).Split(); {
+	case form == index.Items:
+		return negatedUnless(parts[0].Truth, b.inhabited(parts[0].Cond, at))
+	case len(parts) == 1:
+		return negatedUnless(parts[0].Truth, b.truth(parts[0].Cond, at))
+	case len(parts) == 2: // "a or b" is not(not(a) and not(b))
+		and, second := form == index.All, parts[1].Cond
+		left, right := negatedUnless(and, b.truth(parts[0].Cond, at)), negatedUnless(and, b.truth(second, b.enter(cond, second, at)))
+		return negatedUnless(and, flow.Match{Yes: left.Yes && right.Yes, No: left.No || right.No})
+	}
 	switch e := cond.(type) {
-	case *core.Logical:
-		left, right := b.truth(e.Left, at), b.truth(e.Right, b.enter(e, e.Right, at))
-		if e.And {
-			return flow.Match{Yes: left.Yes && right.Yes, No: left.No || right.No}
-		}
-		return flow.Match{Yes: left.Yes || right.Yes, No: left.No && right.No}
 	case *core.Call:
-		switch e.Func.ID {
-		case fn.Not:
-			return not(b.truth(e.Args[0], at))
-		case fn.Boolean:
-			return b.truth(e.Args[0], at)
-		case fn.Exists:
-			return b.inhabited(e.Args[0], at)
-		case fn.Empty:
-			return not(b.inhabited(e.Args[0], at))
-		}
 		if op, ok := flow.OpOf(e); ok && len(e.Args) == 2 {
 			return b.compare(op, e, at)
 		}
@@ -176,8 +175,8 @@ func (b *builder) assumeCount(e core.Expr, at env, least, most int) env {
 		return at
 	}
 	inner := b.learn(at.in(s), fact{key: b.keyOf(e, s).sameCount, least: least, most: most})
-	if all := b.tailed(e); all != nil {
-		inner = b.assumeCount(all, inner, least+min(least, 1), min(most, flow.Many-1)+1)
+	if all, skipped := flow.TailOf(e, b.flow.Integer); all != nil {
+		inner = b.assumeCount(all, inner, min(least, flow.Many-skipped)+min(least, 1)*skipped, min(most, flow.Many-skipped)+skipped)
 	} else if all, skipped, ok := b.flow.ItemsAfter(e); ok && least > 0 {
 		inner = b.assumeCount(all, inner, skipped+1, flow.Many)
 	} else if ok && most == 0 {

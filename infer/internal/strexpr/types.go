@@ -66,15 +66,16 @@ func (b *builder) recompute(e core.Expr, at env) flow.Type {
 	if v := b.bindingOf(e, at.scope); v != nil {
 		return b.typeOfBinding(v, at)
 	}
+	if whole, skipped := flow.TailOf(e, b.flow.Integer); whole != nil {
+		t := b.typeOf(whole, at)
+		return t.Counted(max(t.Min-skipped, 0), max(t.Max-skipped, flow.Many*(t.Max/flow.Many), 0))
+	}
 	switch e := e.(type) {
 	case *core.Step:
 		from := b.lookup(focus, at.scope)
 		return b.picked(b.stepFrom(b.typeOfBinding(from, at).Item(), e), b.keyOfBinding(from), e, at)
 	case *core.Filter:
 		base := b.typeOf(e.Base, at)
-		if b.tailed(e) != nil {
-			return tailOf(base)
-		}
 		if position, fixed := b.flow.Integer(e.Predicate); fixed && position > base.Max {
 			return base.Counted(0, 0)
 		}
@@ -165,10 +166,6 @@ func (b *builder) recomputeCall(e *core.Call, at env) flow.Type {
 	case fn.Head:
 		t := b.typeOf(e.Args[0], at)
 		return t.Counted(min(t.Min, 1), min(t.Max, 1))
-	case fn.Tail, fn.Subsequence, fn.Remove:
-		if all := b.tailed(e); all != nil {
-			return tailOf(b.typeOf(all, at))
-		}
 	case fn.Name, fn.LocalName:
 		if t := b.typeOf(e.Args[0], at); t.OnlyInput() && t.Min == 1 && len(t.Nodes) <= maxCases {
 			return flow.Scalar(b.names(e.Func.ID, t.Nodes))
@@ -179,35 +176,6 @@ func (b *builder) recomputeCall(e *core.Call, at env) flow.Type {
 		}
 	}
 	return flow.Anything()
-}
-
-// tailed returns the sequence of which e gives all but the first item, or nil.
-func (b *builder) tailed(e core.Expr) core.Expr {
-	is := func(e core.Expr, want int) bool {
-		n, fixed := b.flow.Integer(e)
-		return fixed && n == want
-	}
-	switch e := e.(type) {
-	case *core.Call:
-		if id := e.Func.ID; id == fn.Tail || id == fn.Remove && is(e.Args[1], 1) || id == fn.Subsequence && len(e.Args) == 2 && is(e.Args[1], 2) {
-			return e.Args[0]
-		}
-	case *core.Filter:
-		test, ok := e.Predicate.(*core.Call)
-		if !ok || len(test.Args) != 2 || !flow.IsCall(test.Args[0], fn.Position) {
-			return nil
-		}
-		name := test.Func.ID.OnValues()
-		if (name == fn.OpGt || name == fn.OpNe) && is(test.Args[1], 1) || name == fn.OpGe && is(test.Args[1], 2) {
-			return e.Base
-		}
-	default:
-	}
-	return nil
-}
-
-func tailOf(t flow.Type) flow.Type {
-	return t.Counted(max(t.Min-1, 0), max(t.Max-1, flow.Many*(t.Max/flow.Many), 0))
 }
 
 func (b *builder) names(function fn.ID, nodes []*btt.Node) (all values.Set) {

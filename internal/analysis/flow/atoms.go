@@ -8,6 +8,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/index"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
@@ -216,16 +217,8 @@ func ReadsPosition(e core.Expr) bool {
 // SameFocus visits an expression and those inside it that have its focus.
 func SameFocus(e core.Expr, visit func(core.Expr)) {
 	visit(e)
-	switch e := e.(type) {
-	case *core.Step:
-	case *core.Path:
-		SameFocus(e.Left, visit)
-	case *core.Map:
-		SameFocus(e.Left, visit)
-	case *core.Filter:
-		SameFocus(e.Base, visit)
-	default:
-		for _, child := range core.Children(e) {
+	for _, child := range core.Children(e) {
+		if !index.Refocuses(e, child) {
 			SameFocus(child, visit)
 		}
 	}

@@ -74,6 +74,7 @@ func TestTypes(t *testing.T) {
 		`for $x in /shop/shelf[1]/* return typeswitch ($x) case element(book) return () default return $x`:               "disc {0,4}",
 		`let $n := count(//book) let $few := not($n > 4) return if ($few) then $n else 0`:                                "0 to 4 {1,1}",
 		`(1, 2) ! (let $one := . = 1 return (1, 2)[$one])`:                                                               "1 to 2 {0,4}",
+		`let $s := /shop/shelf return if ($s[position() ge 3]) then count($s) else 3`:                                    "3 to 3 {1,1}",
 		`for $m allowing empty at $i in /shop/motto return $i`:                                                           "0 to 1 {1,1}",
 		`for sliding window $w in /shop/shelf start at $s when true() only end at $e when $e - $s eq 1 return count($w)`: "2 to 2 {0,3}",
 		`let $n := count(//book) return if ($n < 5) then $n else 0`:                                                      "0 to 4 {1,1}",

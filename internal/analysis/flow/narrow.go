@@ -157,25 +157,48 @@ func (a *Analysis) assumeItems(s *scope, e core.Expr, some bool) *scope {
 	})
 }
 
+// TailOf returns the sequence of which e is all but the first few items, and how many those are; or nil.
+// That is tail($s), remove($s, 1), subsequence($s, 3) or $s[position() > 2], where integer knows the number.
+func TailOf(e core.Expr, integer func(core.Expr) (int, bool)) (whole core.Expr, skipped int) {
+	number := func(e core.Expr) int { // or 0
+		if n, fixed := integer(e); fixed {
+			return n
+		}
+		return 0
+	}
+	switch args := core.Children(e); {
+	case IsCall(e, fn.Tail), IsCall(e, fn.Remove) && number(args[1]) == 1:
+		return args[0], 1
+	case IsCall(e, fn.Subsequence) && len(args) == 2 && number(args[1]) > 1:
+		return args[0], number(args[1]) - 1
+	case is[*core.Filter](e):
+		if test, ok := args[1].(*core.Call); ok && len(test.Args) == 2 && IsCall(test.Args[0], fn.Position) {
+			switch id, n := test.Func.ID.OnValues(), number(test.Args[1]); {
+			case id == fn.OpGt && n > 0, id == fn.OpNe && n == 1:
+				return args[0], n
+			case id == fn.OpGe && n > 1:
+				return args[0], n - 1
+			}
+		}
+	}
+	return nil, 0
+}
+
 // ItemsAfter reports whether e has items just when another sequence has more than so many, as $s[3] and tail($s) do.
 func (a *Analysis) ItemsAfter(e core.Expr) (whole core.Expr, skipped int, ok bool) {
-	switch e := e.(type) {
-	case *core.Filter:
-		position, constant := a.Integer(e.Predicate)
-		return e.Base, position - 1, constant && position > 0
-	case *core.Call:
-		switch e.Func.ID {
-		case fn.Head:
-			return e.Args[0], 0, true
-		case fn.Tail:
-			return e.Args[0], 1, true
-		case fn.Subsequence:
-			from, to, constant := a.Window(e)
-			return e.Args[0], from - 1, constant && from <= to
+	switch args := core.Children(e); {
+	case IsCall(e, fn.Head):
+		return args[0], 0, true
+	case IsCall(e, fn.Subsequence):
+		from, to, constant := a.Window(e.(*core.Call))
+		return args[0], from - 1, constant && from <= to
+	case is[*core.Filter](e):
+		if position, constant := a.Integer(args[1]); constant {
+			return args[0], position - 1, position > 0
 		}
-	default:
 	}
-	return nil, 0, false
+	whole, skipped = TailOf(e, a.Integer)
+	return whole, skipped, whole != nil
 }
 
 func (a *Analysis) assumeCall(s *scope, e *core.Call, truth bool) *scope {
