@@ -17,6 +17,7 @@ const (
 // overBudget is what Spend panics with, and WithinBudget recovers.
 type overBudget struct{}
 
+// Spend counts work. Past the budget, it abandons the task of the innermost WithinBudget.
 func (c *Kernel) Spend(steps int) {
 	before := c.work
 	c.allWork += steps
@@ -60,15 +61,14 @@ func Judge[V any](c *Kernel, rule func() V) Memo[V] {
 }
 
 // Remember returns the result for a key, which is worked out once.
-func Remember[K comparable, V any](c *Kernel, table map[K]Memo[V], key K, compute func() V) V {
-	m, ok := table[key]
-	if !ok {
+func Remember[K comparable, V any](c *Kernel, table *Cache[K, Memo[V]], key K, compute func() V) V {
+	m := table.Get(key, func() Memo[V] {
 		c.nesting++
 		c.Spend(1)
-		m = Judge(c, compute)
+		m := Judge(c, compute)
 		c.nesting--
-		table[key] = m
-	}
+		return m
+	})
 	c.inexact, c.Gap = c.inexact || !m.Exact, cmp.Or(c.Gap, m.gap)
 	return m.Value
 }

@@ -25,6 +25,25 @@ type Pebble struct {
 	Mark   int
 }
 
+// DescendsFrom reports whether a chain of known parents leads from x to the other pebble.
+func (x *Pebble) DescendsFrom(other *Pebble) bool {
+	return x.Parent != nil && (x.Parent == other || x.Parent.DescendsFrom(other))
+}
+
+func (x *Pebble) IsBelow(above *Pebble) bool {
+	for ; x != nil; x = x.Below {
+		if x == above {
+			return true
+		}
+	}
+	return false
+}
+
+// inLineWith reports whether x is known to be at, below or above the other pebble.
+func (x *Pebble) inLineWith(other *Pebble) bool {
+	return x.IsBelow(other) || x.line != nil && x.line.inLineWith(other)
+}
+
 type itemKind uint8
 
 const (
@@ -61,39 +80,6 @@ func (it *Item) IsNode() bool { return it.Kind <= UnknownNode }
 func (it *Item) InInput() bool { return it.Kind == InputNode && it.Parent == nil && !it.Lost }
 
 func (it *Item) Constructor() *core.Construct { return it.Expr.(*core.Construct) }
-
-// A Cache holds a value for each key that has been asked for. The zero Cache is empty.
-type Cache[K comparable, V any] map[K]V
-
-// Get returns the value for a key, which is worked out on first use.
-func (t *Cache[K, V]) Get(key K, compute func() V) V {
-	v, ok := (*t)[key]
-	if !ok {
-		if v = compute(); *t == nil {
-			*t = Cache[K, V]{}
-		}
-		(*t)[key] = v
-	}
-	return v
-}
-
-// Closure lists what can be reached from a start, nearest first, and also returns it as a set.
-func Closure[T comparable](start T, next func(T) []T) (all []T, seen map[T]bool) {
-	all, seen = []T{start}, map[T]bool{start: true}
-	for i := 0; i < len(all); i++ {
-		for _, x := range next(all[i]) {
-			if !seen[x] {
-				all, seen[x] = append(all, x), true
-			}
-		}
-	}
-	return all, seen
-}
-
-// Intern returns the one pointer that stands for a value.
-func Intern[T comparable](table *Cache[T, *T], value T) *T {
-	return table.Get(value, func() *T { return new(value) })
-}
 
 func (c *Kernel) Item(it Item) *Item { return Intern(&c.items, it) }
 
@@ -170,6 +156,21 @@ type Binding struct {
 	Present bool // and that it is not empty
 }
 
+// A TupleGroup is one group of a grouping. What is known of its tuples is their key, if that is one of few;
+// or else, for the one group in which a violation happens, that a proposition marks them; or else nothing.
+type TupleGroup struct {
+	*core.Group
+	Key  *values.Set
+	Mark int
+}
+
+// An Ordinal is what is known of where an item stands in its sequence.
+type Ordinal struct {
+	Position    *Item // nil if it is not known
+	Period, Mod int   // the position modulo the period, if that is more than 1
+	StillToCome *Item // the number of items after it; nil if it is not known
+}
+
 // An Env binds variables. Those that it leaves out are known only by their flow types. Envs are interned.
 type Env struct {
 	outer *Env
@@ -202,40 +203,6 @@ func (c *Kernel) Lookup(in *Env, v *core.Var) (Binding, bool) {
 	}
 	b, ok := c.globals[v]
 	return b, ok && in != TypesOnly
-}
-
-// DescendsFrom reports whether a chain of known parents leads from x to the other pebble.
-func (x *Pebble) DescendsFrom(other *Pebble) bool {
-	return x.Parent != nil && (x.Parent == other || x.Parent.DescendsFrom(other))
-}
-
-// inLineWith reports whether x is known to be at, below or above the other pebble.
-func (x *Pebble) inLineWith(other *Pebble) bool {
-	return x.IsBelow(other) || x.line != nil && x.line.inLineWith(other)
-}
-
-// A TupleGroup is one group of a grouping. What is known of its tuples is their key, if that is one of few;
-// or else, for the one group in which a violation happens, that a proposition marks them; or else nothing.
-type TupleGroup struct {
-	*core.Group
-	Key  *values.Set
-	Mark int
-}
-
-func (x *Pebble) IsBelow(above *Pebble) bool {
-	for ; x != nil; x = x.Below {
-		if x == above {
-			return true
-		}
-	}
-	return false
-}
-
-// An Ordinal is what is known of where an item stands in its sequence.
-type Ordinal struct {
-	Position    *Item // nil if it is not known
-	Period, Mod int   // the position modulo the period, if that is more than 1
-	StillToCome *Item // the number of items after it; nil if it is not known
 }
 
 // Rebind puts another item in the place of a variable's.

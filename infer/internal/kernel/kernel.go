@@ -13,7 +13,6 @@ package kernel
 
 import (
 	"context"
-	"slices"
 
 	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/internal/analysis/flow"
@@ -55,24 +54,21 @@ type Kernel struct {
 	propositions Cache[string, int]
 	machines     Cache[MachineKey, *Machine]
 	tables       Cache[tableKey, *table]
-	steps        map[stepKey]Memo[Outcomes]
+	steps        Cache[stepKey, Memo[Outcomes]]
 }
 
 // NewKernel returns a kernel with a pebble on each input of a query. Its formulas are made with b.
 func NewKernel(ctx context.Context, a *flow.Analysis, b *logic.Builder, schemaless bool) *Kernel {
-	c := &Kernel{
-		Ctx: ctx, Flow: a, B: b, Schemaless: schemaless, ids: Never.id,
-		globals:   map[*core.Var]Binding{},
-		compounds: map[string]*Claim{},
-		steps:     map[stepKey]Memo[Outcomes]{},
-	}
+	c := &Kernel{Ctx: ctx, Flow: a, B: b, Schemaless: schemaless, ids: Never.id}
+	c.globals, c.compounds = map[*core.Var]Binding{}, map[string]*Claim{}
 	c.placeInputs()
 	return c
 }
 
 // ForgetSteps drops what is remembered of the steps of machines.
-func (c *Kernel) ForgetSteps() { c.steps = map[stepKey]Memo[Outcomes]{} }
+func (c *Kernel) ForgetSteps() { c.steps = nil }
 
+// Fresh returns a number that has not been used.
 func (c *Kernel) Fresh() int {
 	c.ids++
 	return c.ids
@@ -155,16 +151,4 @@ func (c *Kernel) Close(p *Claim) *logic.Formula {
 		}
 		return c.At(c.Top, c.fromTop(s.at, s.formula))
 	})(p))
-}
-
-func Mapped[A, B any](list []A, f func(A) B) []B {
-	result := make([]B, len(list))
-	for i, a := range list {
-		result[i] = f(a)
-	}
-	return result
-}
-
-func Filtered[T any](list []T, keep func(T) bool) []T {
-	return slices.DeleteFunc(slices.Clone(list), func(x T) bool { return !keep(x) })
 }

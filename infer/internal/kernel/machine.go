@@ -111,7 +111,7 @@ func (c *Kernel) Step(m *Machine, q int, it *Item) Outcomes {
 	if m.IsDone(q) {
 		return Stay(q)
 	}
-	return Remember(c, c.steps, stepKey{m, q, it}, func() Outcomes { return m.Settle(q, m.Step(q, it)) })
+	return Remember(c, &c.steps, stepKey{m, q, it}, func() Outcomes { return m.Settle(q, m.Step(q, it)) })
 }
 
 // StepIf reads an item if a condition holds.

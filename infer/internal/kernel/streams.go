@@ -9,37 +9,6 @@ import (
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
-// Window runs the items at the positions first..last, as in subsequence($x, 2, 3), or, if inside is false, all the
-// others. It counts up to last, past which all positions are treated alike.
-func (c *Kernel) Window(e core.Expr, from Stream, first, last int, inside bool, m *Machine, q int) Outcomes {
-	width := last + 1
-	counting := c.Shared(MachineKey{Role: "window", Expr: e, Inner: m, Extra: inside}, func() *Machine {
-		return &Machine{
-			Closed: m.Closed, Lazy: m.Lazy, Depth: m.Depth + 1,
-			Done: func(state int) bool { return m.IsDone(state/width) || inside && state%width == last },
-			Step: func(state int, it *Item) Outcomes {
-				q, position := state/width, state%width+1
-				results := c.StepIf(Known((first <= position && position <= last) == inside), m, q, it)
-				return Mapped(results, func(o Outcome) Outcome { return Outcome{o.To*width + min(position, last), o.When} })
-			},
-		}
-	})
-	return c.Merge(Mapped(from(counting, q*width), func(o Outcome) Outcome { return Outcome{o.To / width, o.When} }))
-}
-
-// Longer is the condition that a sequence has more than n items.
-func (c *Kernel) Longer(from Stream, n int) Condition {
-	k := Condition{Never, Never}
-	for _, count := range c.Counts(from, n+1) {
-		if count.To > n {
-			k.Yes = count.When
-		} else {
-			k.No = c.Or(k.No, count.When)
-		}
-	}
-	return k
-}
-
 // A Stream runs a machine over a sequence.
 type Stream func(m *Machine, q int) Outcomes
 
@@ -155,6 +124,19 @@ func (c *Kernel) Counts(from Stream, limit int) Outcomes {
 	}), 0)
 }
 
+// Longer is the condition that a sequence has more than n items.
+func (c *Kernel) Longer(from Stream, n int) Condition {
+	k := Condition{Never, Never}
+	for _, count := range c.Counts(from, n+1) {
+		if count.To > n {
+			k.Yes = count.When
+		} else {
+			k.No = c.Or(k.No, count.When)
+		}
+	}
+	return k
+}
+
 // Coercing returns a machine that converts each item to an atomic type first.
 func (c *Kernel) Coercing(to *xdm.Type, m *Machine) *Machine {
 	return c.Wrap(MachineKey{Role: "coerce", Inner: m, Extra: to}, func(q int, it *Item) Outcomes {
@@ -163,6 +145,24 @@ func (c *Kernel) Coercing(to *xdm.Type, m *Machine) *Machine {
 		}
 		return c.Step(m, q, c.Coerce(it, to))
 	})
+}
+
+// Window runs the items at the positions first..last, as in subsequence($x, 2, 3), or, if inside is false, all the
+// others. It counts up to last, past which all positions are treated alike.
+func (c *Kernel) Window(e core.Expr, from Stream, first, last int, inside bool, m *Machine, q int) Outcomes {
+	width := last + 1
+	counting := c.Shared(MachineKey{Role: "window", Expr: e, Inner: m, Extra: inside}, func() *Machine {
+		return &Machine{
+			Closed: m.Closed, Lazy: m.Lazy, Depth: m.Depth + 1,
+			Done: func(state int) bool { return m.IsDone(state/width) || inside && state%width == last },
+			Step: func(state int, it *Item) Outcomes {
+				q, position := state/width, state%width+1
+				results := c.StepIf(Known((first <= position && position <= last) == inside), m, q, it)
+				return Mapped(results, func(o Outcome) Outcome { return Outcome{o.To*width + min(position, last), o.When} })
+			},
+		}
+	})
+	return c.Merge(Mapped(from(counting, q*width), func(o Outcome) Outcome { return Outcome{o.To / width, o.When} }))
 }
 
 // UpTo runs a sequence until it is cut off, before or after an item. The items that are taken are counted up to limit-1.

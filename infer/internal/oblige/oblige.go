@@ -42,6 +42,12 @@ func New(r *rules.Rules) *Ledger {
 	return c
 }
 
+// A Target is a constructor together with a declaration that its element must fit.
+type Target struct {
+	Made *core.Construct
+	Decl *grammar.Element
+}
+
 // An Obligation is one thing that must hold on every input. The package infer describes the fields that it shows.
 type Obligation struct {
 	Span, Schema  source.Span
@@ -117,12 +123,6 @@ func (o *Obligation) Violations() iter.Seq[*logic.Formula] {
 			offer(func() *Claim { return c.And(c.Reach(o.site, o.broken), o.suspected()) })
 		}
 	}
-}
-
-// A Target is a constructor together with a declaration that its element must fit.
-type Target struct {
-	Made *core.Construct
-	Decl *grammar.Element
 }
 
 // occurs claims that a suspect value may be given.

@@ -15,16 +15,6 @@ import (
 	"github.com/xqtc/xqtc/internal/types/datatype"
 )
 
-// Within reports whether a value of one type is valid for another wherever it is put, which a QName is not.
-func Within(from, to *datatype.Type) bool {
-	return from != nil && !from.Has(datatype.QName) && !to.Has(datatype.QName) && from.Within(to)
-}
-
-// TakesValue reports whether the value of an input node is valid for a type of the output, wherever it is put.
-func (c *Facts) TakesValue(n *btt.Node, to *datatype.Type) bool {
-	return !n.Type.Has(datatype.QName) && !to.Has(datatype.QName) && c.Out.Takes(n, to)
-}
-
 // Leaves lists the parts of a constructor's content, with comma lists taken apart.
 func Leaves(content []core.Expr) (all []core.Expr) {
 	for _, e := range content {
@@ -37,17 +27,19 @@ func Leaves(content []core.Expr) (all []core.Expr) {
 	return all
 }
 
-// BothVary reports whether neither operand of a comparison is a constant.
-func (c *Facts) BothVary(e *core.Call) bool {
-	return !slices.ContainsFunc(c.flow.Arguments(e), func(arg values.Set) bool {
-		_, constant := arg.Const()
-		return constant
-	})
-}
-
 // HoldsNodes reports whether a constructor makes an element or a document.
 func HoldsNodes(e *core.Construct) bool {
 	return e.Kind == xmltree.Element || e.Kind == xmltree.Document
+}
+
+// Within reports whether a value of one type is valid for another wherever it is put, which a QName is not.
+func Within(from, to *datatype.Type) bool {
+	return from != nil && !from.Has(datatype.QName) && !to.Has(datatype.QName) && from.Within(to)
+}
+
+// TakesValue reports whether the value of an input node is valid for a type of the output, wherever it is put.
+func (c *Facts) TakesValue(n *btt.Node, to *datatype.Type) bool {
+	return !n.Type.Has(datatype.QName) && !to.Has(datatype.QName) && c.Out.Takes(n, to)
 }
 
 // CopiesValue reports whether the text of <d>{ data(@date) }</d>, if any, is the value of one input node of a type
@@ -121,3 +113,11 @@ func NonEmpty() *strlang.Lang { return strlang.Complement(strlang.Literal("")) }
 
 // MaxListed is the most strings of a language that are listed one by one.
 const MaxListed = 32
+
+// BothVary reports whether neither operand of a comparison is a constant.
+func (c *Facts) BothVary(e *core.Call) bool {
+	return !slices.ContainsFunc(c.flow.Arguments(e), func(arg values.Set) bool {
+		_, constant := arg.Const()
+		return constant
+	})
+}

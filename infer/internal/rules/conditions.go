@@ -22,7 +22,7 @@ func (c *Rules) Condition(e core.Expr, in *Env) Condition {
 	if truth := flow.Truth(t); !truth.Yes || !truth.No || in == TypesOnly {
 		return Condition{Yes: Constant(truth.Yes), No: Constant(truth.No)}
 	}
-	return Remember(c.Kernel, c.conditions, conditionKey{e, in}, func() Condition {
+	return Remember(c.Kernel, &c.conditions, conditionKey{e, in}, func() Condition {
 		c.traced(e)
 		if defined, inner := c.definition(e, in); defined != e {
 			return c.Condition(defined, inner)

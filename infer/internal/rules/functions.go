@@ -121,7 +121,7 @@ func (c *Rules) equation(e *core.Apply, in *Env, x *Pebble, m *Machine, q int) O
 	general := c.Generalize(e, in, x, y)
 	return c.Merge(Mapped(c.Reachable(e, c.Flow.Of(e), m, q), func(to int) Outcome {
 		f := c.Lazily(equationKey{runKey{e, general, m, q}, to}, e.Func.Name.Local, y, func() *Claim {
-			return Remember(c.Kernel, c.unfolded, runKey{e, general, m, q}, func() Outcomes { return c.unfold(e, general, m, q) }).When(to)
+			return Remember(c.Kernel, &c.unfolded, runKey{e, general, m, q}, func() Outcomes { return c.unfold(e, general, m, q) }).When(to)
 		})
 		return Outcome{To: to, When: c.At(x, f)}
 	}))
@@ -138,7 +138,7 @@ func (c *Rules) topEquation(e core.Expr, name string, m *Machine, q int, define 
 	key := runKey{e, TypesOnly, m, q}
 	return c.Merge(Mapped(c.Reachable(e, c.Flow.Of(e), m, q), func(to int) Outcome {
 		return Outcome{To: to, When: c.At(c.Top, c.Lazily(equationKey{key, to}, name, c.Top, func() *Claim {
-			return c.At(c.Top, c.Close(Remember(c.Kernel, c.unfolded, key, func() Outcomes { c.unfolding = c.unfoldable; return define() }).When(to)))
+			return c.At(c.Top, c.Close(Remember(c.Kernel, &c.unfolded, key, func() Outcomes { c.unfolding = c.unfoldable; return define() }).When(to)))
 		}))}
 	}))
 }

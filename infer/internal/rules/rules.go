@@ -35,17 +35,15 @@ type Rules struct {
 	Folded                bool // some recursion could be unfolded further
 
 	keys           *keys
-	runs, unfolded map[runKey]Memo[Outcomes]
-	conditions     map[conditionKey]Memo[Condition]
-	values         map[valueKey]Memo[*Claim]
-	spellings      map[spellingKey]Memo[*Claim]
+	runs, unfolded Cache[runKey, Memo[Outcomes]]
+	conditions     Cache[conditionKey, Memo[Condition]]
+	values         Cache[valueKey, Memo[*Claim]]
+	spellings      Cache[spellingKey, Memo[*Claim]]
 }
 
 // New returns the rules for the query of a kernel.
 func New(k *Kernel) *Rules {
-	c := &Rules{Kernel: k, Facts: query.New(k.Flow)}
-	c.UnfoldUpTo(FewUnfoldings)
-	return c
+	return &Rules{Kernel: k, Facts: query.New(k.Flow), unfoldable: FewUnfoldings}
 }
 
 // UnfoldUpTo sets how far recursion is followed, and forgets what was worked out under another limit.
@@ -57,9 +55,7 @@ func (c *Rules) UnfoldUpTo(calls int) {
 // Forget drops the results of the rules.
 func (c *Rules) Forget() {
 	c.ForgetSteps()
-	c.runs, c.unfolded = map[runKey]Memo[Outcomes]{}, map[runKey]Memo[Outcomes]{}
-	c.conditions = map[conditionKey]Memo[Condition]{}
-	c.values, c.spellings = map[valueKey]Memo[*Claim]{}, map[spellingKey]Memo[*Claim]{}
+	c.runs, c.unfolded, c.conditions, c.values, c.spellings = nil, nil, nil, nil, nil
 }
 
 // traced reports the rule that is applied to an expression.

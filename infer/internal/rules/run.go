@@ -28,7 +28,7 @@ func (c *Rules) Run(e core.Expr, in *Env, m *Machine, q int) Outcomes {
 	case !t.Live:
 		return m.Settle(q, nil)
 	}
-	return Remember(c.Kernel, c.runs, runKey{e, in, m, q}, func() Outcomes {
+	return Remember(c.Kernel, &c.runs, runKey{e, in, m, q}, func() Outcomes {
 		c.traced(e)
 		return m.Settle(q, c.rule(e, in, m, q))
 	})

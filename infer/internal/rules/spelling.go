@@ -26,7 +26,7 @@ func (c *Rules) Spelled(it *Item, lang *strlang.Lang) *Claim {
 	if !it.IsNode() {
 		return c.Holds(it, c.TypeOf(c.Atomize(it)).Values().Spelled(lang))
 	}
-	return Remember(c.Kernel, c.spellings, spellingKey{it, lang}, func() *Claim {
+	return Remember(c.Kernel, &c.spellings, spellingKey{it, lang}, func() *Claim {
 		all := c.Flow.Atomized(c.TypeOf(it)).Values().Lang()
 		switch {
 		case strlang.Disjoint(all, lang):

@@ -33,7 +33,7 @@ func (c *Rules) May(e core.Expr, in *Env, want values.Set) *Claim {
 	if in == TypesOnly || all.Minus(want).IsEmpty() {
 		return Always
 	}
-	return Remember(c.Kernel, c.values, valueKey{e, in, want.Key()}, func() *Claim {
+	return Remember(c.Kernel, &c.values, valueKey{e, in, want.Key()}, func() *Claim {
 		c.traced(e)
 		if c.computes(e) {
 			return c.valueRule(e, in, want)
