@@ -68,7 +68,7 @@ func (b *builder) inhabited(e core.Expr, at env) flow.Match {
 // compare decides an operation on two values, which may be the position and the size of a loop.
 func (b *builder) compare(op values.Op, e *core.Call, at env) flow.Match {
 	for i := range 2 {
-		if r := b.positionIn(e.Args[i], at); r != nil && isComparison(e) && b.isSizeOf(r, e.Args[1-i], at) {
+		if r := b.positionIn(e.Args[i], at); r != nil && (e.Func.Relation != 0 || e.Func.ID == fn.OpSwitchEq) && b.isSizeOf(r, e.Args[1-i], at) {
 			args := []values.Set{values.Integers(1, 1), values.Integers(1, 1)}
 			if !r.last {
 				args[1-i] = values.Integers(2, 2)
@@ -76,16 +76,12 @@ func (b *builder) compare(op values.Op, e *core.Call, at env) flow.Match {
 			return flow.Truth(flow.Scalar(op.Post(args)))
 		}
 	}
-	if !flow.IsGeneral(e) {
+	if !e.Func.Is(fn.General) {
 		return flow.Match{Yes: true, No: true}
 	}
 	left, right := b.atomsOf(e.Args[0], at), b.atomsOf(e.Args[1], at)
 	m := flow.Truth(flow.Scalar(op.Post([]values.Set{left.Values(), right.Values()})))
 	return flow.Match{Yes: m.Yes, No: m.No || left.Min == 0 || right.Min == 0}
-}
-
-func isComparison(e *core.Call) bool {
-	return e.Func.Name.Space == "" && e.Func.Result.Item.Atomic == xdm.Boolean
 }
 
 // assume returns an env in which a guard holds: if (contains($s, "<")) then "" else $s. It leaves out only the strings
@@ -130,7 +126,7 @@ func (b *builder) assumeByRule(g index.Guard, at env) env {
 	}
 	switch e := g.Cond.(type) {
 	case *core.Call:
-		if op, ok := flow.OpOf(e); ok && flow.IsGeneral(e) {
+		if op, ok := flow.OpOf(e); ok && e.Func.Is(fn.General) {
 			return b.assumeCompared(op, e, at, g.Truth)
 		}
 	case *core.Apply:
@@ -255,7 +251,7 @@ func (b *builder) narrowArguments(e *core.Call, at env, want values.Set) env {
 	case e.Func.ID == fn.Count:
 		least, most, _ := want.IntBounds()
 		return b.assumeCount(e.Args[0], at, min(max(least, 0), flow.Many-1), min(most, flow.Many))
-	case scalar && !flow.IsGeneral(e):
+	case scalar && !e.Func.Is(fn.General):
 		boxes := op.Pre(b.arguments(e, at), want)
 		for i, arg := range e.Args {
 			possible := flow.Column(boxes, i)

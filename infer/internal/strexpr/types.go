@@ -171,7 +171,7 @@ func (b *builder) recomputeCall(e *core.Call, at env) flow.Type {
 			return flow.Scalar(b.names(e.Func.ID, t.Nodes))
 		}
 	default:
-		if op, ok := flow.OpOf(e); ok && !flow.IsGeneral(e) {
+		if op, ok := flow.OpOf(e); ok && !e.Func.Is(fn.General) {
 			return flow.Scalar(op.Post(b.arguments(e, at)))
 		}
 	}

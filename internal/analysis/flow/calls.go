@@ -56,9 +56,6 @@ func (a *Analysis) call(e *core.Call, s *scope) Type {
 	return boolean(m)
 }
 
-// IsGeneral reports whether a call is a general comparison.
-func IsGeneral(e *core.Call) bool { return e.Func.Is(fn.General) }
-
 // OpOf returns the scalar operation that a call is, if it is one.
 func OpOf(e *core.Call) (values.Op, bool) { return values.LookupIn(e.Static, e.Func, len(e.Args)) }
 

@@ -173,10 +173,10 @@ func TailOf(e core.Expr, integer func(core.Expr) (int, bool)) (whole core.Expr, 
 		return args[0], number(args[1]) - 1
 	case is[*core.Filter](e):
 		if test, ok := args[1].(*core.Call); ok && len(test.Args) == 2 && IsCall(test.Args[0], fn.Position) {
-			switch id, n := test.Func.ID.OnValues(), number(test.Args[1]); {
-			case id == fn.OpGt && n > 0, id == fn.OpNe && n == 1:
+			switch relation, n := test.Func.Relation, number(test.Args[1]); {
+			case relation == xdm.Gt && n > 0, relation == xdm.Ne && n == 1:
 				return args[0], n
-			case id == fn.OpGe && n > 1:
+			case relation == xdm.Ge && n > 1:
 				return args[0], n - 1
 			}
 		}
@@ -211,7 +211,7 @@ func (a *Analysis) assumeCall(s *scope, e *core.Call, truth bool) *scope {
 	for i := range args {
 		t := a.Argument(e, i)
 		args[i] = a.Optional(t)
-		if IsGeneral(e) {
+		if e.Func.Is(fn.General) {
 			if args[i] = t.Values(); !truth && t.Min == 0 {
 				return s
 			}

@@ -1,8 +1,7 @@
 // Package fn names the built-in functions. A rule picks its function by one of these constants, never by a
 // string, so that a misspelt name does not compile. The constants are generated from the table in package stdlib.
+// What a function is like is a Trait of its entry there.
 package fn
-
-import "strings"
 
 // An ID is the usual name of a built-in function or operator, such as fn:concat or op:add. It is the same for every arity.
 type ID string
@@ -54,24 +53,3 @@ const (
 	SeesPrefixes
 	SeesAll = SeesComments | SeesAttributes | SeesPrefixes
 )
-
-// Prefix returns the part before the colon.
-func (id ID) Prefix() string {
-	prefix, _, _ := strings.Cut(string(id), ":")
-	return prefix
-}
-
-// Local returns the part after the colon.
-func (id ID) Local() string {
-	_, local, _ := strings.Cut(string(id), ":")
-	return local
-}
-
-// IsOperator reports whether the function is written as an operator, and has no name in a query.
-func (id ID) IsOperator() bool { return id.Prefix() == "op" }
-
-// IsGeneral reports whether the function is a general comparison, such as =.
-func (id ID) IsGeneral() bool { return strings.HasPrefix(string(id), "op:general-") }
-
-// OnValues returns the value comparison that a general one makes of each pair, and any other ID as it is.
-func (id ID) OnValues() ID { return ID(strings.Replace(string(id), "op:general-", "op:", 1)) }

@@ -1,6 +1,7 @@
 package load
 
 import (
+	"cmp"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -8,34 +9,12 @@ import (
 	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/lang/core"
-	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/internal/strings/cfg"
 )
 
 // pragmaNamespace is the namespace of xqtc's own pragmas.
 const pragmaNamespace = "urn:xqtc"
-
-// knownSink returns the argument of a built-in function that is parsed, its grammar, and the error that it raises otherwise.
-func knownSink(id fn.ID) (argument int, grammar, code string) {
-	switch id {
-	case fn.ParseJson, fn.JsonToXml:
-		return 0, "json", "FOJS0001"
-	case fn.ParseXml:
-		return 0, "xml", "FODC0006"
-	case fn.ParseXmlFragment:
-		return 0, "xml-fragment", "FODC0006"
-	case fn.BeaInlinedXML:
-		return 0, "xml-any", "FODC0006"
-	case "xquery:eval", "xquery:eval-update", "util:eval":
-		return 0, "xquery", string(codes.Syntax)
-	case "sql:execute", "sql:prepare":
-		return 1, "sql", string(codes.Syntax)
-	case fn.BeaExecuteSql:
-		return 2, "sql", string(codes.Syntax)
-	}
-	return 0, "", ""
-}
 
 // assertions finds the strings of a program that must fit a grammar.
 func (l *loader) assertions(program *core.Program) (err error) {
@@ -61,8 +40,9 @@ func (l *loader) assertionsAt(e core.Expr) error {
 		}
 		return l.assert(problem.Assertion{Site: e, Code: string(codes.Syntax)}, e.Body, e.Text, e.Span())
 	case *core.Call:
-		if i, grammar, code := knownSink(e.Func.ID); grammar != "" {
-			return l.assert(problem.Assertion{Site: e, Code: code}, e.Args[i], grammar, e.Span())
+		if f := e.Func; f.Grammar != "" {
+			a := problem.Assertion{Site: e, Code: cmp.Or(f.Raises, string(codes.Syntax))}
+			return l.assert(a, e.Args[f.Parsed], f.Grammar, e.Span())
 		}
 		return l.projectSinks(e, e.Func.Name.Space, e.Func.Name.Local)
 	case *core.Apply:

@@ -166,7 +166,7 @@ func callsOnFocus(e core.Expr, id fn.ID) bool {
 // rescueCall handles an error in argument i of a call. The arguments up to it are in args, the last of them cut short.
 func (m *machine) rescueCall(e *core.Call, f frame, args []xdm.Sequence, i int, err error) (xdm.Sequence, error) {
 	switch id := e.Func.ID; {
-	case id.IsOperator() && len(args) == 2 && id != fn.OpSwitchEq:
+	case e.Func.Is(fn.Operator) && len(args) == 2 && id != fn.OpSwitchEq:
 		return m.rescueOperator(e, f, args, i, err)
 	case id == fn.Subsequence || id == fn.DeepEqual || id == fn.Tail || id == fn.Remove:
 		return nil, m.avoid(err, func(s shape) bool { return s.sized || s.late || len(args[i]) > 0 && id != fn.Tail })
@@ -194,7 +194,7 @@ func (m *machine) rescueOperator(e *core.Call, f frame, args []xdm.Sequence, i i
 	if i == 0 {
 		args[1], otherErr = m.operand(e, 1, f)
 	}
-	switch general := isGeneralComparison(e); {
+	switch general := e.Func.Is(fn.General); {
 	case otherErr == nil && len(args[1-i]) == 0 && general:
 		return no, nil
 	case otherErr == nil && len(args[1-i]) == 0:
@@ -204,8 +204,6 @@ func (m *machine) rescueOperator(e *core.Call, f frame, args []xdm.Sequence, i i
 	}
 	return nil, either(err, otherErr)
 }
-
-func isGeneralComparison(e *core.Call) bool { return e.Func.ID.IsGeneral() }
 
 // anyPair returns true if a comparison holds for some pair, and otherwise err.
 func (m *machine) anyPair(e *core.Call, f frame, args []xdm.Sequence, err error) (xdm.Sequence, error) {
@@ -317,11 +315,11 @@ func isWholeDecimal(item xdm.Item) bool {
 // disputed reports whether a general comparison is one that Saxon answers against the specification, so that
 // nothing that follows is sure. It takes an untyped NaN to be above every number, and an untyped -0.0 to be below zero.
 func disputed(e *core.Call, args []xdm.Sequence) bool {
-	if !isGeneralComparison(e) {
+	if !e.Func.Is(fn.General) {
 		return false
 	}
-	relation := e.Func.ID.OnValues().Local()
-	for side, above := range []bool{relation == "gt" || relation == "ge", relation == "lt" || relation == "le"} {
+	relation := e.Func.Relation
+	for side, above := range []bool{relation == xdm.Gt || relation == xdm.Ge, relation == xdm.Lt || relation == xdm.Le} {
 		for _, item := range args[side] {
 			s, _ := item.(xdm.StringValue)
 			text := strings.TrimSpace(s.Text)

@@ -58,7 +58,7 @@ func (m *machine) runBuiltin(e *core.Call, f frame, args []xdm.Sequence) (xdm.Se
 		m.noteQuotient(e, result)
 		return m.reordered(e, args, result), nil
 	}
-	if err = locate(e, err); m.maySkip(err) && isGeneralComparison(e) {
+	if err = locate(e, err); m.maySkip(err) && e.Func.Is(fn.General) {
 		return m.anyPair(e, f, args, err)
 	}
 	if e.Func.ID == fn.Tokenize && isNothing(args[0]) {
@@ -77,7 +77,7 @@ func (m *machine) operand(e *core.Call, i int, f frame) (xdm.Sequence, error) {
 	if _, mismatched := err.(*xdm.Error); !mismatched {
 		return value, err
 	}
-	if e.Func.Name.Space == "" {
+	if e.Func.Is(fn.Operator) {
 		return value, explain(e, e.Args[i].Span(), err, "operand %d", i+1)
 	}
 	return value, explain(e, e.Args[i].Span(), err, "argument %d of %s", i+1, e.Func.ID)
