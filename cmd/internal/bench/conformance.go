@@ -33,33 +33,25 @@ func (b *bench) sampleTest() (usage, error) {
 		return usage{}, err
 	}
 	result := filepath.Join(b.tmp, "discs.xml")
-	test, err := b.inSequence(b.runs,
+	usages, err := b.succeeding(b.runs,
 		commandOf("java", "-cp", b.saxonJar, "net.sf.saxon.Query", "-q:"+query, "-o:"+result),
 		commandOf("xmllint", "--noout", "--nonet", "--dtdvalid", filepath.Join(dir, "discs.dtd"), result))
-	if err == nil {
-		b.saxon = &test
-	}
-	return test, err
-}
-
-// inSequence returns the usage of two commands that must succeed, one after the other.
-func (b *bench) inSequence(rounds int, first, second command) (usage, error) {
-	commands := []command{first, second}
-	usages, err := b.medians(rounds, commands...)
 	if err != nil {
 		return usage{}, err
 	}
-	return usages[0].then(usages[1]), b.succeeded(commands, usages)
+	b.saxon = new(usages[0].then(usages[1]))
+	return *b.saxon, nil
 }
 
-// succeeded logs the usages, and returns an error if one of the commands failed.
-func (b *bench) succeeded(commands []command, usages []usage) error {
+// succeeding is medians for commands that must succeed. It logs their usages.
+func (b *bench) succeeding(rounds int, commands ...command) ([]usage, error) {
+	usages, err := b.medians(rounds, commands...)
 	for i, u := range usages {
 		if b.logf(u, "%s", filepath.Base(commands[i].args[0])); u.status != 0 {
-			return fmt.Errorf("%s exits with %d", strings.Join(commands[i].args, " "), u.status)
+			return nil, fmt.Errorf("%s exits with %d", strings.Join(commands[i].args, " "), u.status)
 		}
 	}
-	return nil
+	return usages, err
 }
 
 // besideSaxon measures the cases of an area, and the test that they are compared with.
@@ -121,7 +113,7 @@ func (b *bench) compat() ([]line, error) {
 		}
 		commands = append(commands, commandOf("xmllint", "--noout", "--nonet", "--valid", document))
 	}
-	usages, err := b.medians(quickRounds*b.runs, commands...)
+	usages, err := b.succeeding(quickRounds*b.runs, commands...)
 	if err != nil {
 		return nil, err
 	}
@@ -130,7 +122,7 @@ func (b *bench) compat() ([]line, error) {
 		work: "`compat` of DocBook 4.4 and 4.5", ours: ours, beside: "xmllint on a tiny document of each: " + theirs.String(),
 		result: fmt.Sprintf("%.2f times the time", ratio(ours.wall, theirs.wall)),
 		target: "no slower", met: ours.wall <= theirs.wall,
-	}}, b.succeeded(commands, usages)
+	}}, nil
 }
 
 // scale gives a line for each family. Its ratios are the greater of the valid and the invalid query's.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 )
 
@@ -28,7 +29,9 @@ func (b *bench) project() ([]line, error) {
 	if err != nil {
 		return nil, err
 	}
-	decided := decidedAmong(files)
+	decided := slices.DeleteFunc(slices.Clone(files), func(f checked) bool {
+		return f.Verdict != "valid" && f.Verdict != "invalid"
+	})
 	if len(decided) == 0 {
 		return nil, errors.New("no query was decided")
 	}
@@ -63,15 +66,6 @@ func (b *bench) checkProject(dir, cores, cache string) (usage, []checked, error)
 	var report struct{ Files []checked }
 	err = json.Unmarshal(text, &report)
 	return u, report.Files, err
-}
-
-func decidedAmong(files []checked) (decided []checked) {
-	for _, f := range files {
-		if f.Verdict == "valid" || f.Verdict == "invalid" {
-			decided = append(decided, f)
-		}
-	}
-	return decided
 }
 
 // edit adds a blank line to a file.

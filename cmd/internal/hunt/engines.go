@@ -11,8 +11,6 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
-
-	"github.com/xqtc/xqtc/internal/setup/load"
 )
 
 //go:embed Driver.java
@@ -85,10 +83,10 @@ func (e *engines) ask(fields ...string) (string, error) {
 }
 
 // compile makes a subject the one that run runs.
-func (e *engines) compile(s *subject, loaded *load.Loaded) error {
+func (e *engines) compile(s *subject, texts []string) error {
 	fields := []string{"compile", s.schemas[output]}
-	for i, stage := range loaded.Stages() {
-		fields = append(fields, s.queries[i], stage.File.Text)
+	for i, text := range texts {
+		fields = append(fields, s.queries[i], text)
 	}
 	_, err := e.ask(fields...)
 	return err

@@ -96,20 +96,22 @@ func (c *campaign) report(bench *draw.Bench, found *disagreement, n int) error {
 func keep(dir string, found *disagreement) error {
 	p, s := found.problem, &subject{schemas: map[string]string{}}
 	files := map[string]string{"why.txt": found.kind + " " + found.why + "\n", "input.xml": p.Inputs[0]}
-	for i, text := range p.Stages {
-		name := fmt.Sprintf("query%d.xq", i+1)
-		files[name], s.queries = text, append(s.queries, name)
-	}
 	for key, schema := range map[string]draw.Schema{problem.Context: p.In, output: p.Out} {
 		if name := key + schema.Extension; schema.Text != "" {
 			files[name], s.schemas[key] = schema.Text, name+"#"+schema.Root
 		}
 	}
-	files["command.sh"] = "xqtc '" + strings.Join(s.command(), "' '") + "'\n"
-	return writeAll(dir, files)
+	return s.save(dir, "", p.Stages, files)
 }
 
-func writeAll(dir string, files map[string]string) error {
+// save writes the texts of the queries, some other files and the command, in which the queries lie under base.
+func (s *subject) save(dir, base string, texts []string, files map[string]string) error {
+	s.queries = nil
+	for i, text := range texts {
+		name := fmt.Sprintf("query%d.xq", i+1)
+		files[name], s.queries = text, append(s.queries, filepath.Join(base, name))
+	}
+	files["command.sh"] = "xqtc '" + strings.Join(s.command(), "' '") + "'\n"
 	err := os.MkdirAll(dir, 0o777)
 	for name, text := range files {
 		err = errors.Join(err, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o666))

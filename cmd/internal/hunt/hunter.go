@@ -113,7 +113,10 @@ func (h *hunter) try(s *subject, loaded *load.Loaded, n int) (check.Verdict, err
 	ctx, cancel := context.WithTimeout(context.Background(), h.timeout)
 	defer cancel()
 	report, err := check.Pipeline(ctx, s.queries, s.options(h.workspace))
-	t := trial{h, s, loaded, n}
+	t := trial{hunter: h, subject: s, loaded: loaded, number: n}
+	for _, stage := range loaded.Stages() {
+		t.texts = append(t.texts, stage.File.Text)
+	}
 	switch {
 	case err != nil:
 		return check.Unknown, t.disagree(crash, err.Error(), nil)
@@ -139,6 +142,7 @@ type trial struct {
 	*hunter
 	subject *subject
 	loaded  *load.Loaded
+	texts   []string // of the queries
 	number  int
 }
 
@@ -147,7 +151,7 @@ func (t trial) testProof() error {
 	if err := p.fill(t.loaded, t.random(), t.poolSize()); err != nil {
 		return err
 	}
-	if err := t.engines.compile(t.subject, t.loaded); err != nil {
+	if err := t.engines.compile(t.subject, t.texts); err != nil {
 		return err
 	}
 	if len(p.inputs) == 0 {
@@ -174,7 +178,7 @@ func (t trial) poolSize() int {
 func (t trial) replay(findings []check.Finding) error {
 	// The engines know nothing of the grammars that pragmas name.
 	findings = slices.DeleteFunc(findings, func(f check.Finding) bool { return f.Witness == nil || codes.Is(f.Code, codes.Syntax) })
-	if err := t.engines.compile(t.subject, t.loaded); err != nil {
+	if err := t.engines.compile(t.subject, t.texts); err != nil {
 		return err
 	}
 	p := t.pool()
@@ -223,10 +227,6 @@ func (t trial) disagree(kind, why string, inputs []check.Input) error {
 		files[fmt.Sprintf("input%d.xml", i+1)] = in.Text
 	}
 	saved := t.subject.clone()
-	for i, stage := range t.loaded.Stages() {
-		name := fmt.Sprintf("query%d.xq", i+1)
-		files[name], saved.queries[i] = stage.File.Text, filepath.Join(dir, name)
-	}
 	for key, schema := range saved.schemas {
 		if name, mutated := strings.CutPrefix(schema, t.scratch); mutated {
 			file, _ := splitSchema(name)
@@ -237,8 +237,7 @@ func (t trial) disagree(kind, why string, inputs []check.Input) error {
 			files[file], saved.schemas[key] = string(text), dir+name
 		}
 	}
-	files["command.sh"] = "xqtc '" + strings.Join(saved.command(), "' '") + "'\n"
-	return writeAll(dir, files)
+	return saved.save(dir, dir, t.texts, files)
 }
 
 // splitSchema splits FILE#ROOT. The judge always gives a root.

@@ -53,14 +53,10 @@ func (x examiner) secondOpinion(p *draw.Problem, a answer) (*disagreement, error
 
 func (x examiner) runInEngines(p *draw.Problem, a answer) (*disagreement, error) {
 	s := subjectOf(x.bench, p)
-	request := []string{"compile", s.schemas[output]}
-	for _, path := range s.queries {
-		request = append(request, path, s.texts[path])
-	}
 	if _, err := x.engines.ask("forget"); err != nil {
 		return nil, err
 	}
-	if _, err := x.engines.ask(request...); err != nil {
+	if err := x.engines.compile(s, p.Stages); err != nil {
 		return nil, err
 	}
 	inputs := p.Inputs
