@@ -83,13 +83,10 @@ func (q *query) builtIn(holder *core.Construct) []*core.Construct {
 func (q *query) locate(given Fault, all []Fault) fault {
 	f := fault{Fault: given, span: source.Span{File: q.file, Start: given.Start, End: given.End}}
 	var nearest core.Expr
-	for _, top := range q.Program.Expressions() {
-		core.Walk(top, func(e core.Expr) bool {
-			if e.Span().Contains(f.span) && (nearest == nil || nearest.Span() != f.span && nearest.Span().Contains(e.Span())) {
-				nearest = e
-			}
-			return true
-		})
+	for e := range q.Program.All() {
+		if e.Span().Contains(f.span) && (nearest == nil || nearest.Span() != f.span && nearest.Span().Contains(e.Span())) {
+			nearest = e
+		}
 	}
 	if nearest != nil && nearest.Span() == f.span {
 		f.expr = nearest

@@ -1,6 +1,7 @@
 package simplify
 
 import (
+	"reflect"
 	"slices"
 
 	"github.com/xqtc/xqtc/internal/lang/core"
@@ -14,68 +15,42 @@ func (r *rewriter) exprs(list []core.Expr, s *scope) []core.Expr {
 	return rewritten
 }
 
+// mapped returns a copy of e with f applied to each field that holds an expression, and to each item of a list of them.
+// It does not reach the catch clauses of a try or the body of a closure.
+func mapped(e core.Expr, f func(core.Expr) core.Expr) core.Expr {
+	c := reflect.New(reflect.TypeOf(e).Elem())
+	c.Elem().Set(reflect.ValueOf(e).Elem())
+	for i := range c.Elem().NumField() {
+		switch field := c.Elem().Field(i).Addr().Interface().(type) {
+		case *core.Expr:
+			if *field != nil {
+				*field = f(*field)
+			}
+		case *[]core.Expr:
+			*field = slices.Clone(*field)
+			for j, child := range *field {
+				(*field)[j] = f(child)
+			}
+		}
+	}
+	return c.Interface().(core.Expr)
+}
+
 // copy keeps the form of an expression, and rewrites what is inside it.
 func (r *rewriter) copy(e core.Expr, s *scope) core.Expr {
 	r.copied++
 	switch e := e.(type) {
-	case *core.Literal:
-		return new(*e)
-	case *core.Context:
-		return new(*e)
-	case *core.Root:
-		return new(*e)
+	case *core.Literal, *core.Context, *core.Root, *core.If, *core.Logical, *core.Call, *core.Step, *core.Path, *core.Map,
+		*core.Filter, *core.Combine, *core.InstanceOf, *core.Treat, *core.Cast, *core.Construct, *core.Sort, *core.Pragma,
+		*core.Validate, *core.Keyed, *core.Tuple, *core.MakeMap, *core.MakeArray, *core.Lookup, *core.Invoke,
+		*core.WindowPart, *core.Positions: // these bind no variable
+		return mapped(e, func(child core.Expr) core.Expr { return r.expr(child, s) })
 	case *core.VarRef:
 		return r.ref(e.At, s.lookup(e.Var))
 	case *core.Sequence:
 		return sequence(e.At, r.exprs(e.Items, s)...)
-	case *core.If:
-		return &core.If{At: e.At, Cond: r.expr(e.Cond, s), Then: r.expr(e.Then, s), Else: r.expr(e.Else, s)}
-	case *core.Logical:
-		return &core.Logical{At: e.At, And: e.And, Left: r.expr(e.Left, s), Right: r.expr(e.Right, s)}
-	case *core.Call:
-		return &core.Call{At: e.At, Func: e.Func, Args: r.exprs(e.Args, s), Static: e.Static}
 	case *core.Apply:
 		return r.apply(e, s)
-	case *core.Step:
-		return &core.Step{At: e.At, Axis: e.Axis, Test: e.Test, Predicates: r.exprs(e.Predicates, s)}
-	case *core.Path:
-		return &core.Path{At: e.At, Left: r.expr(e.Left, s), Right: r.expr(e.Right, s)}
-	case *core.Map:
-		return &core.Map{At: e.At, Left: r.expr(e.Left, s), Right: r.expr(e.Right, s)}
-	case *core.Filter:
-		return &core.Filter{At: e.At, Base: r.expr(e.Base, s), Predicate: r.expr(e.Predicate, s)}
-	case *core.Combine:
-		return &core.Combine{At: e.At, Op: e.Op, Left: r.expr(e.Left, s), Right: r.expr(e.Right, s)}
-	case *core.InstanceOf:
-		return &core.InstanceOf{At: e.At, Operand: r.expr(e.Operand, s), Type: e.Type}
-	case *core.Treat:
-		return &core.Treat{At: e.At, Operand: r.expr(e.Operand, s), Type: e.Type, Code: e.Code}
-	case *core.Cast:
-		c := *e
-		c.Operand = r.expr(e.Operand, s)
-		return &c
-	case *core.Construct:
-		c := *e
-		c.NameExpr, c.Content = r.expr(e.NameExpr, s), r.exprs(e.Content, s)
-		return &c
-	case *core.Sort:
-		return &core.Sort{At: e.At, Source: r.expr(e.Source, s), Orders: e.Orders}
-	case *core.Pragma:
-		return &core.Pragma{At: e.At, Name: e.Name, Text: e.Text, Body: r.expr(e.Body, s)}
-	case *core.Validate:
-		return &core.Validate{At: e.At, Lax: e.Lax, Type: e.Type, Operand: r.expr(e.Operand, s)}
-	case *core.Keyed:
-		return &core.Keyed{At: e.At, Keys: r.exprs(e.Keys, s), Body: r.expr(e.Body, s)}
-	case *core.Tuple:
-		return &core.Tuple{At: e.At, Keys: r.exprs(e.Keys, s), Values: r.exprs(e.Values, s)}
-	case *core.MakeMap:
-		return &core.MakeMap{At: e.At, Keys: r.exprs(e.Keys, s), Values: r.exprs(e.Values, s)}
-	case *core.MakeArray:
-		return &core.MakeArray{At: e.At, Members: r.exprs(e.Members, s), Spread: e.Spread}
-	case *core.Lookup:
-		return &core.Lookup{At: e.At, Base: r.expr(e.Base, s), Key: r.expr(e.Key, s)}
-	case *core.Invoke:
-		return &core.Invoke{At: e.At, Func: r.expr(e.Func, s), Args: r.exprs(e.Args, s)}
 	case *core.Let:
 		return r.named(e.Value, s, func(v *value) core.Expr { return r.expr(e.Body, s.with(e.Var, v)) })
 	case *core.For:
@@ -105,10 +80,6 @@ func (r *rewriter) copy(e core.Expr, s *scope) core.Expr {
 		inner, vars := s.renaming(e.Var)
 		c.Var, c.All, c.Start, c.End = vars[0], r.expr(e.All, s), r.expr(e.Start, inner), r.expr(e.End, inner)
 		return &c
-	case *core.WindowPart:
-		return &core.WindowPart{At: e.At, Part: e.Part, AtEnd: e.AtEnd, All: r.expr(e.All, s), Window: r.expr(e.Window, s)}
-	case *core.Positions:
-		return &core.Positions{At: e.At, Of: r.expr(e.Of, s)}
 	}
 	panic("simplify: an expression of an unknown kind")
 }

@@ -18,7 +18,7 @@ type Pass struct {
 
 	whole  *problem.Problem
 	global *core.Global // that holds the tree, or nil if it is in the body
-	expr   core.Expr
+	way    []core.Expr  // from the pass out to the body, if it is in that
 }
 
 // FirstPass returns a pass that has no other inside it, or nil.
@@ -41,7 +41,7 @@ func FirstPass(p *problem.Problem) *Pass {
 			first.Body = &core.Let{At: let.At, Var: let.Var, Value: let.Value, Body: first.Body}
 		}
 	}
-	return &Pass{First: &first, whole: p, expr: path[0]}
+	return &Pass{First: &first, whole: p, way: path}
 }
 
 // Rest returns the whole problem with the tree as one more input, the last.
@@ -51,7 +51,7 @@ func (pass *Pass) Rest(tree *grammar.Grammar, document bool) *problem.Problem {
 	if pass.global != nil {
 		v = pass.global.Var
 	} else {
-		rest.Body = replaced(rest.Body, pass.expr, &core.VarRef{At: placeOf(pass.expr), Var: v})
+		rest.Body = replaced(pass.way, &core.VarRef{At: placeOf(pass.way[0]), Var: v})
 	}
 	program.Globals = slices.DeleteFunc(slices.Clone(program.Globals), func(g *core.Global) bool { return g == pass.global })
 	program.Globals, program.Body = append(program.Globals, &core.Global{Var: v, External: true}), rest.Body
@@ -60,38 +60,23 @@ func (pass *Pass) Rest(tree *grammar.Grammar, document bool) *problem.Problem {
 	return &rest
 }
 
-// once returns the places of the expressions that e evaluates once, with its own focus.
-func once(e core.Expr) (places []*core.Expr) {
-	each := func(list []core.Expr) {
-		for i := range list {
-			places = append(places, &list[i])
-		}
-	}
+// once returns the expressions that e evaluates once, with its own focus.
+func once(e core.Expr) []core.Expr {
 	switch e := e.(type) {
-	case *core.Let:
-		return []*core.Expr{&e.Value, &e.Body}
-	case *core.For:
-		return []*core.Expr{&e.In}
-	case *core.Path:
-		return []*core.Expr{&e.Left}
-	case *core.Map:
-		return []*core.Expr{&e.Left}
-	case *core.Treat:
-		return []*core.Expr{&e.Operand}
-	case *core.Apply:
-		each(e.Args)
+	case *core.Let, *core.Treat, *core.Apply, *core.Sequence:
+		return core.Children(e)
+	case *core.For, *core.Path, *core.Map:
+		return core.Children(e)[:1]
 	case *core.Construct:
-		each(e.Content)
-	case *core.Sequence:
-		each(e.Items)
+		return e.Content
 	default:
+		return nil
 	}
-	return places
 }
 
 // wayToPass returns a pass in e, and then the expressions around it up to e. Only one whose value is read counts.
 func wayToPass(e core.Expr, read bool) []core.Expr {
-	for i, place := range once(e) {
+	for i, child := range once(e) {
 		inner := true
 		switch e.(type) {
 		case *core.Construct, *core.Sequence:
@@ -100,7 +85,7 @@ func wayToPass(e core.Expr, read bool) []core.Expr {
 			inner = read || i == 0
 		default:
 		}
-		if way := wayToPass(*place, inner); way != nil {
+		if way := wayToPass(child, inner); way != nil {
 			return append(way, e)
 		}
 	}
@@ -138,40 +123,15 @@ func buildsTree(e core.Expr) bool {
 	return builds && recurs
 }
 
-// replaced returns e with one of the expressions that it evaluates once replaced. It shares all that it does not change.
-func replaced(e, old, with core.Expr) core.Expr {
-	if e == old {
-		return with
+// replaced returns the last expression of a way with the first replaced. It shares all that it does not change.
+func replaced(way []core.Expr, with core.Expr) core.Expr {
+	for i, outer := range way[1:] {
+		with = mapped(outer, func(child core.Expr) core.Expr {
+			if child == way[i] {
+				return with
+			}
+			return child
+		})
 	}
-	for i, place := range once(e) {
-		if changed := replaced(*place, old, with); changed != *place {
-			e = shallowCopy(e)
-			*once(e)[i] = changed
-			break
-		}
-	}
-	return e
-}
-
-func shallowCopy(e core.Expr) core.Expr {
-	switch e := e.(type) {
-	case *core.Let:
-		return new(*e)
-	case *core.For:
-		return new(*e)
-	case *core.Path:
-		return new(*e)
-	case *core.Map:
-		return new(*e)
-	case *core.Treat:
-		return new(*e)
-	case *core.Apply:
-		return &core.Apply{At: e.At, Func: e.Func, Args: slices.Clone(e.Args)}
-	case *core.Construct:
-		c := *e
-		c.Content = slices.Clone(e.Content)
-		return &c
-	default:
-		return sequence(placeOf(e), slices.Clone(core.Children(e))...)
-	}
+	return with
 }

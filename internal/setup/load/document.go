@@ -32,7 +32,7 @@ func (s *stage) looksBelow(v *core.Var, local string) (found bool) {
 		for _, g := range s.Globals {
 			bind(g.Var, g.Value)
 		}
-		s.walk(func(e core.Expr) {
+		for e := range s.All() {
 			switch e := e.(type) {
 			case *core.Let:
 				bind(e.Var, e.Value)
@@ -47,7 +47,7 @@ func (s *stage) looksBelow(v *core.Var, local string) (found bool) {
 				found = found || ok && (step.Axis == xdm.Child || step.Axis == xdm.Descendant) && step.Test.Name.Local == local && reads(start(e.Left))
 			default:
 			}
-		})
+		}
 	}
 	return found
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
+	"github.com/xqtc/xqtc/internal/lang/index"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/internal/types/grammar"
@@ -70,7 +71,7 @@ func (s *stage) reference(name xmltree.Name, isType bool, at source.Span) refere
 // then moves from the query to the output, which is where a failure can be explained.
 func (l *loader) asserted(s *stage) (t typing, err error) {
 	result := &s.Body
-	if call := s.call(); call != nil && call.Func.Body != nil && !s.callsTwice(call.Func) {
+	if call := s.call(); call != nil && call.Func.Body != nil && len(index.New(s.Program, s.Body).Calls(call.Func)) == 1 {
 		f := call.Func
 		if t, err = l.imported(s, &f.Result, f.ResultSpan); t.grammar != nil {
 			f.Result = *untyped(f.Result)
@@ -100,27 +101,6 @@ func (l *loader) asserted(s *stage) (t typing, err error) {
 	return t, err
 }
 
-// callsTwice reports whether anything but the body's own call applies a function.
-func (s *stage) callsTwice(f *core.Function) bool {
-	calls := 0
-	s.walk(func(e core.Expr) {
-		if call, ok := e.(*core.Apply); ok && call.Func == f {
-			calls++
-		}
-	})
-	return calls > 1
-}
-
-// walk visits every expression of the program.
-func (s *stage) walk(visit func(core.Expr)) {
-	for _, root := range s.Expressions() {
-		core.Walk(root, func(e core.Expr) bool {
-			visit(e)
-			return true
-		})
-	}
-}
-
 // typedData adds a Gap for each assertion that is left in a stage, and for its first use of a typed value.
 func (l *loader) typedData(s *stage) {
 	unchecked := func(at source.Span, what string) {
@@ -140,7 +120,7 @@ func (l *loader) typedData(s *stage) {
 	if l.validated {
 		fields = l.typedFields()
 	}
-	s.walk(func(e core.Expr) {
+	for e := range s.All() {
 		switch e := e.(type) {
 		case *core.Validate:
 			unchecked(e.Span(), "a validate expression that is not the whole result")
@@ -158,7 +138,7 @@ func (l *loader) typedData(s *stage) {
 			unchecked(e.Span(), "this use of a value from a validated input")
 			fields = nil
 		}
-	})
+	}
 }
 
 // typedFields says, for the local names in the inputs, whether an element or attribute of that name may hold more than a plain string.

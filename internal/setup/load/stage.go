@@ -11,6 +11,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
+	"github.com/xqtc/xqtc/internal/lang/index"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -66,8 +67,10 @@ func (s *stage) checkSize() error {
 	if len(s.Functions)+len(s.Globals) > maxDeclarations {
 		return source.Errorf(at, "the query has more than the limit of %d functions and global variables", maxDeclarations)
 	}
-	if s.walk(func(core.Expr) { expressions++ }); expressions > maxExpressions {
-		return source.Errorf(at, "the query has more than the limit of %d expressions", maxExpressions)
+	for range s.All() {
+		if expressions++; expressions > maxExpressions {
+			return source.Errorf(at, "the query has more than the limit of %d expressions", maxExpressions)
+		}
 	}
 	return nil
 }
@@ -160,27 +163,18 @@ func (s *stage) callMain() bool {
 
 // mainFunction returns the file's function that is named after it, or else the last that no other calls.
 func (s *stage) mainFunction() *core.Function {
-	called := map[*core.Function]bool{}
-	var own []*core.Function
-	for _, f := range s.Functions {
-		if f.Body == nil || f.Span.File != s.File {
-			continue
-		}
-		own = append(own, f)
-		core.Walk(f.Body, func(e core.Expr) bool {
-			if call, ok := e.(*core.Apply); ok && call.Func != f {
-				called[call.Func] = true
-			}
-			return true
-		})
-	}
+	x := index.New(s.Program, nil)
+	own := func(f *core.Function) bool { return f != nil && f.Body != nil && f.Span.File == s.File }
 	stem := strings.TrimSuffix(filepath.Base(s.File.Path), filepath.Ext(s.File.Path))
 	var main *core.Function
-	for _, f := range own {
+	for _, f := range s.Functions {
+		if !own(f) {
+			continue
+		}
 		if strings.EqualFold(f.Name.Local, stem) {
 			return f
 		}
-		if !called[f] {
+		if !slices.ContainsFunc(x.Calls(f), func(call *core.Apply) bool { return x.Owner(call) != f && own(x.Owner(call)) }) {
 			main = f
 		}
 	}

@@ -17,16 +17,13 @@ import (
 const pragmaNamespace = "urn:xqtc"
 
 // assertions finds the strings of a program that must fit a grammar.
-func (l *loader) assertions(program *core.Program) (err error) {
-	for _, root := range program.Expressions() {
-		core.Walk(root, func(e core.Expr) bool {
-			if err == nil {
-				err = l.assertionsAt(e)
-			}
-			return err == nil
-		})
+func (l *loader) assertions(program *core.Program) error {
+	for e := range program.All() {
+		if err := l.assertionsAt(e); err != nil {
+			return err
+		}
 	}
-	return err
+	return nil
 }
 
 func (l *loader) assertionsAt(e core.Expr) error {
