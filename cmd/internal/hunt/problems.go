@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -9,8 +10,9 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"sync/atomic"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/xqtc/xqtc/check"
 	"github.com/xqtc/xqtc/cmd/internal/hunt/draw"
@@ -34,28 +36,17 @@ type campaign struct {
 func huntProblems(o options, e *engines, scratch string, out io.Writer) (tally, error) {
 	o.timeout = cmp.Or(o.timeout, 100*time.Millisecond)
 	c := &campaign{options: o, scratch: scratch, out: out, engines: e, total: tally{}}
-	var batches atomic.Int64
-	var workers sync.WaitGroup
-	var failed atomic.Bool
-	errs := make([]error, max(o.jobs, 1))
-	for i := range errs {
-		workers.Go(func() {
-			for !failed.Load() {
-				first := (o.from/draw.BatchSize + int(batches.Add(1)) - 1) * draw.BatchSize
-				if first >= o.from+o.count {
-					return
-				}
-				if errs[i] = c.batch(max(first, o.from), min(first+draw.BatchSize, o.from+o.count)); errs[i] != nil {
-					failed.Store(true)
-				}
-			}
-		})
+	workers, failed := errgroup.WithContext(context.Background())
+	workers.SetLimit(max(o.jobs, 1))
+	end := o.from + o.count
+	for first := o.from - o.from%draw.BatchSize; first < end && failed.Err() == nil; first += draw.BatchSize {
+		workers.Go(func() error { return c.batch(max(first, o.from), min(first+draw.BatchSize, end)) })
 	}
-	workers.Wait()
+	err := workers.Wait()
 	for _, g := range c.groups {
 		c.printf("%d like #%d: %s %s\n", g.count, g.number, g.kind, strings.Join(g.features, " "))
 	}
-	return c.total, errors.Join(errs...)
+	return c.total, err
 }
 
 func (c *campaign) printf(format string, args ...any) { _, _ = fmt.Fprintf(c.out, format, args...) }

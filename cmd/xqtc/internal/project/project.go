@@ -72,31 +72,22 @@ func (r *runner) checkAll(ctx context.Context, tasks []task) []report.File {
 	files := make([]report.File, len(tasks))
 	var next atomic.Int64
 	var workers sync.WaitGroup
-	progress := counter(len(tasks), r.Progress)
-	jobs := min(r.Options.Jobs, len(tasks))
-	for range jobs {
+	var mutex sync.Mutex // of done and Progress
+	done := 0
+	for range min(r.Options.Jobs, len(tasks)) {
 		workers.Go(func() {
 			for i := next.Add(1) - 1; int(i) < len(tasks); i = next.Add(1) - 1 {
 				files[i] = r.check(ctx, tasks[i])
-				progress()
+				mutex.Lock()
+				if done++; r.Progress != nil {
+					r.Progress(done, len(tasks))
+				}
+				mutex.Unlock()
 			}
 		})
 	}
 	workers.Wait()
 	return files
-}
-
-// counter returns a function that counts one more task as done, and tells the observer.
-func counter(total int, observe func(done, total int)) func() {
-	var mutex sync.Mutex
-	done := 0
-	return func() {
-		mutex.Lock()
-		defer mutex.Unlock()
-		if done++; observe != nil {
-			observe(done, total)
-		}
-	}
 }
 
 // A runner checks the tasks of one run.
