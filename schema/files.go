@@ -2,7 +2,6 @@ package schema
 
 import (
 	"errors"
-	"slices"
 	"weak"
 
 	"github.com/xqtc/xqtc/internal/files/catalog"
@@ -95,5 +94,5 @@ func (l *Loader) parseRoot(path string) (*xmltree.Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	return doc.Children[slices.IndexFunc(doc.Children, func(n *xmltree.Node) bool { return n.Kind == xmltree.Element })], nil
+	return doc.Root(), nil
 }

@@ -58,7 +58,7 @@ func (l *Loader) LoadTogether(paths ...string) (*grammar.Grammar, error) {
 				return nil, err
 			}
 		}
-		return files.complete(wsdl.ReadAll(roots, files.open))
+		return files.complete(wsdl.Read(roots, files.open))
 	})
 }
 
@@ -113,23 +113,15 @@ func (l *Loader) read(path string, resolver *catalog.Resolver) (*grammar.Grammar
 
 // guessExtension tells a DTD, the compact syntax and an XML document apart, by what follows any comments and instructions.
 func guessExtension(text string) string {
-	for {
-		text = strings.TrimLeft(text, xmltree.Whitespace)
-		switch {
-		case strings.HasPrefix(text, "<!--"):
-			_, text, _ = strings.Cut(text, "-->")
-		case strings.HasPrefix(text, "<?"):
-			_, text, _ = strings.Cut(text, "?>")
-		case strings.HasPrefix(text, "<!DOCTYPE"):
-			return ".xml"
-		case strings.HasPrefix(text, "<!") || strings.HasPrefix(text, "%"):
-			return ".dtd"
-		case strings.HasPrefix(text, "<"):
-			return ".xml"
-		default:
-			return ".rnc"
-		}
+	switch text = xmltree.SkipMisc(text); {
+	case strings.HasPrefix(text, "<!DOCTYPE"):
+		return ".xml"
+	case strings.HasPrefix(text, "<!") || strings.HasPrefix(text, "%"):
+		return ".dtd"
+	case strings.HasPrefix(text, "<"):
+		return ".xml"
 	}
+	return ".rnc"
 }
 
 const relaxNGNamespace = "http://relaxng.org/ns/structure/1.0"
@@ -145,7 +137,7 @@ func (l *Loader) readXML(path string, resolver *catalog.Resolver) (*grammar.Gram
 	case xsd.IsSchema(root):
 		return files.complete(xsd.Read([]*xmltree.Node{root}, files.open))
 	case wsdl.IsDescription(root):
-		return files.complete(wsdl.Read(root, files.open))
+		return files.complete(wsdl.Read([]*xmltree.Node{root}, files.open))
 	case root.Name.Space == relaxNGNamespace:
 		return rng.Read(root.Span.File, resolver)
 	case strings.Contains(root.Span.File.Text[:root.Span.Start], "<!DOCTYPE"):

@@ -11,22 +11,14 @@ import (
 // wrapped returns what a text holds if its first start tag, after any XML declaration
 // and comments, is that of a wrapper: "xquery", "schema" or "wsdl". Otherwise it returns "".
 func wrapped(text string) string {
-	for {
-		switch text = strings.TrimLeft(text, xmltree.Whitespace); {
-		case strings.HasPrefix(text, "<?"):
-			_, text, _ = strings.Cut(text, "?>")
-		case strings.HasPrefix(text, "<!--"):
-			_, text, _ = strings.Cut(text[len("<!--"):], "-->")
-		case strings.HasPrefix(text, "<"):
-			tag := text[:max(strings.IndexAny(text, xmltree.Whitespace+"/>"), 1)]
-			if kind, ok := strings.CutSuffix(tag[strings.LastIndexAny(tag, "<:")+1:], "Entry"); ok && extension(kind) != "" {
-				return kind
-			}
-			return ""
-		default:
-			return ""
-		}
+	if text = xmltree.SkipMisc(text); !strings.HasPrefix(text, "<") {
+		return ""
 	}
+	tag := text[:max(strings.IndexAny(text, xmltree.Whitespace+"/>"), 1)]
+	if kind, ok := strings.CutSuffix(tag[strings.LastIndexAny(tag, "<:")+1:], "Entry"); ok && extension(kind) != "" {
+		return kind
+	}
+	return ""
 }
 
 // extension returns that of a kind of resource, or "" if there is no such kind.
@@ -118,10 +110,8 @@ func addLinks(links map[string]string, parent *xmltree.Node) {
 }
 
 func attribute(n *xmltree.Node, local string) string {
-	if a := n.Attr(xmltree.Name{Local: local}); a != nil {
-		return strings.TrimSpace(a.Value)
-	}
-	return ""
+	value, _ := n.Get(local)
+	return strings.TrimSpace(value)
 }
 
 func child(parent *xmltree.Node, local string) *xmltree.Node {

@@ -2,6 +2,7 @@ package source
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -147,12 +148,7 @@ func (f *File) decode(data []byte) error {
 	return err
 }
 
-func (f *File) encodingName() string {
-	if f.Encoding == "" {
-		return "UTF-8"
-	}
-	return f.Encoding
-}
+func (f *File) encodingName() string { return cmp.Or(f.Encoding, "UTF-8") }
 
 // Encode returns text as the bytes that the file would have on disk: in its encoding, with its byte order mark.
 func (f *File) Encode(text string) ([]byte, error) {

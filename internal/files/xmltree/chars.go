@@ -52,6 +52,20 @@ func SplitQName(s string) (prefix, local string, ok bool) {
 	return prefix, local, IsName(prefix) && IsNCName(local)
 }
 
+// SkipMisc returns what follows the whitespace, comments and instructions that text starts with.
+func SkipMisc(text string) string {
+	for {
+		switch text = strings.TrimLeft(text, Whitespace); {
+		case strings.HasPrefix(text, "<?"):
+			_, text, _ = strings.Cut(text, "?>")
+		case strings.HasPrefix(text, "<!--"):
+			_, text, _ = strings.Cut(text[len("<!--"):], "-->")
+		default:
+			return text
+		}
+	}
+}
+
 func startsName(s string) bool {
 	r, _ := utf8.DecodeRuneInString(s)
 	return r == ':' || IsNameStart(r)

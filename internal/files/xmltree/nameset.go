@@ -18,6 +18,11 @@ type NameSet struct {
 // OneName returns the set of a single name.
 func OneName(n Name) NameSet { return NameSet{names: []Name{n}} }
 
+// NamesOf returns the set of the names listed.
+func NamesOf(names []Name) NameSet {
+	return NameSet{names: slices.Compact(slices.SortedFunc(slices.Values(names), compareNames))}
+}
+
 // NamesIn returns all the names of a namespace.
 func NamesIn(space string) NameSet { return NameSet{spaces: []string{space}} }
 

@@ -2,6 +2,7 @@ package datatype
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
@@ -49,7 +50,7 @@ func (t *Type) References(lexical string, at *xmltree.Node) []Reference {
 		return nil
 	}
 	var found []Reference
-	for _, item := range append(v.items[:len(v.items):len(v.items)], v) {
+	for _, item := range append(slices.Clip(v.items), v) {
 		if item.role != Plain {
 			found = append(found, Reference{item.role, item.text})
 		}

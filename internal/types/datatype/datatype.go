@@ -8,6 +8,7 @@
 package datatype
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"sync"
@@ -112,9 +113,7 @@ func (t *Type) holdsList() bool {
 func Union(members ...*Type) *Type {
 	t := &Type{definition: definition{variety: union, members: members, facets: noFacets(preserve)}}
 	for _, m := range members {
-		if t.role == Plain {
-			t.role = m.role
-		}
+		t.role = cmp.Or(t.role, m.role)
 	}
 	return t
 }

@@ -125,8 +125,7 @@ func facetError(f Facet, err error) error {
 	if f.At != nil {
 		at = f.At.Span
 	}
-	var placed *source.Error
-	if errors.As(err, &placed) {
+	if placed, ok := errors.AsType[*source.Error](err); ok {
 		err = errors.New(placed.Message)
 	}
 	return source.Errorf(at, "%s: %v", f.Name, err)

@@ -1,6 +1,8 @@
 package dtd
 
 import (
+	"slices"
+
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/types/datatype"
@@ -97,7 +99,7 @@ func (b *builder) fill() error {
 			return source.Errorf(in.decl.Span, "the DTD has more than the limit of %d default namespaces", maxNamespaces)
 		}
 		attributes := in.decl.attributes
-		in.child.Element.Content = grammar.NewSequence(append(attributes[:len(attributes):len(attributes)], b.content(in))...)
+		in.child.Element.Content = grammar.NewSequence(append(slices.Clip(attributes), b.content(in))...)
 		if b.size += len(attributes); b.size > xmltree.MaxNodes {
 			return source.Errorf(in.decl.Span, "the DTD has more than the limit of %d nodes", xmltree.MaxNodes)
 		}

@@ -1,6 +1,7 @@
 package rng
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -22,12 +23,7 @@ type definition struct {
 	busy bool
 }
 
-func describe(name string) string {
-	if name == "" {
-		return "start"
-	}
-	return name
-}
+func describe(name string) string { return cmp.Or(name, "start") }
 
 // A scope is the definitions of one grammar.
 type scope struct {
@@ -84,11 +80,7 @@ func (s *scope) lookup(ref *pattern) *definition {
 
 // unknown returns the error for a name that is not among those known.
 func unknown(at source.Span, message, name string, known []string) error {
-	err := source.Errorf(at, "%s %s", message, name)
-	if near := spell.Nearest(name, known); near != "" {
-		err.Hint = "did you mean " + near + "?"
-	}
-	return err
+	return &source.Error{Span: at, Message: message + " " + name, Hint: spell.Hint(name, known)}
 }
 
 func (b *binder) grammar(p *pattern, parent *scope) {

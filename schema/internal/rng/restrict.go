@@ -125,13 +125,14 @@ func (s *summary) faultAsContent(at source.Span) *source.Error {
 	return nil
 }
 
-// sum gathers what choices and products have in common.
+// sum returns the summary of a choice, from which that of a product starts.
 func sum(items []*term) summary {
 	s := summary{size: 1}
 	count := 0
 	for _, t := range items {
 		s.has |= t.has
 		s.size += t.size
+		s.content = max(s.content, t.content)
 		s.signature.add(&t.signature)
 		s.fault = cmp.Or(s.fault, t.fault)
 		count += len(t.attributes)
@@ -152,16 +153,9 @@ func sum(items []*term) summary {
 	return s
 }
 
-func sumChoice(items []*term) summary {
-	s := sum(items)
-	for _, t := range items {
-		s.content = max(s.content, t.content)
-	}
-	return s
-}
-
 func sumProduct(interleave bool, items []*term, at source.Span) summary {
 	s := sum(items)
+	s.content = noContent
 	for _, t := range items {
 		s.content = s.content.groupedWith(t.content)
 	}

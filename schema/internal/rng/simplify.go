@@ -169,7 +169,7 @@ func (s *simplifier) choice(items []*term) *term {
 	case len(items) == 1 && !optional:
 		return items[0]
 	}
-	t := &term{Pattern: alternatives(items), summary: sumChoice(items)}
+	t := &term{Pattern: alternatives(items), summary: sum(items)}
 	if optional {
 		t.has |= hasEmpty
 		if t.Op == grammar.Repeat {

@@ -23,13 +23,9 @@ func IsDescription(n *xmltree.Node) bool {
 	return n.Name == xmltree.Name{Space: namespace1, Local: "definitions"} || n.Name == xmltree.Name{Space: namespace2, Local: "description"}
 }
 
-// Read compiles all the schemas of a description into one grammar. They may refer to each other by namespace alone.
-func Read(root *xmltree.Node, open xsd.Opener) (*grammar.Grammar, error) {
-	return ReadAll([]*xmltree.Node{root}, open)
-}
-
-// ReadAll is Read for several documents, each a description or a schema.
-func ReadAll(roots []*xmltree.Node, open xsd.Opener) (*grammar.Grammar, error) {
+// Read compiles all the schemas of some documents, each a description or a schema, into one grammar.
+// They may refer to each other by namespace alone.
+func Read(roots []*xmltree.Node, open xsd.Opener) (*grammar.Grammar, error) {
 	c := collector{open: open, seen: map[*xmltree.Node]bool{}}
 	for _, root := range roots {
 		if err := c.visit(root); err != nil {

@@ -185,7 +185,7 @@ func (m *emitter) elementWildcard(w *wildcard) *grammar.Pattern {
 			}
 		}
 	}
-	if rest := w.names.Minus(nameSet(declared)); !rest.IsEmpty() {
+	if rest := w.names.Minus(xmltree.NamesOf(declared)); !rest.IsEmpty() {
 		other := &grammar.Element{Names: rest, Span: w.span(), Content: grammar.Any().Start[0].Content}
 		if admit(other); w.process != skip {
 			m.undeclared = append(m.undeclared, undeclared{other, w.process == strict})
@@ -193,17 +193,6 @@ func (m *emitter) elementWildcard(w *wildcard) *grammar.Pattern {
 	}
 	m.elementWildcards[w.key()] = grammar.NewChoice(items...)
 	return m.elementWildcards[w.key()]
-}
-
-// nameSet joins names by halves, which takes less than quadratic time.
-func nameSet(names []xmltree.Name) xmltree.NameSet {
-	switch len(names) {
-	case 0:
-		return xmltree.NameSet{}
-	case 1:
-		return xmltree.OneName(names[0])
-	}
-	return nameSet(names[:len(names)/2]).Union(nameSet(names[len(names)/2:]))
 }
 
 func (m *emitter) attributeSet(set *attributeSet) *grammar.Pattern {
@@ -222,7 +211,7 @@ func (m *emitter) attributeSet(set *attributeSet) *grammar.Pattern {
 	if set.wildcard == nil {
 		return grammar.NewSequence(items...)
 	}
-	own := nameSet(taken)
+	own := xmltree.NamesOf(taken)
 	for _, a := range m.attributeWildcard(set.wildcard) {
 		if a.Names.Finite() {
 			if !a.Names.Overlaps(own) {
@@ -251,7 +240,7 @@ func (m *emitter) attributeWildcard(w *wildcard) []*grammar.Attribute {
 			found, declared = append(found, a.out), append(declared, a.name)
 		}
 	}
-	if rest := w.names.Minus(nameSet(declared)); w.process != strict && !rest.IsEmpty() {
+	if rest := w.names.Minus(xmltree.NamesOf(declared)); w.process != strict && !rest.IsEmpty() {
 		found = append(found, &grammar.Attribute{Names: rest, Type: datatype.Builtin("anySimpleType")})
 	}
 	m.attributeWildcards[w.key()] = found

@@ -14,6 +14,7 @@ package xsd
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/files/source"
@@ -111,14 +112,7 @@ func (r *reader) compile() {
 	r.linkKeys()
 }
 
-func attrNode(n *xmltree.Node, name string) *xmltree.Node {
-	for _, a := range n.Attrs {
-		if a.Name.Local == name && a.Name.Space == "" {
-			return a
-		}
-	}
-	return nil
-}
+func attrNode(n *xmltree.Node, name string) *xmltree.Node { return n.Attr(xmltree.Name{Local: name}) }
 
 // trim removes padding. XML has no control characters but whitespace.
 func trim(text string) string { return strings.TrimFunc(text, func(r rune) bool { return r <= ' ' }) }
@@ -127,10 +121,8 @@ func has(n *xmltree.Node, name string) bool { return attrNode(n, name) != nil }
 
 // attr returns an attribute's value without padding, or "".
 func attr(n *xmltree.Node, name string) string {
-	if a := attrNode(n, name); a != nil {
-		return trim(a.Value)
-	}
-	return ""
+	value, _ := n.Get(name)
+	return trim(value)
 }
 
 func flag(n *xmltree.Node, name string) bool {
@@ -152,10 +144,8 @@ func parts(n *xmltree.Node) []*xmltree.Node {
 // part returns the first child element with one of the local names, or nil.
 func part(n *xmltree.Node, names ...string) *xmltree.Node {
 	for _, c := range n.Children {
-		for _, name := range names {
-			if c.Kind == xmltree.Element && c.Name.Local == name {
-				return c
-			}
+		if c.Kind == xmltree.Element && slices.Contains(names, c.Name.Local) {
+			return c
 		}
 	}
 	return nil
