@@ -21,7 +21,12 @@ type Options struct {
 	Vars map[string]string // the schema of an external variable, by name
 	Out  string            // the schema of the result; without one, only run-time errors count
 
-	// Strict makes the verdict Unknown where a proof would have to assume something.
+	// With and Without name features that inputs may have, and do not have, such as "comments" or "all".
+	With, Without []string
+	// Assume lists XQuery conditions. Only inputs of which they are all true count.
+	Assume []string
+	// Strict gives inputs every feature but those of Without, and makes the
+	// verdict Unknown where a proof would have to assume something besides Assume.
 	Strict bool
 
 	// Overlay gives the text of queries and modules that are not saved, by path.

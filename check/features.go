@@ -13,53 +13,36 @@ import (
 	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/setup/problem"
+	"github.com/xqtc/xqtc/internal/types/feature"
 	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // A proof covers inputs without four features. It covers the others too if nothing can see the difference:
 // up to the first expression that does, a run is like one on the input without them, which the flow analysis describes.
 
-// A feature is a set of those four.
-type feature uint8
-
-const (
-	comments feature = 1 << iota
-	schemaLocation
-	unusedNamespaces
-	simpleXSIType
-	allFeatures = comments | schemaLocation | unusedNamespaces | simpleXSIType
-)
-
-var featureWords = []struct {
-	feature
-	seenBy     fn.Trait
-	name, what string
-}{
-	{comments, fn.SeesComments, "comments", "comments or processing instructions"},
-	{schemaLocation, fn.SeesAttributes, "schema-location", "xsi:schemaLocation or xsi:noNamespaceSchemaLocation"},
-	{unusedNamespaces, fn.SeesPrefixes, "unused-namespaces", "namespace declarations that they do not use"},
-	{simpleXSIType, fn.SeesAttributes, "simple-xsi-type", "xsi:type on an element of a simple type"},
-}
-
 // seenBy returns the features that a function can see in its arguments.
-func seenBy(b *xdm.Builtin) (seen feature) {
-	for _, f := range featureWords {
-		if b.Is(f.seenBy) {
-			seen |= f.feature
-		}
+func seenBy(b *xdm.Builtin) (seen feature.Set) {
+	if b.Is(fn.SeesComments) {
+		seen |= feature.Comments
+	}
+	if b.Is(fn.SeesAttributes) {
+		seen |= feature.SchemaLocation | feature.SimpleXSIType
+	}
+	if b.Is(fn.SeesPrefixes) {
+		seen |= feature.UnusedNamespaces
 	}
 	return seen
 }
 
 // A sight is a place that can see some features.
 type sight struct {
-	feature
-	at source.Span
+	seen feature.Set
+	at   source.Span
 }
 
 // featurePremises returns the features that the inputs could have, and that the problem could tell.
 func featurePremises(ctx context.Context, inputs []problem.Input, p *problem.Problem) (premises []source.Premise) {
-	var possible feature
+	var possible feature.Set
 	for _, in := range inputs {
 		possible |= allowedBy(in)
 	}
@@ -70,30 +53,30 @@ func featurePremises(ctx context.Context, inputs []problem.Input, p *problem.Pro
 	slices.SortFunc(sights, func(a, b sight) int {
 		return cmp.Or(cmp.Compare(a.at.Start, b.at.Start), cmp.Compare(a.at.End, b.at.End), cmp.Compare(a.at.String(), b.at.String()))
 	})
-	for _, f := range featureWords {
-		if i := slices.IndexFunc(sights, func(s sight) bool { return s.feature&possible&f.feature != 0 }); i >= 0 {
-			premises = append(premises, source.Premise{Kind: source.FeaturePremise, Name: f.name, Message: "inputs have no " + f.what, Span: sights[i].at})
+	for f := range feature.Extra.Each() {
+		if i := slices.IndexFunc(sights, func(s sight) bool { return s.seen.Has(possible & f) }); i >= 0 {
+			premises = append(premises, source.Premise{Kind: source.FeaturePremise, Name: f.String(), Message: "inputs have no " + f.What(), Span: sights[i].at})
 		}
 	}
 	return premises
 }
 
 // allowedBy returns the features that a valid input may have.
-func allowedBy(in problem.Input) feature {
+func allowedBy(in problem.Input) feature.Set {
 	switch {
 	case in.Grammar == nil:
 		return 0
 	case in.Grammar.Language == grammar.XSD:
-		return allFeatures
+		return feature.Extra
 	}
-	allowed := comments
+	allowed := feature.Comments
 	if in.Grammar.Language != grammar.DTD {
-		allowed |= unusedNamespaces
+		allowed |= feature.UnusedNamespaces
 	}
 	for _, e := range slices.Concat(in.Roots, grammar.Descendants(in.Roots)) {
 		e.Content.Walk(func(p *grammar.Pattern) {
 			if p.Op == grammar.Attr {
-				allowed |= amongAttributes(p.Attribute.Names.Has) & schemaLocation
+				allowed |= amongAttributes(p.Attribute.Names.Has) & feature.SchemaLocation
 			}
 		})
 	}
@@ -101,29 +84,29 @@ func allowedBy(in problem.Input) feature {
 }
 
 // amongAttributes returns the features that are attributes with a name that passes a test.
-func amongAttributes(passes func(xmltree.Name) bool) (f feature) {
+func amongAttributes(passes func(xmltree.Name) bool) (f feature.Set) {
 	xsi := func(local string) bool { return passes(xmltree.Name{Space: xmltree.XSINamespace, Local: local}) }
 	if xsi("schemaLocation") || xsi("noNamespaceSchemaLocation") {
-		f |= schemaLocation
+		f |= feature.SchemaLocation
 	}
 	if xsi("type") {
-		f |= simpleXSIType
+		f |= feature.SimpleXSIType
 	}
 	return f
 }
 
 func sightsOf(ctx context.Context, p *problem.Problem) []sight {
 	if p.Compat {
-		return []sight{{feature: refusedBy(p)}}
+		return []sight{{seen: refusedBy(p)}}
 	}
 	if len(p.Then) > 0 {
 		if p = composed(p); p == nil {
-			return []sight{{feature: allFeatures}}
+			return []sight{{seen: feature.Extra}}
 		}
 	}
 	a, err := flow.Analyze(ctx, p)
 	if err != nil {
-		return []sight{{feature: allFeatures}}
+		return []sight{{seen: feature.Extra}}
 	}
 	var sights []sight
 	copies, blind := false, map[core.Expr]bool{}
@@ -153,38 +136,38 @@ func sightsOf(ctx context.Context, p *problem.Problem) []sight {
 				sights = append(sights, sight{selectedBy(step), e.Span()})
 			}
 		} else if call, ok := e.(*core.Call); ok && call.Func.ID == fn.FunctionLookup {
-			sights = append(sights, sight{allFeatures, e.Span()})
+			sights = append(sights, sight{feature.Extra, e.Span()})
 		} else if ok && seenBy(call.Func) != 0 && slices.ContainsFunc(call.Args, func(arg core.Expr) bool { return holdsInput(a.Of(arg)) }) {
 			sights = append(sights, sight{seenBy(call.Func), e.Span()})
 		}
 	}
-	return slices.DeleteFunc(sights, func(s sight) bool { return s.feature == 0 })
+	return slices.DeleteFunc(sights, func(s sight) bool { return s.seen == 0 })
 }
 
 // refusedBy returns the features that may make a copy invalid in the output.
-func refusedBy(p *problem.Problem) feature {
+func refusedBy(p *problem.Problem) feature.Set {
 	switch {
 	case p.Output == nil:
 		return 0
 	case p.Output.Grammar.Language == grammar.XSD:
-		return simpleXSIType
+		return feature.SimpleXSIType
 	case p.Output.Grammar.Language == grammar.RelaxNG:
-		return simpleXSIType | schemaLocation
+		return feature.SimpleXSIType | feature.SchemaLocation
 	case slices.ContainsFunc(p.Inputs, func(in problem.Input) bool { return in.Grammar != nil && in.Grammar.Language != grammar.DTD }):
-		return allFeatures // only a DTD's EMPTY refuses a comment
+		return feature.Extra // only a DTD's EMPTY refuses a comment
 	}
-	return allFeatures &^ comments
+	return feature.Extra &^ feature.Comments
 }
 
 // selectedBy returns the features that change what a step selects. A comment also splits text in two.
-func selectedBy(step *core.Step) feature {
+func selectedBy(step *core.Step) feature.Set {
 	switch test := step.Test; {
 	case step.Axis == xdm.Attribute:
 		return amongAttributes(func(name xmltree.Name) bool { return flow.Passes(test, xmltree.Attribute, xmltree.OneName(name)).Yes })
 	case slices.Contains([]xdm.Axis{xdm.Self, xdm.Parent, xdm.Ancestor, xdm.AncestorOrSelf}, step.Axis):
 		return 0
 	case test.AnyKind || test.Kind == xmltree.Text || test.Kind == xmltree.Comment || test.Kind == xmltree.Instruction:
-		return comments
+		return feature.Comments
 	}
 	return 0
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/analysis/inspect"
 	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/types/feature"
 )
 
 // A Verdict answers the question: does every valid input give a valid result, with no run-time error?
@@ -97,7 +98,30 @@ type Finding struct {
 	Origin  string // how the witness was found: "solver", "variation" or "search"
 	Witness *Witness
 	Fix     *Fix // nil unless Options.Fixes is set and an edit was proved to mend it
+
+	Rank     Rank     // of a finding with a Witness
+	Needs    Features // without which the fault cannot happen
+	Sample   string   // the file of a real document that triggers it
+	HiddenBy Place    // of an unproven finding: the confirmed one that comes first on every input that reaches it
 }
+
+// Folded reports whether the finding belongs under the fault that hides it. See HiddenBy.
+func (f Finding) Folded() bool { return f.HiddenBy != Place{} }
+
+// A Rank says how likely a fault is to matter.
+type Rank string
+
+// The ranks, gravest first.
+const (
+	Sampled  Rank = "sample"   // a real document triggers it
+	Certain  Rank = "certain"  // it fails whenever it is reached
+	Ordinary Rank = "ordinary" // a plain input triggers it
+	Exotic   Rank = "exotic"   // it has Needs
+)
+
+// Features is a set of features of inputs. Its Names are those that Options.With takes,
+// and "no-schema" for an input that has none.
+type Features = feature.Set
 
 // A Fix is a change to the query. With it the finding is gone, and no new one appears.
 type Fix struct {

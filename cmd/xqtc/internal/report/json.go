@@ -60,6 +60,11 @@ type jsonFinding struct {
 	Origin  string       `json:"origin,omitempty"`
 	Witness *jsonWitness `json:"witness,omitempty"`
 	Fix     *jsonFix     `json:"fix,omitempty"`
+
+	Rank     check.Rank `json:"rank,omitempty"`
+	Needs    []string   `json:"needs,omitempty"`
+	Sample   string     `json:"sample,omitempty"`
+	HiddenBy *jsonPlace `json:"hiddenBy,omitempty"`
 }
 
 type jsonWitness struct {
@@ -121,6 +126,10 @@ func placeJSON(p check.Place) jsonPlace {
 func findingJSON(f check.Finding) jsonFinding {
 	out := jsonFinding{Status: f.Status, Code: f.Code, Message: f.Message, jsonPlace: placeJSON(f.Place),
 		Label: f.Label, Rule: f.Rule, Help: f.Help, Always: f.Always, Origin: f.Origin, Witness: witnessJSON(f.Witness), Fix: fixJSON(f.Fix)}
+	out.Rank, out.Needs, out.Sample = f.Rank, f.Needs.Names(), f.Sample
+	if f.Folded() {
+		out.HiddenBy = new(placeJSON(f.HiddenBy))
+	}
 	if f.Schema.File != "" {
 		out.Schema = new(placeJSON(f.Schema))
 	}

@@ -1,0 +1,117 @@
+// Package feature names the things that a valid input may have, and that its owner may know it never has.
+package feature
+
+import (
+	"fmt"
+	"iter"
+	"strings"
+
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/spell"
+)
+
+// A Set is a set of features.
+type Set uint16
+
+// The features.
+const (
+	Comments Set = 1 << iota
+	SchemaLocation
+	UnusedNamespaces
+	SimpleXSIType
+	OwnXSIType
+	DerivedXSIType
+	Nil
+	Padding
+	Extremes
+	OmittedDefaults
+	// NoSchema is no feature. Among the needs of a fault, it stands for an input that has no schema.
+	NoSchema
+
+	All     = NoSchema - 1
+	Extra   = OwnXSIType - 1 // those that inputs lack by default
+	Default = All &^ Extra
+)
+
+var words = [...]struct{ name, what string }{
+	{"comments", "comments or processing instructions"},
+	{"schema-location", "xsi:schemaLocation or xsi:noNamespaceSchemaLocation"},
+	{"unused-namespaces", "namespace declarations that they do not use"},
+	{"simple-xsi-type", "xsi:type on an element of a simple type"},
+	{"own-xsi-type", "xsi:type that only names the element's declared type"},
+	{"derived-xsi-type", "xsi:type that names a derived type"},
+	{"nil", `xsi:nil="true"`},
+	{"padding", "white space around a typed value or token"},
+	{"extremes", "number of over 15 digits, INF, NaN, or year outside 1000 to 9999"},
+	{"omitted-defaults", "attribute left out that has a default"},
+	{"no-schema", "schema"},
+}
+
+// Has reports whether s has any member of other.
+func (s Set) Has(other Set) bool { return s&other != 0 }
+
+// Each yields the members, each as a set of its own.
+func (s Set) Each() iter.Seq[Set] {
+	return func(yield func(Set) bool) {
+		for ; s != 0 && yield(s&-s); s &= s - 1 {
+		}
+	}
+}
+
+// Names returns the names of the members, as flags and reports spell them.
+func (s Set) Names() (names []string) {
+	for i, w := range words {
+		if s.Has(1 << i) {
+			names = append(names, w.name)
+		}
+	}
+	return names
+}
+
+// String returns the names, as a flag takes them.
+func (s Set) String() string { return strings.Join(s.Names(), ",") }
+
+// What says what the first member is, in words that may follow "inputs have no".
+func (s Set) What() string {
+	for i, w := range words {
+		if s.Has(1 << i) {
+			return w.what
+		}
+	}
+	return ""
+}
+
+// Parse reads lists of names that are separated by commas. The name "all" stands for every feature.
+func Parse(at source.Span, lists ...string) (s Set, err error) {
+	for _, list := range lists {
+		for name := range strings.SplitSeq(list, ",") {
+			one := named(strings.TrimSpace(name))
+			if one == 0 {
+				return 0, unknown(at, strings.TrimSpace(name))
+			}
+			s |= one
+		}
+	}
+	return s, nil
+}
+
+func named(name string) Set {
+	if name == "all" {
+		return All
+	}
+	for one := range All.Each() {
+		if one.String() == name {
+			return one
+		}
+	}
+	return 0
+}
+
+func unknown(at source.Span, name string) error {
+	err := source.Errorf(at, "%q is not a feature of inputs", name)
+	err.Hint = "the features are " + strings.Join(All.Names(), ", ") + ", and all"
+	if near := spell.Nearest(name, All.Names()); near != "" {
+		err.Hint = fmt.Sprintf("did you mean %q?", near)
+	}
+	return err
+}
