@@ -207,7 +207,7 @@ type exploration struct {
 }
 
 func (in *inclusion) explore(g *goal) {
-	if len(g.candidates) == 1 && g.candidates[0] == g.shape.Element {
+	if len(g.candidates) == 1 && g.candidates[0] == g.shape.Element.Declared() {
 		return
 	}
 	x := exploration{inclusion: in, goal: g}

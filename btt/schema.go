@@ -43,6 +43,8 @@ type Schema struct {
 	rooted    memo[*grammar.Element, *index[*grammar.Element]]
 	globals   func() *index[*grammar.Element]
 	entities  func() []string
+
+	hasDefaults func() bool
 }
 
 // Compile returns the Schema of a grammar, the same one each time. It does no work yet.
@@ -52,6 +54,7 @@ func Compile(g *grammar.Grammar) *Schema {
 		s.sizes.schema = s
 		s.globals = sync.OnceValue(func() *index[*grammar.Element] { return indexOf(g.Globals) })
 		s.entities = sync.OnceValue(func() []string { return unparsedEntities(g) })
+		s.hasDefaults = sync.OnceValue(func() bool { return findDefaults(g) })
 		g.Compiled.CompareAndSwap(nil, s)
 	}
 	return g.Compiled.Load().(*Schema)

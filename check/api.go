@@ -66,11 +66,14 @@ func Pipeline(ctx context.Context, stages []string, opts Options) (*Report, erro
 }
 
 // Compat checks that every document of the first schema is valid for the second.
-// Of the options, only Workspace and Verify apply.
+// Of the options, those that name schemas do not apply.
 func Compat(ctx context.Context, from, to string, opts Options) (*Report, error) {
-	return run(ctx, opts, func() (*load.Loaded, error) { return load.Schemas(from, to, opts.Workspace) })
+	return run(ctx, opts, func() (*load.Loaded, error) { return load.Schemas(from, to, opts.forLoading()) })
 }
 
 func (o Options) forLoading() load.Options {
-	return load.Options{In: o.In, Docs: o.Docs, Vars: o.Vars, Out: o.Out, Overlay: o.Overlay, Workspace: o.Workspace}
+	return load.Options{
+		In: o.In, Docs: o.Docs, Vars: o.Vars, Out: o.Out, Overlay: o.Overlay, Workspace: o.Workspace,
+		With: o.With, Without: o.Without, Assume: o.Assume, Strict: o.Strict,
+	}
 }

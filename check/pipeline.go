@@ -60,8 +60,9 @@ func stageOf(p *problem.Problem, i int, context *grammar.Grammar) *problem.Probl
 	program := p.Stages()[i]
 	stage := &problem.Problem{Program: program, Body: program.Body, Output: p.Output, Assertions: p.Assertions}
 	if i == 0 {
-		stage.Body = p.Body
+		stage.Body, stage.Conditions = p.Body, p.Conditions
 	}
+	stage.With, stage.Without = p.With, p.Without
 	if i < len(p.Then) {
 		stage.Output = anyElement()
 	}
@@ -104,7 +105,9 @@ func composed(p *problem.Problem) *problem.Problem {
 		body = &core.Map{At: at, Left: &core.Construct{At: at, Kind: xmltree.Document, Content: []core.Expr{element}}, Right: next.Body}
 		program.Functions = slices.Concat(program.Functions, next.Functions)
 	}
-	return &problem.Problem{Program: &program, Body: body, Inputs: p.Inputs, Output: p.Output, Assertions: p.Assertions}
+	whole := *p
+	whole.Program, whole.Body, whole.Then, whole.Gaps = &program, body, nil, nil
+	return &whole
 }
 
 var oneElement = xdm.SequenceType{Item: xdm.ItemType{Node: &xdm.NodeTest{Kind: xmltree.Element}}, Min: 1, Max: 1}

@@ -35,6 +35,7 @@ var steps = []func(*prover){
 	(*prover).proveAsWritten,
 	(*prover).proveRewritten,
 	(*prover).searchInputs,
+	(*prover).searchAdmitted,
 	(*prover).proveComposed,
 	(*prover).proveComposedAndRewritten,
 	(*prover).solveLonger,

@@ -57,6 +57,9 @@ func decide(ctx context.Context, opts Options, loadProblem func() (*load.Loaded,
 	if err != nil {
 		return nil, err
 	}
+	if err := refuseVacuous(ctx, loaded.Problem); err != nil {
+		return nil, err
+	}
 	loading := Stat{Name: "load", Time: time.Since(start)}
 	var r *Report
 	if loaded.Compat {
@@ -78,6 +81,7 @@ func decide(ctx context.Context, opts Options, loadProblem func() (*load.Loaded,
 	r.addGaps(gaps)
 	r.Sought = loaded.Sought
 	r.assume(slices.Concat(featurePremises(ctx, loaded.Inputs, decided), loaded.Premises), opts.Strict || loaded.Strict)
+	r.assume(givenPremises(loaded.Problem), false)
 	if ctx.Err() == nil && !loaded.Compat {
 		silence(r, loaded.Stages())
 	}

@@ -23,7 +23,7 @@ const maxCopied = 50_000
 func Problem(p *problem.Problem) *problem.Problem {
 	program, simple := *p.Program, *p
 	r := &rewriter{
-		index: index.New(p.Program, p.Body), cuts: map[cut]*xdm.Builtin{},
+		index: index.New(p.Program, p.Body, p.ConditionExprs()...), cuts: map[cut]*xdm.Builtin{},
 		program: &program, globals: map[*core.Var]*core.Global{}, versions: map[version]*core.Function{},
 		read: map[*core.Var]bool{}, inlining: map[*core.Function]bool{}, accumulators: map[*core.Function]int{},
 	}
@@ -43,6 +43,11 @@ func Problem(p *problem.Problem) *problem.Problem {
 	if program.Context != nil {
 		context := *program.Context
 		context.Value, program.Context = r.expr(context.Value, nil), &context
+	}
+	simple.Conditions = nil
+	for _, c := range p.Conditions {
+		c.Expr = r.expr(c.Expr, nil)
+		simple.Conditions = append(simple.Conditions, c)
 	}
 	simple.Program, simple.Body, simple.Then = &program, program.Body, nil
 	simple.Assertions = assertionsIn(&program, p.Assertions)

@@ -72,6 +72,10 @@ func (r *Runner) confirm(ctx context.Context, texts []string) *Trial {
 		base.inputs, base.Work = append(base.inputs, tree), base.Work+len(text)/bytesPerWork
 	}
 	base.weight = base.inputs.weight()
+	if base.Why = r.excluded(ctx, &base); base.Why != "" {
+		return &base
+	}
+	base.admitted = true
 
 	times := clocks()
 	e := r.execute(ctx, base, world{now: times[0]})

@@ -36,7 +36,7 @@ type hints struct {
 }
 
 // gather reads the hints from the queries. Literal text in constructors is passed over, since no input meets it.
-func gather(stages []*core.Program) *hints {
+func gather(stages []*core.Program, conditions ...core.Expr) *hints {
 	h := &hints{edges: edgeValues()}
 	seen := map[string]bool{}
 	add := func(list *[]string, kind string, values ...string) {
@@ -47,7 +47,7 @@ func gather(stages []*core.Program) *hints {
 		}
 	}
 	var near []string
-	for _, root := range expressions(stages) {
+	for _, root := range append(conditions, expressions(stages)...) {
 		core.Walk(root, func(e core.Expr) bool {
 			if test := nodeTest(e); test != nil && test.Name.Local != "" {
 				add(&h.names, "name ", test.Name.Local)

@@ -43,8 +43,9 @@ type Trial struct {
 	Results []string // of each stage that gave one
 	Work    int      // what the run cost: 1 for a small one, which takes some 50 µs. From an iterator, all the work since the trial before
 
-	inputs Inputs // Texts, parsed
-	weight int    // of inputs
+	inputs   Inputs // Texts, parsed
+	weight   int    // of inputs
+	admitted bool   // they are valid, and meet the conditions
 }
 
 // A Fault is one way in which a Trial failed. Most are never shown, so one in the result
@@ -134,7 +135,7 @@ func New(p *problem.Problem) *Runner {
 			r.schemas[i] = btt.Compile(in.Grammar)
 		}
 	}
-	r.hints = sync.OnceValue(func() *hints { return gather(p.Stages()).breaking(p) })
+	r.hints = sync.OnceValue(func() *hints { return gather(p.Stages(), p.ConditionExprs()...).breaking(p) })
 	r.taint = sync.OnceValue(func() *taint { return trace(p.Stages()) })
 	r.repeats = sync.OnceValue(r.repeatedNames)
 	r.smallest = sync.OnceValue(r.sampleSmallest)

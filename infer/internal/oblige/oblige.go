@@ -56,10 +56,11 @@ type Obligation struct {
 	Output        bool
 	Count         int
 
-	c          *Ledger
-	site       Site
-	broken     func(*Env) *Claim
-	FromResult func() *Claim // another way to the same violation; may be nil
+	c             *Ledger
+	site          Site
+	broken        func(*Env) *Claim
+	asked, varies bool          // see Certain
+	FromResult    func() *Claim // another way to the same violation; may be nil
 
 	Suspects     []cfg.Suspect // of a string that must fit a grammar
 	OnlySuspects bool          // nothing else can break it
@@ -77,12 +78,17 @@ func (c *Ledger) Oblige(at Site, code codes.Code, message string, possible bool,
 	if possible {
 		c.WithinBudget(func() { possible = broken(TypesOnly) != Never })
 	}
+	counts := !c.inCondition(at.Expr)
 	if !possible {
-		c.Safe = append(c.Safe, at.Expr.Span())
+		if counts {
+			c.Safe = append(c.Safe, at.Expr.Span())
+		}
 		return nil
 	}
 	o := c.Obligation(at, code, message, broken)
-	c.Open = append(c.Open, o)
+	if counts {
+		c.Open = append(c.Open, o)
+	}
 	if at.Raises != "" {
 		c.raisers[at.Expr] = append(c.raisers[at.Expr], o)
 	}
@@ -100,14 +106,14 @@ func (o *Obligation) Violations() iter.Seq[*logic.Formula] {
 		offer := func(violation func() *Claim) bool {
 			c.Gap = nil
 			f := c.B.True()
-			if !c.WithinBudget(func() { f = c.B.And(c.Close(violation()), c.KeysOfInputs().Axiom) }) {
+			if !c.WithinBudget(func() { f = c.B.And(c.Close(c.AndThen(violation(), c.Admitted)), c.KeysOfInputs().Axiom) }) {
 				c.Cut, c.Gap = false, &Gap{Span: o.Span, Reason: "is too large to analyse within the work budget"}
 			}
 			return yield(f)
 		}
 		for i := range CallDepths {
 			o.site.Calls, c.RoughCounts, c.Cut, c.discardable = CallDepths[i], i == 0 && o.Count != 0, false, c.Inspects
-			if !offer(func() *Claim { return c.And(c.Reach(o.site, o.broken), o.suspected()) }) {
+			if !offer(func() *Claim { return c.And(c.Reach(o.site, o.noting), o.suspected()) }) {
 				return
 			}
 			if !c.Cut {

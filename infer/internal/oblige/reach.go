@@ -113,6 +113,9 @@ func (c *Ledger) reachParent(made *core.Construct, s Site, violation func(*Env) 
 func (c *Ledger) enter(s Site, violation func(*Env) *Claim) *Claim {
 	f := c.Program.BodyOf(s.Expr)
 	if f == nil {
+		if c.inCondition(s.Expr) {
+			return Never
+		}
 		isRoot := func(t Target) bool { return slices.Contains(c.Parents[t], c.Result) }
 		if s.Expr == c.Flow.Problem.Body && s.Targets != nil && !c.Inspects && !slices.ContainsFunc(s.Targets, isRoot) {
 			return Never

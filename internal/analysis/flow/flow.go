@@ -38,6 +38,7 @@ type Analysis struct {
 	functions     map[*core.Function]*summary
 	contents      map[*core.Construct]*content
 	dot, position *core.Var // stand for the focus in a scope
+	given         *scope    // what the conditions on the inputs say of the global variables
 
 	sites     map[core.Expr]*site
 	uses      map[core.Expr]*Use
@@ -83,7 +84,7 @@ type content struct {
 // Analyze runs the analysis. Its only error is that of the context.
 func Analyze(ctx context.Context, p *problem.Problem) (*Analysis, error) {
 	a := &Analysis{
-		Problem: p, Index: index.New(p.Program, p.Body), Universe: universe(p), ctx: ctx, dot: &core.Var{}, position: &core.Var{},
+		Problem: p, Index: index.New(p.Program, p.Body, p.ConditionExprs()...), Universe: universe(p), ctx: ctx, dot: &core.Var{}, position: &core.Var{},
 		types: map[core.Expr]Type{}, focus: map[core.Expr]Type{}, vars: map[*core.Var]Type{},
 		globals:   map[*core.Var]*global{},
 		functions: map[*core.Function]*summary{}, contents: map[*core.Construct]*content{},
@@ -98,7 +99,7 @@ func Analyze(ctx context.Context, p *problem.Problem) (*Analysis, error) {
 	for a.stale = p.Body != nil; a.stale && ctx.Err() == nil; {
 		a.stale = false
 		a.pass++
-		a.expr(p.Body, a.initial())
+		a.expr(p.Body, a.admitted())
 	}
 	return a, ctx.Err()
 }
@@ -109,6 +110,9 @@ func universe(p *problem.Problem) *btt.Universe {
 		inputs[i] = btt.Input{Grammar: in.Grammar, Roots: in.Roots}
 		if in.Atomic != nil {
 			inputs[i].Value = lexicalForms(in.Atomic)
+			if usual := usualForms(p, in.Atomic); usual != nil {
+				inputs[i].Value = strlang.Intersect(inputs[i].Value, usual)
+			}
 		}
 	}
 	return btt.NewUniverse(inputs)
@@ -179,7 +183,7 @@ func (a *Analysis) Input(i int) Type {
 	t := oneOf(a.Universe.Input(i))
 	switch {
 	case in.Atomic != nil:
-		t = Scalar(values.OfType(in.Atomic))
+		t = Scalar(valuesOf(a.Problem, in.Atomic))
 	case !in.Document:
 		t = a.Step(t, xdm.Child, xdm.NodeTest{AnyKind: true})
 	}

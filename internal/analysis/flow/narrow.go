@@ -46,6 +46,9 @@ func (a *Analysis) lookup(s *scope, v *core.Var) Type {
 		return t
 	}
 	if g, ok := a.globals[v]; ok {
+		if t, ok := a.given.find(v); ok {
+			return t
+		}
 		return a.global(g)
 	}
 	return Anything()

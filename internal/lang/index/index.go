@@ -31,13 +31,17 @@ type Binder struct {
 }
 
 // New indexes a program, with an expression in place of its body. That may be nil.
-func New(p *core.Program, body core.Expr) *Index {
+// The others have the focus of the body.
+func New(p *core.Program, body core.Expr, others ...core.Expr) *Index {
 	x := &Index{
 		program: p, parents: map[core.Expr]core.Expr{}, bodies: map[core.Expr]*core.Function{},
 		calls: map[*core.Function][]*core.Apply{}, uses: map[*core.Var][]*core.VarRef{}, binders: map[*core.Var]Binder{},
 		numbering: newNumbering(),
 	}
 	x.add(body)
+	for _, e := range others {
+		x.add(e)
+	}
 	if p.Context != nil {
 		x.add(p.Context.Value)
 	}

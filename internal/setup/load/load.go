@@ -20,6 +20,7 @@ import (
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/internal/setup/settings"
+	"github.com/xqtc/xqtc/internal/types/feature"
 	"github.com/xqtc/xqtc/internal/types/grammar"
 	"github.com/xqtc/xqtc/xquery"
 )
@@ -33,6 +34,9 @@ type Options struct {
 	Docs, Vars map[string]string
 	Overlay    map[string]string
 	Workspace  *Workspace // may be nil
+
+	With, Without, Assume []string
+	Strict                bool
 }
 
 // Schemas returns the schemas that the options name.
@@ -55,6 +59,7 @@ type Loaded struct {
 	Sought   []string         // the catalogs that were consulted, and where files were looked for
 	Premises []source.Premise // what was not found, was skipped, or is taken on trust
 	Strict   bool             // the settings allow a proof no premise
+	Refused  feature.Set      // the features that the user says inputs do not have
 	// Resolver finds the files that the schemas refer to.
 	Resolver *catalog.Resolver
 }
@@ -125,12 +130,15 @@ func Queries(paths []string, opts Options) (*Loaded, error) {
 		l.trust(s)
 		l.lostImports(s)
 	}
+	if err := l.describeInputs(paths...); err != nil {
+		return nil, err
+	}
 	return l.finish(), nil
 }
 
 // Schemas loads the question whether every document of one schema is valid for another.
-func Schemas(from, to string, workspace *Workspace) (*Loaded, error) {
-	l, err := newLoader(".", Options{Workspace: workspace})
+func Schemas(from, to string, opts Options) (*Loaded, error) {
+	l, err := newLoader(".", opts)
 	if err != nil {
 		return nil, err
 	}
@@ -153,6 +161,9 @@ func Schemas(from, to string, workspace *Workspace) (*Loaded, error) {
 	l.Compat, l.Strict = true, l.settings != nil && l.settings.IsStrict()
 	l.Inputs = []problem.Input{{Bind: problem.Context, Document: true, Grammar: old.grammar, Roots: old.roots}}
 	l.Output = &problem.Output{Grammar: next.grammar, Roots: next.roots}
+	if err := l.describeInputs(); err != nil {
+		return nil, err
+	}
 	return l.finish(), nil
 }
 
@@ -173,6 +184,7 @@ func Schema(name string, all bool, workspace *Workspace) (g *grammar.Grammar, ro
 func (l *loader) finish() *Loaded {
 	l.Body, l.Resolver = l.Program.Body, l.schemas().Resolver()
 	l.assume(l.resolver.Skipped()...)
+	l.focusConditions()
 	if l.Sought = l.resolver.Sought(); l.Output != nil {
 		l.unchecked(l.Output)
 	}

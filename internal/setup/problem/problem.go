@@ -11,6 +11,7 @@ import (
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/cfg"
+	"github.com/xqtc/xqtc/internal/types/feature"
 	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
@@ -23,6 +24,9 @@ type Problem struct {
 	Then   []*core.Program
 	Inputs []Input
 	Output *Output // of the last stage; nil when only run-time errors count
+	// Conditions narrow the inputs. With and Without are the features that they have, or lack, other than by default.
+	Conditions    []Condition
+	With, Without feature.Set
 	// Compat says that the query is the identity and was not written by the user,
 	// so findings belong to the schemas.
 	Compat bool

@@ -73,6 +73,9 @@ func (t *Type) parse(lexical string, at *xmltree.Node) (value, error) {
 	if t.spacesOnly && strings.ContainsAny(lexical, "\t\n\r") {
 		return value{}, reject(lexical, "has a tab or line end, which %s does not allow", t.label())
 	}
+	if t.unpadded && isPadded(lexical) {
+		return value{}, reject(lexical, "has padding, which inputs are said not to have")
+	}
 	v, err := t.parseUnrestricted(t.whitespace.apply(lexical), at)
 	if err != nil {
 		return value{}, err

@@ -34,6 +34,7 @@ const unlimited = -1
 type facets struct {
 	whitespace           whitespace
 	spacesOnly           bool // no tab or line end, even as padding
+	unpadded             bool // no whitespace at either end
 	minLength, maxLength int
 	patterns             []pattern // all must match
 	choices              *choices

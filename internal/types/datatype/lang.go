@@ -51,6 +51,9 @@ func (t *Type) enclosure() enclosure {
 		default:
 			t.langs = t.normalForms().each(t.whitespace.preimage)
 		}
+		if t.unpadded {
+			t.langs = t.langs.and(exactly(unpaddedForms()))
+		}
 		if t.spacesOnly {
 			t.langs = t.langs.and(exactly(strlang.MustPattern(`[^\t\n\r]*`)))
 		}

@@ -49,7 +49,7 @@ func (t *Type) narrows(u *Type) bool {
 
 // readsLike reports whether, u's own facets aside, u accepts what t does and finds the same value in it.
 func (t *Type) readsLike(u *Type) bool {
-	if t.variety != u.variety || t.whitespace != u.whitespace || u.spacesOnly && !t.spacesOnly {
+	if t.variety != u.variety || t.whitespace != u.whitespace || u.spacesOnly && !t.spacesOnly || u.unpadded && !t.unpadded {
 		return false
 	}
 	switch t.variety {

@@ -11,6 +11,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/types/datatype"
+	"github.com/xqtc/xqtc/internal/types/feature"
 )
 
 // A Language is a schema language. They differ in a few rules that patterns do not show.
@@ -44,7 +45,11 @@ type Grammar struct {
 
 	// Compiled is where the automata built from the grammar are kept, so that they are freed with it.
 	Compiled atomic.Value
-	variants sync.Map // see Variant
+	variants sync.Map // see Variant and Having
+
+	// Extras are the features that its documents have, as inputs, though by default they do not. See Having.
+	Extras   feature.Set
+	declared *Grammar
 }
 
 // Variant returns a declaration that is built from those of g, the same one each time for a key.
@@ -88,7 +93,7 @@ type Pattern struct {
 	Element   *Element       // of a Child
 	Attribute *Attribute     // of an Attr
 	Type      *datatype.Type // of a Data
-	Wild      bool           // of a Child that a wildcard admits, rather than a declaration naming it
+	Wild      bool           // of a Child or an Attr that a wildcard admits, rather than a declaration naming it
 	Span      source.Span
 }
 
@@ -111,6 +116,8 @@ type Element struct {
 	// Subtypes lists the named complex types for which Retype answers, the declared type included.
 	Subtypes func() []xmltree.Name
 	Keys     []*Key
+
+	declared *Element // see Having
 }
 
 // An Attribute is an attribute declaration, or what a wildcard admits.

@@ -1,0 +1,43 @@
+package oblige
+
+import (
+	"slices"
+
+	. "github.com/xqtc/xqtc/infer/internal/kernel"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/setup/problem"
+)
+
+// Admitted claims that the conditions on the inputs may all be true. It is what a guard around the whole query would
+// claim, as in if (/order/due) then … else (), so it is true of every input that counts.
+func (c *Ledger) Admitted() *Claim {
+	all := Always
+	for _, cond := range c.Flow.Problem.Conditions {
+		all = c.AndThen(all, func() *Claim { return c.Condition(cond.Expr, c.Initial).Yes })
+	}
+	return all
+}
+
+// inCondition reports whether e is part of a condition on the inputs. An error there only leaves an input out.
+func (c *Ledger) inCondition(e core.Expr) bool {
+	conditions := c.Flow.Problem.Conditions
+	for len(conditions) > 0 && c.Program.Parent(e) != nil {
+		e = c.Program.Parent(e)
+	}
+	return slices.ContainsFunc(conditions, func(cond problem.Condition) bool { return cond.Expr == e })
+}
+
+// noting returns the obligation's violation. It also notes whether that is so in every env in which it is asked for.
+func (o *Obligation) noting(in *Env) *Claim {
+	c, before := o.c, o.c.Gap
+	c.Gap = nil
+	p := o.broken(in)
+	o.asked, o.varies = true, o.varies || p != Always || c.Gap != nil
+	if before != nil {
+		c.Gap = before
+	}
+	return p
+}
+
+// Certain reports whether the formulas so far say that the obligation is broken wherever it is reached.
+func (o *Obligation) Certain() bool { return o.asked && !o.varies && len(o.Suspects) == 0 }

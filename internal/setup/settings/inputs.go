@@ -1,0 +1,65 @@
+package settings
+
+import (
+	"slices"
+
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/types/feature"
+)
+
+// Inputs say what inputs are like, beyond their schemas.
+type Inputs struct {
+	With, Without feature.Set // they have no member in common
+	Assume        []Assumption
+}
+
+// An Assumption is an XQuery condition on the inputs.
+type Assumption struct {
+	Text    string
+	Span    source.Span // nowhere for a flag
+	General bool        // it is for every query that has what it speaks of
+}
+
+type inputsTable struct {
+	With    []string `toml:"with"`
+	Without []string `toml:"without"`
+	Assume  []string `toml:"assume"`
+}
+
+// ParseInputs reads the lists of the keys with, without and assume. The function gives the place of each key.
+// A feature that is named wins over "all".
+func ParseInputs(with, without, assume []string, at func(key string) source.Span) (in Inputs, err error) {
+	if in.With, err = feature.Parse(at("with"), with...); err != nil {
+		return in, err
+	}
+	if in.Without, err = feature.Parse(at("without"), without...); err != nil {
+		return in, err
+	}
+	switch both := in.With & in.Without; {
+	case both == 0:
+	case (in.With == feature.All) == (in.Without == feature.All):
+		return in, source.Errorf(at("without"), "inputs cannot be both with and without %s", both.Names()[0])
+	case in.With == feature.All:
+		in.With &^= both
+	default:
+		in.Without &^= both
+	}
+	for _, text := range assume {
+		in.Assume = append(in.Assume, Assumption{Text: text, Span: at("assume")})
+	}
+	return in, nil
+}
+
+// inputs reads the keys of a table, or with no prefix those at the top.
+func (r reader) inputs(prefix string, table inputsTable) (Inputs, error) {
+	in, err := ParseInputs(table.With, table.Without, table.Assume, func(key string) source.Span { return r.at(prefix + key) })
+	for i := range in.Assume {
+		in.Assume[i].General = prefix == ""
+	}
+	return in, err
+}
+
+// Or returns in, with what other says of the features that in does not name, and with the assumptions of both.
+func (in Inputs) Or(other Inputs) Inputs {
+	return Inputs{in.With | other.With&^in.Without, in.Without | other.Without&^in.With, slices.Concat(other.Assume, in.Assume)}
+}
