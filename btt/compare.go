@@ -35,13 +35,19 @@ func Compare(ctx context.Context, from *Schema, fromRoots []*grammar.Element, to
 	for len(c.queue) > 0 && ctx.Err() == nil {
 		c.step()
 	}
+	var declared []*goal
 	for _, g := range c.all {
+		if len(g.flaws) > 0 && g.newlyDeclared() {
+			declared = append(declared, g)
+			continue
+		}
 		for _, f := range g.flaws {
 			if ctx.Err() == nil {
 				c.confirm(g, f)
 			}
 		}
 	}
+	c.confirmDeclared(declared)
 	c.settleConcerns()
 	for _, l := range c.alike {
 		if l.parents != nil {
@@ -122,6 +128,33 @@ func (c *comparison) confirm(g *goal, f flaw) {
 			what = f.name.Local + " in " + what
 		}
 		c.doubt(e.Span, "the second schema may refuse "+what+", but no valid document was found that shows it")
+	}
+}
+
+// maxNamed is how many elements are named in one message.
+const maxNamed = 8
+
+// confirmDeclared reports as one change the elements that a wildcard left open, and that now have a declaration.
+func (c *comparison) confirmDeclared(goals []*goal) {
+	for i, g := range goals {
+		before := len(c.breaks)
+		if c.ctx.Err() == nil {
+			c.confirm(g, g.flaws[0])
+		}
+		if len(c.breaks) == before {
+			continue
+		}
+		var names []string
+		for _, other := range goals[i+1:] {
+			names = append(names, "<"+other.name.Local+">")
+		}
+		if names = slices.Compact(slices.Sorted(slices.Values(names))); len(names) > maxNamed {
+			names = append(names[:maxNamed], fmt.Sprintf("and %d more", len(names)-maxNamed))
+		}
+		if c.breaks = c.breaks[:before+1]; names != nil {
+			c.breaks[before].Problem.Message += " (a wildcard of the first schema lets it hold anything; likewise " + strings.Join(names, ", ") + ")"
+		}
+		return
 	}
 }
 

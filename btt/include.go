@@ -226,10 +226,21 @@ func (in *inclusion) explore(g *goal) {
 	}
 	for _, start := range x.attributes() {
 		x.childless(start)
-		if g.shape.Value == nil && (in.thorough || !g.failed) {
+		if g.shape.Value == nil && x.wantsMore() {
 			x.children(start)
 		}
 	}
+}
+
+// wantsMore reports whether there is a use for further flaws of the goal.
+func (x *exploration) wantsMore() bool {
+	return !x.failed || x.thorough && (len(x.flaws) == 0 || !x.newlyDeclared())
+}
+
+// newlyDeclared reports whether the goal holds what a wildcard leaves open against a declaration of its name.
+// Nearly anything is a flaw there, and all have that one cause.
+func (g *goal) newlyDeclared() bool {
+	return !g.shape.Element.Names.Finite() && len(g.candidates) == 1 && g.candidates[0].Names.Finite()
 }
 
 func (x *exploration) addRivals(i int, e *grammar.Element) {

@@ -201,7 +201,7 @@ func (x *exploration) product(start opening, content *grammar.Pattern, theirs []
 		budget = compareBudget
 	}
 	s.push(pairing{pairingKey: pairingKey{pos: x.nfa.Start(content), standing: s.intern(states)}}, 0)
-	for p, cost, ok := s.queue.Pop(); ok && (x.thorough || !x.failed); p, cost, ok = s.queue.Pop() {
+	for p, cost, ok := s.queue.Pop(); ok && x.wantsMore(); p, cost, ok = s.queue.Pop() {
 		if s.steps > budget || x.ctx.Err() != nil {
 			x.flawed(flaw{kind: "limit", reason: fmt.Sprintf("comparing its content models takes more than the limit of %d steps", budget)})
 			return true
@@ -336,6 +336,11 @@ func (s *search) child(p pairing, m nfa.Move, name xmltree.Name, cost int) {
 				return s.tree(&trail{p.trail, func(*sampler) *xmltree.Node { return tree }}, m.Next)(g)
 			}
 		}
+		// What a wildcard admits may have any xsi:type. If it does not fit its new declaration without one, that says all.
+		if child.newlyDeclared() && !child.explored {
+			child.explored = true
+			s.explore(child)
+		}
 		for _, o := range child.outcomes {
 			matched := candidates
 			if o.matched != firstN(len(candidates)) {
@@ -350,6 +355,9 @@ func (s *search) child(p pairing, m nfa.Move, name xmltree.Name, cost int) {
 			if key, cost := (pairingKey{m.Next, next, true}), addSizes(cost, child.size); s.improves(key, cost) {
 				s.push(pairing{key, &trail{p.trail, renaming(o.tree, name)}}, cost)
 			}
+		}
+		if child.failed && child.newlyDeclared() {
+			break
 		}
 	}
 }

@@ -60,8 +60,25 @@ func (r *repair) proposal(holder *core.Construct) proposal {
 // A step is one kind of repair to the children of a holder.
 type step func(r *repair, holder *core.Construct, decl *grammar.Element)
 
+// A trouble is what the repairs of children depend on. One element may have hundreds of faults with the same.
+type trouble struct {
+	holder  *core.Construct
+	missing bool
+}
+
 // forChildren tries ever wider repairs of an element's children.
-func (q *query) forChildren(f fault) (all []proposal) {
+func (q *query) forChildren(f fault) []proposal {
+	key := trouble{f.holder, f.Code == codes.MissingElement}
+	if q.repairs == nil {
+		q.repairs = map[trouble][]proposal{}
+	}
+	if q.repairs[key] == nil {
+		q.repairs[key] = q.repairChildren(f)
+	}
+	return slices.Clone(q.repairs[key])
+}
+
+func (q *query) repairChildren(f fault) (all []proposal) {
 	rename, copies, reorder := (*repair).renameChildren, (*repair).mendCopies, (*repair).reorder
 	prune, fill := (*repair).prune, (*repair).fill
 	plans := [][]step{{rename}, {rename, reorder}, {rename, copies}, {rename, copies, reorder}}

@@ -22,18 +22,29 @@ func (r *repair) fill(holder *core.Construct, decl *grammar.Element) {
 		return
 	}
 	slots := r.ranked(holder.Content, m)
+	fed := map[*grammar.Element][]int{}
+	for i, slot := range slots {
+		decls, _ := r.gives(slot.Expr, m)
+		for _, decl := range decls {
+			fed[decl] = append(fed[decl], i)
+		}
+	}
 	var first []string // the placeholders that go before every piece
 	for _, field := range m.shape.Model().Record().Fields {
 		expected := field.Start().Expected()
 		if field.Start().Accepting() || len(expected) == 0 {
 			continue
 		}
-		feeders := slices.DeleteFunc(slices.Clone(slots), func(slot ranked) bool {
-			decls, _ := r.gives(slot.Expr, m)
-			return !slices.ContainsFunc(decls, func(d *grammar.Element) bool { return slices.Contains(field.Elements(), d) })
-		})
+		var feeders []int
+		for _, decl := range field.Elements() {
+			feeders = append(feeders, fed[decl]...)
+		}
+		feeders = slices.Compact(slices.Sorted(slices.Values(feeders)))
+		if len(feeders) > 1 || len(feeders) == 1 && r.Of(slots[feeders[0]].Expr).Min > 0 {
+			continue
+		}
 		text, ok := r.placeholder(expected[0], holder.Scope)
-		if !ok || len(feeders) > 1 || len(feeders) == 1 && r.Of(feeders[0].Expr).Min > 0 {
+		if !ok {
 			continue
 		}
 		r.lossy = true
@@ -41,7 +52,7 @@ func (r *repair) fill(holder *core.Construct, decl *grammar.Element) {
 		before := slices.IndexFunc(slots, func(slot ranked) bool { return slot.rank > m.usage[expected[0]].rank })
 		switch {
 		case len(feeders) == 1:
-			r.around("fall back on a placeholder for %s", name, r.fallback(feeders[0].Expr, text))
+			r.around("fall back on a placeholder for %s", name, r.fallback(slots[feeders[0]].Expr, text))
 		case len(slots) == 0:
 			first = append(first, text)
 			r.do("add a placeholder for %s", name)

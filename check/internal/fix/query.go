@@ -24,6 +24,7 @@ type query struct {
 	result   *grammar.Element // stands for a document that holds the result
 	places   map[*core.Construct]slot
 	models   map[*grammar.Element]*model
+	repairs  map[trouble][]proposal
 }
 
 // A slot is where a constructed element goes in the output.

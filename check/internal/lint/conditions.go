@@ -83,6 +83,9 @@ func (l *linter) condition(e core.Expr, g *guard, ifTrue, ifFalse string) flow.M
 
 // entangled reports whether a condition looks at nodes that a guard, or another part of it, looks at too.
 func (l *linter) entangled(e core.Expr, g *guard) bool {
+	if !l.affords(e.Span().End - e.Span().Start) {
+		return false
+	}
 	if logical, ok := e.(*core.Logical); ok {
 		return l.entangled(logical.Left, g) || l.entangled(logical.Right, &guard{outer: g, steps: stepsIn(logical.Left)})
 	}

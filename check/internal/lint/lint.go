@@ -61,6 +61,16 @@ type linter struct {
 	helper   bool               // the walk is in a function that may have other callers one day
 	barren   map[core.Expr]bool // the steps that only the oracle knows to be empty
 	warnings []Warning
+	work     int // spent on finding the questions for the oracle
+}
+
+// mostWork bounds the search for questions, which compares each step with all those of its guards.
+const mostWork = 200_000
+
+// affords counts work, and reports whether there was room for it.
+func (l *linter) affords(work int) bool {
+	l.work += work
+	return l.work <= mostWork
 }
 
 // A guard is a condition that is known to hold, or to fail, where the walk is.

@@ -50,6 +50,9 @@ func modelled(test xdm.NodeTest) bool {
 func (l *linter) related(e *core.Step, g *guard) bool {
 	for ; g != nil; g = g.outer {
 		for _, other := range g.steps {
+			if !l.affords(1) {
+				return false
+			}
 			parents := flow.Common(l.Focus(e).Nodes, l.Focus(other).Nodes)
 			same := e.Axis == other.Axis && e.Test == other.Test
 			if len(parents) > 0 && (same && !g.plain && l.testsPresence(other) || !same && l.exclude(parents[0], e, other)) {
@@ -82,7 +85,8 @@ func (l *linter) exclude(parent *btt.Node, a, b *core.Step) bool {
 		})
 		return most
 	}
-	return l.Of(a).Min == 0 && l.Of(b).Min == 0 && l.Of(a).Max == 1 && l.Of(b).Max == 1 && most(a) == 1 && most(b) == 1 && most(a, b) == 1
+	return l.Of(a).Min == 0 && l.Of(b).Min == 0 && l.Of(a).Max == 1 && l.Of(b).Max == 1 &&
+		l.affords(3*len(parent.Children())) && most(a) == 1 && most(b) == 1 && most(a, b) == 1
 }
 
 func (l *linter) emptyStep(e *core.Step) {

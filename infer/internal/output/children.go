@@ -70,11 +70,16 @@ func (c *Checker) childFlaws(h *Holder, sh *btt.Shape) (all []flaw) {
 			fed[field] = append(fed[field], p)
 		}
 	}
+	fits, placed := c.meets(h, l)
 	for i := range l.Fields {
-		all = append(all, c.fieldFlaw(h, l, i, fed[i]))
+		if fits[i] {
+			all = append(all, flaw{code: codes.UnexpectedElement})
+		} else {
+			all = append(all, c.fieldFlaw(h, l, i, fed[i]))
+		}
 	}
 	if l.Ordered {
-		all = append(all, c.orderFlaws(h, l, ranks)...)
+		all = append(all, c.orderFlaws(h, l, ranks, placed)...)
 	}
 	return all
 }
@@ -255,7 +260,7 @@ func (c *Checker) contest(f *fieldMachine, q int, it *Item, decls []*grammar.Ele
 }
 
 // orderFlaws has a flaw for each field that may come after a later one. The ranks are the fields that each part may feed.
-func (c *Checker) orderFlaws(h *Holder, l *layout, ranks [][]int) (all []flaw) {
+func (c *Checker) orderFlaws(h *Holder, l *layout, ranks [][]int, placed []bool) (all []flaw) {
 	highest, doubted := -1, map[int]bool{}
 	for i, fields := range ranks {
 		before := highest
@@ -266,7 +271,7 @@ func (c *Checker) orderFlaws(h *Holder, l *layout, ranks [][]int) (all []flaw) {
 			before = highest
 		}
 		for _, field := range fields {
-			if field < before && !doubted[field] {
+			if field < before && !doubted[field] && !placed[field] {
 				doubted[field] = true
 				all = append(all, c.orderFlaw(h, l, ranks, field, h.Parts[i]))
 			}
@@ -288,12 +293,21 @@ func (c *Checker) orderFlaw(h *Holder, l *layout, ranks [][]int, field int, at P
 	})
 	message := fmt.Sprintf("in %s, %s must come before the later children", h.label, l.Fields[field])
 	return flaw{at.Expr, codes.UnexpectedElement, message, 0, func(it *Item) *Claim {
-		var parts []Part
-		for i, fields := range ranks {
-			if len(fields) > 0 && fields[len(fields)-1] >= field {
-				parts = append(parts, h.Parts[i])
-			}
-		}
-		return c.Content(it, parts...)(m, before).When(wrong)
+		return c.Content(it, c.misordering(h, l, ranks, field)...)(m, before).When(wrong)
 	}}
+}
+
+// misordering returns the parts that may put a field after a later one. Once a part surely gives a later one, others add nothing.
+func (c *Checker) misordering(h *Holder, l *layout, ranks [][]int, field int) (parts []Part) {
+	past := false
+	for i, fields := range ranks {
+		if len(fields) == 0 || fields[len(fields)-1] < field || past && !slices.Contains(fields, field) {
+			continue
+		}
+		p := h.Parts[i]
+		parts = append(parts, p)
+		past = past || fields[0] > field && !p.T.Unknown && p.T.OfKind(xmltree.Element).Min > 0 &&
+			!c.NamesOf(p.T, xmltree.Element, c.Naming).Overlaps(l.strays)
+	}
+	return parts
 }

@@ -193,7 +193,17 @@ type copyTest struct {
 func (c *Checker) copyFlaws(h *Holder, layouts []*layout, p Part) []flaw {
 	copies := p.T
 	copies.Built = nil
+	byLocal := map[string][]*btt.Node{} // "" has those of wildcards
+	for _, n := range copies.OfKind(xmltree.Element).Nodes {
+		name, _ := c.InputNames(n, c.Naming).Single()
+		byLocal[name.Local] = append(byLocal[name.Local], n)
+	}
 	return Mapped(c.declarations(h, layouts, c.NamesOf(copies, xmltree.Element, c.Naming)), func(decl *grammar.Element) flaw {
+		name, single := c.NamesOfDecl(decl).Single()
+		if single && !copies.Unknown && byLocal[""] == nil &&
+			!slices.ContainsFunc(byLocal[name.Local], func(n *btt.Node) bool { return !c.FitsAsCopied(n, decl) }) {
+			return flaw{at: p.Expr, code: codes.InvalidContent}
+		}
 		names := c.NamesOfDecl(decl).Minus(h.contested)
 		message := "a copy of <" + decl.Label() + "> must be valid in " + h.label
 		return c.anyOf(p, codes.InvalidContent, message, copyTest{h, decl}, func(it *Item) *Claim {

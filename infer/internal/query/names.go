@@ -159,10 +159,14 @@ func ResolveIn(made *core.Construct, prefix string) (string, bool) {
 
 var BracedNames = sync.OnceValue(func() *strlang.Lang { return strlang.MustPattern(`Q\{[^{}]*\}[\i-[:]][\c-[:]]*`) })
 
-// Namesake returns x, if a constructor's name is node-name(x), name(x) or local-name(x).
+// Namesake returns x, if a constructor's name is node-name(x), name(x) or local-name(x), or one of the last two in fn:QName.
 func (c *Facts) Namesake(made *core.Construct) core.Expr {
-	if flow.IsCall(made.NameExpr, fn.Name) || flow.IsCall(made.NameExpr, fn.LocalName) {
-		return made.NameExpr.(*core.Call).Args[0]
+	name := made.NameExpr
+	if flow.IsCall(name, fn.QName) {
+		name = name.(*core.Call).Args[1]
+	}
+	if flow.IsCall(name, fn.Name) || flow.IsCall(name, fn.LocalName) {
+		return name.(*core.Call).Args[0]
 	}
 	return c.NameSource(made)
 }

@@ -214,6 +214,9 @@ func (c *Rules) aggregateIn(e *core.Call, in *Env, want values.Set) *Claim {
 // gives what a text does.
 func (c *Rules) nameIn(e *core.Call, in *Env, want values.Set) *Claim {
 	gives := func(kind xmltree.Kind, names xmltree.NameSet, prefix *string) bool {
+		if name, single := names.Single(); single && e.Func.ID == fn.LocalName && (kind == xmltree.Element || kind == xmltree.Attribute) {
+			return want.MayHold(xdm.NewString(name.Local))
+		}
 		return !flow.NameValues(e.Func.ID, kind, names, prefix).Intersect(want).IsEmpty()
 	}
 	from := c.StreamOf(e.Args[0], in)

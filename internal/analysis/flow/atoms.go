@@ -119,13 +119,27 @@ func (a *Analysis) Spelling(c *core.Construct) *strlang.Lang {
 	if a.spelling[c] || len(a.spelling) > 3 || len(c.Content) > manyLanguages || c.Name.Space == xmltree.XMLNamespace && c.Name.Local == "id" {
 		return strlang.Any()
 	}
+	key := spellingKey{c, len(a.spelling)}
+	if lang := a.spelt[key]; lang != nil {
+		return lang
+	}
 	a.spelling[c] = true
 	defer delete(a.spelling, c)
 	parts := make([]*strlang.Lang, len(c.Content))
 	for i, part := range a.parts(c) {
 		parts[i] = a.PartSpelling(c, part.Type)
 	}
-	return normalized(c, strlang.Concat(parts...))
+	if a.spelt == nil {
+		a.spelt = map[spellingKey]*strlang.Lang{}
+	}
+	a.spelt[key] = normalized(c, strlang.Concat(parts...))
+	return a.spelt[key]
+}
+
+// A spellingKey is a constructor, and how many others are being spelt around it.
+type spellingKey struct {
+	made  *core.Construct
+	depth int
 }
 
 // Spelt returns the items of a constructor's content that make up its string value.

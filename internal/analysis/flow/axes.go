@@ -38,7 +38,17 @@ func (a *Analysis) step(from Type, axis xdm.Axis, test xdm.NodeTest) Type {
 	if (axis == xdm.Child || axis == xdm.Attribute) && !from.HasOtherNodes() {
 		return a.inputChildren(from, axis, test)
 	}
-	return a.along(from, axis).Passing(xdm.ItemType{Node: &test}, true)
+	t := a.along(from, axis).Passing(xdm.ItemType{Node: &test}, true)
+	// Of two ancestors one is inside the other, so ancestor::a is one at most if no <a> may be inside another.
+	if up := axis == xdm.Ancestor || axis == xdm.AncestorOrSelf; up && from.OnlyInput() && t.Max > 1 && a.neverNest(t.Nodes) {
+		return t.Counted(t.Min, 1)
+	}
+	return t
+}
+
+func (a *Analysis) neverNest(nodes []*btt.Node) bool {
+	isAttribute := func(n *btt.Node) bool { return n.Kind == xmltree.Attribute }
+	return !slices.ContainsFunc(nodes, isAttribute) && len(Common(nodes, a.Below(nodes))) == 0
 }
 
 // inputChildren takes its counts from the content models.

@@ -54,6 +54,7 @@ type Analysis struct {
 	readAll      bool // the content of every constructor was read
 
 	opening, spelling map[*core.Construct]bool
+	spelt             map[spellingKey]*strlang.Lang // until some content grows
 	byName            map[*btt.Node]map[string][]btt.Occurrence
 	asked             map[*btt.Node]int
 	steps             map[stepKey]Type
@@ -285,8 +286,8 @@ func (a *Analysis) fill(c *core.Construct, parts []Type) {
 		a.constructors = append(a.constructors, c)
 	}
 	for i, part := range parts {
-		if known.parts[i].grow(part) && (known.read || a.readAll) {
-			a.stale = true
+		if known.parts[i].grow(part) {
+			a.stale, a.spelt = a.stale || known.read || a.readAll, nil
 		}
 	}
 }

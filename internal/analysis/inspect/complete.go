@@ -170,7 +170,7 @@ func (q *Query) elementNames(c *core.Construct) (all []Completion) {
 	for _, e := range slices.Concat(q.expectedAt(c), q.allowedAt(c, &budget)) {
 		if name, single := e.Names.Single(); single && !seen[name] {
 			seen[name] = true
-			all = append(all, q.constructed(name, e.Prefix, c, contentOf(e)))
+			all = append(all, q.constructed(name, e.Prefix, c, q.contentOf(e)))
 		}
 	}
 	return all

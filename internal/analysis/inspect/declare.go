@@ -31,7 +31,7 @@ func (q *Query) Declarations(s Site) (all []Declaration) {
 	}
 	if c, ok := s.Expr.(*core.Construct); ok {
 		for _, e := range q.Targets(c) {
-			add(e.Span, e.Names, func() string { return tag(c.Kind, e.Names) + " must hold " + contentOf(e) })
+			add(e.Span, e.Names, func() string { return tag(c.Kind, e.Names) + " must hold " + q.contentOf(e) })
 		}
 		for _, a := range q.attributeTargets(c) {
 			add(a.Span, a.Names, func() string { return tag(c.Kind, a.Names) + " must hold " + a.Type.String() })
@@ -39,7 +39,7 @@ func (q *Query) Declarations(s Site) (all []Declaration) {
 		return all
 	}
 	for _, n := range declared(q.TypeOf(s)) {
-		add(n.Span, n.Names, func() string { return tag(n.Kind, n.Names) + q.occurrence(s, n) + " holds " + holding(n) })
+		add(n.Span, n.Names, func() string { return tag(n.Kind, n.Names) + q.occurrence(s, n) + " holds " + q.holding(n) })
 	}
 	return all
 }
@@ -59,20 +59,23 @@ func declared(t flow.Type) (nodes []*btt.Node) {
 	return nodes
 }
 
-func holding(n *btt.Node) string {
+func (q *Query) holding(n *btt.Node) string {
 	switch {
 	case n.Type != nil:
 		return n.Type.String()
 	case n.Element != nil:
-		return contentOf(n.Element)
+		return q.contentOf(n.Element)
 	}
 	return "anything"
 }
 
 // contentOf returns a content model, cut to fit a line.
-func contentOf(e *grammar.Element) string {
+func (q *Query) contentOf(e *grammar.Element) string {
 	const most = 100
-	model := []rune(e.Content.String())
+	if q.models[e.Content] == "" {
+		q.models[e.Content] = e.Content.String()
+	}
+	model := []rune(q.models[e.Content])
 	if len(model) > most {
 		return string(model[:most]) + "…"
 	}
@@ -87,9 +90,18 @@ func (q *Query) occurrence(s Site, n *btt.Node) string {
 	}
 	for _, parent := range q.Focus(step).Nodes {
 		if parent.Kind == xmltree.Element && slices.ContainsFunc(parent.Children(), func(o btt.Occurrence) bool { return o.Node == n }) {
-			least, most := parent.Count(func(other *btt.Node) bool {
-				return other.Kind == n.Kind && other.Span == n.Span && other.Names.Overlaps(n.Names)
-			})
+			same := func(other *btt.Node) bool {
+				return other.Span == n.Span && other.Kind == n.Kind && other.Names.Overlaps(n.Names)
+			}
+			least, most, types := 0, 0, 0
+			for _, o := range parent.Children() {
+				if same(o.Node) {
+					least, most, types = o.Min, o.Max, types+1
+				}
+			}
+			if types > 1 {
+				least, most = parent.Count(same)
+			}
 			return fmt.Sprintf(", %s in %s,", often(least, most), tag(parent.Kind, parent.Names))
 		}
 	}
@@ -177,7 +189,15 @@ func (q *Query) targets(c *core.Construct, budget *int) []*grammar.Element {
 			return !e.Names.Has(c.Name)
 		})
 	}
-	if found := named(q.allowedAt(c, budget)); len(found) > 0 {
+	parents, found := q.parentsAt(c, budget)
+	for _, parent := range parents {
+		for _, e := range slices.Concat(q.allowedIn(parent)[c.Name.Local], q.allowedIn(parent)[""]) {
+			if !slices.Contains(found, e) {
+				found = append(found, e)
+			}
+		}
+	}
+	if found = named(found); len(found) > 0 {
 		return found
 	}
 	return named(slices.Concat(out.Roots, grammar.Descendants(out.Roots)))
@@ -185,15 +205,32 @@ func (q *Query) targets(c *core.Construct, budget *int) []*grammar.Element {
 
 // allowedAt returns the declarations of the elements that the output allows in the place of an expression.
 func (q *Query) allowedAt(e core.Expr, budget *int) []*grammar.Element {
+	parents, roots := q.parentsAt(e, budget)
+	return append(roots, grammar.Children(parents)...)
+}
+
+// parentsAt returns the declarations of the elements that may hold an expression, and the roots if it may be the result.
+func (q *Query) parentsAt(e core.Expr, budget *int) (parents, roots []*grammar.Element) {
 	holders, result := q.holders(e)
-	var parents []*grammar.Element
 	for _, holder := range holders {
 		parents = append(parents, q.targets(holder, budget)...)
 	}
 	if result && q.Problem.Output != nil {
-		return slices.Concat(q.Problem.Output.Roots, grammar.Children(parents))
+		roots = slices.Clone(q.Problem.Output.Roots)
 	}
-	return grammar.Children(parents)
+	return parents, roots
+}
+
+// allowedIn returns the children of a declaration by local name, with the wildcards under "".
+func (q *Query) allowedIn(parent *grammar.Element) map[string][]*grammar.Element {
+	if q.allowed[parent] == nil {
+		q.allowed[parent] = map[string][]*grammar.Element{}
+		for _, e := range parent.Content.Elements() {
+			name, _ := e.Names.Single()
+			q.allowed[parent][name.Local] = append(q.allowed[parent][name.Local], e)
+		}
+	}
+	return q.allowed[parent]
 }
 
 // attributesAt returns the declarations of the attributes that the output allows in the place of an expression.

@@ -14,12 +14,16 @@ import (
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/setup/load"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // A Query is an analysis that answers questions. It belongs to one goroutine.
 type Query struct {
 	*flow.Analysis
 	Program *core.Program
+
+	allowed map[*grammar.Element]map[string][]*grammar.Element // see allowedIn
+	models  map[*grammar.Pattern]string
 }
 
 // Open loads and analyses the query in a file.
@@ -36,7 +40,10 @@ func Open(ctx context.Context, path string, opts load.Options) (*Query, error) {
 }
 
 // New wraps an analysed query.
-func New(a *flow.Analysis) *Query { return &Query{Analysis: a, Program: a.Problem.Program} }
+func New(a *flow.Analysis) *Query {
+	return &Query{Analysis: a, Program: a.Problem.Program,
+		allowed: map[*grammar.Element]map[string][]*grammar.Element{}, models: map[*grammar.Pattern]string{}}
+}
 
 // Main returns the function whose one call is the whole body of the query, or nil.
 func (q *Query) Main() *core.Function {

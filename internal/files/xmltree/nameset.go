@@ -30,7 +30,10 @@ func NamesIn(space string) NameSet { return NameSet{spaces: []string{space}} }
 func AllNames() NameSet { return NameSet{others: true} }
 
 func compareNames(a, b Name) int {
-	return cmp.Or(strings.Compare(a.Local, b.Local), strings.Compare(a.Space, b.Space))
+	if order := strings.Compare(a.Local, b.Local); order != 0 {
+		return order
+	}
+	return strings.Compare(a.Space, b.Space)
 }
 
 // HasSpace reports whether s holds all but finitely many names of a namespace.
@@ -105,8 +108,14 @@ func (s NameSet) Overlaps(t NameSet) bool {
 		return slices.ContainsFunc(s.names, t.Has)
 	case t.Finite():
 		return slices.ContainsFunc(t.names, s.Has)
+	case s.others && t.others || slices.ContainsFunc(s.spaces, s.sharesSpace(t)) || slices.ContainsFunc(t.spaces, s.sharesSpace(t)):
+		return true
 	}
 	return !s.Intersect(t).IsEmpty()
+}
+
+func (s NameSet) sharesSpace(t NameSet) func(string) bool {
+	return func(space string) bool { return s.HasSpace(space) && t.HasSpace(space) }
 }
 
 func (s NameSet) merge(t NameSet, op func(a, b bool) bool) NameSet {
@@ -116,11 +125,22 @@ func (s NameSet) merge(t NameSet, op func(a, b bool) bool) NameSet {
 	r.spaces = slices.DeleteFunc(slices.Compact(spaces), func(space string) bool {
 		return op(s.HasSpace(space), t.HasSpace(space)) == r.others
 	})
-	names := slices.Concat(s.names, t.names)
-	slices.SortFunc(names, compareNames)
-	r.names = slices.DeleteFunc(slices.Compact(names), func(n Name) bool {
-		return op(s.Has(n), t.Has(n)) == r.HasSpace(n.Space)
-	})
+	for left, right := s.names, t.names; len(left)+len(right) > 0; {
+		order := cmp.Compare(len(right), len(left))
+		if len(left) > 0 && len(right) > 0 {
+			order = compareNames(left[0], right[0])
+		}
+		var n Name
+		if order <= 0 {
+			n, left = left[0], left[1:]
+		}
+		if order >= 0 {
+			n, right = right[0], right[1:]
+		}
+		if op(s.HasSpace(n.Space) != (order <= 0), t.HasSpace(n.Space) != (order >= 0)) != r.HasSpace(n.Space) {
+			r.names = append(r.names, n)
+		}
+	}
 	return r
 }
 

@@ -287,6 +287,9 @@ func Intersect(operands ...*Lang) *Lang {
 		}
 		return subs[i]
 	}
+	if len(subs) > fewExclusions {
+		subs = mergeExclusions(subs)
+	}
 	if len(subs) <= pairwiseLimit {
 		subs = mergePairs(subs, meetPair)
 	}
@@ -294,6 +297,25 @@ func Intersect(operands ...*Lang) *Lang {
 		return none
 	}
 	return junction(kindAnd, subs, all)
+}
+
+// fewExclusions is the number of operands from which those that leave out some literals are made one.
+const fewExclusions = 8
+
+// mergeExclusions turns ¬"a" ∩ ¬"b" into ¬("a" ∪ "b"). The cases of a long switch would otherwise each be a factor of every step.
+func mergeExclusions(subs []*Lang) []*Lang {
+	var excluded []*Lang
+	subs = slices.DeleteFunc(subs, func(l *Lang) bool {
+		finite := l.kind == kindNot && l.subs[0].plain && l.subs[0].longest < unbounded
+		if finite {
+			excluded = append(excluded, l.subs[0])
+		}
+		return finite
+	})
+	if excluded == nil {
+		return subs
+	}
+	return canonical(flatten(subs, []*Lang{Complement(Union(excluded...))}, kindAnd))
 }
 
 // meetPair returns a single term for a ∩ b, or nil.
