@@ -29,7 +29,7 @@ func (pr *prover) review(listings bool) {
 		}
 		q := inspect.New(s.analysis)
 		if len(pr.problem.Gaps) == 0 { // or else more can happen than the inputs show
-			for _, w := range lint.Find(q, &oracle{pr.ctx, s, warningQuestions}) {
+			for _, w := range append(lint.Find(q, &oracle{pr.ctx, s, warningQuestions}), lint.Unused(q)...) {
 				pr.report.Findings = append(pr.report.Findings, Finding{Status: Warning, Code: string(w.Code), Message: w.Message, Place: PlaceOf(w.Span), Help: w.Help})
 			}
 		}

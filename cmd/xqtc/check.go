@@ -1,8 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"strings"
 
@@ -111,21 +113,50 @@ func judging(checks func(context.Context, *cli.Context, check.Options) (*report.
 			err = mendAll(ctx, c, run, opts)
 		}
 		if err != nil {
-			return err
+			return unusableRun(c, format, err)
 		}
 		if c.Bool("diff") {
 			format = unusableFiles(c.App.ErrWriter)
 		}
-		if path := c.String("write-baseline"); path != "" && ctx.Err() == nil {
-			if baseline, err = project.WriteBaseline(path, run.Files); err != nil {
-				return err
-			}
+		var unwritten error
+		if path := c.String("write-baseline"); path != "" {
+			baseline, unwritten = writeBaseline(ctx, path, run)
 		}
 		if baseline != nil {
 			baseline.Apply(run.Files)
 		}
-		return conclude(c, format, run)
+		outcome := conclude(c, format, run)
+		if unwritten != nil && (outcome == nil || ctx.Err() == nil) {
+			return unwritten
+		} else if unwritten != nil {
+			fail(c.App.ErrWriter, unwritten)
+		}
+		return outcome
 	}
+}
+
+// writeBaseline records the findings of a run. One that was cut short lacks some, so it leaves the old baseline.
+func writeBaseline(ctx context.Context, path string, run *report.Run) (*project.Baseline, error) {
+	if ctx.Err() != nil {
+		return nil, fmt.Errorf("the baseline %s was not written, since the check was cut short", path)
+	}
+	baseline, err := project.WriteBaseline(path, run.Files)
+	if err != nil {
+		return nil, fmt.Errorf("the baseline %s was not written: %w", path, err)
+	}
+	return baseline, nil
+}
+
+// unusableRun returns the error that ended a run. A format for programs is still written, since one waits for it.
+func unusableRun(c *cli.Context, format report.Format, err error) error {
+	if c.String("format") == "text" || c.Bool("diff") {
+		return err
+	}
+	run := &report.Run{Files: []report.File{{Path: cmp.Or(c.Args().First(), "."), Err: err}}, Version: c.App.Version}
+	if failed := format(c.App.Writer, run, report.Options{}); failed != nil {
+		return failed
+	}
+	return err
 }
 
 func conclude(c *cli.Context, format report.Format, run *report.Run) error {

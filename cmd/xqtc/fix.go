@@ -6,11 +6,10 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"slices"
-	"strings"
 	"sync"
 
-	"github.com/rogpeppe/go-internal/diff"
 	"github.com/urfave/cli/v2"
 
 	"github.com/xqtc/xqtc/check"
@@ -63,20 +62,29 @@ func mendAll(ctx context.Context, c *cli.Context, run *report.Run, opts check.Op
 	workers.Wait()
 	for i, m := range mendings {
 		f := &run.Files[i]
+		if m.err == nil && m.after == nil {
+			continue
+		}
 		switch {
 		case m.err != nil:
-			f.Report, f.Err = nil, m.err
-		case m.after == nil:
+		case leadsAway(f.Path, c.Args().Slice(), opts.Workspace):
+			m.err = fmt.Errorf("it is a link to %s, which is outside the project", source.RealPath(f.Path))
 		case c.Bool("diff"):
-			if _, err := c.App.Writer.Write(m.patch(isTerminal(c.App.Writer))); err != nil {
+			if err := m.writePatch(c.App.Writer, c.App.ErrWriter); err != nil {
 				return err
 			}
 		default:
-			if f.Report, f.Err = nil, m.save(); f.Err == nil {
+			if m.err = m.save(); m.err == nil {
 				f.Report = m.Report
 				for _, title := range m.Titles {
 					f.Report.Notes = append(f.Report.Notes, "fixed: "+title)
 				}
+			}
+		}
+		if m.err != nil { // the file is as it was, and so are its findings
+			f.Report.Notes = append(f.Report.Notes, "not fixed: "+m.err.Error())
+			if c.Bool("diff") {
+				note(c.App.ErrWriter, f.Path+" is left out: "+m.err.Error())
 			}
 		}
 	}
@@ -107,26 +115,24 @@ func (m mending) save() error {
 	}
 	if !bytes.Equal(now, m.before) {
 		return &source.Error{Span: source.Span{File: m.file}, Hint: "if nothing else is writing it, save it as UTF-8",
-			Message: "the fixes were not applied: the file has changed, or its encoding would not keep every byte"}
+			Message: "the file has changed, or its encoding would not keep every byte"}
 	}
 	return atomicfile.Write(m.file.Path, m.after)
 }
 
-// patch returns a unified diff: of the bytes, for patch(1), unless they are UTF-16 or go to a terminal.
-func (m mending) patch(terminal bool) []byte {
-	before, after := m.before, m.after
-	if terminal || bytes.IndexByte(before, 0) >= 0 {
-		before, after = []byte(m.file.Text), []byte(m.Text)
+// leadsAway reports whether a query is a link to a file outside its project: the folder of its
+// settings, the folders that were named, and its own.
+func leadsAway(path string, named []string, workspace *check.Workspace) bool {
+	homes := append(slices.Clip(named), filepath.Dir(path))
+	if s, _ := workspace.Settings(filepath.Dir(path)); s != nil { // the check has read them
+		homes = append(homes, filepath.Dir(s.Path))
+	} else if len(named) == 0 {
+		homes = append(homes, ".")
 	}
-	patch := diff.Diff(m.file.Path, before, m.file.Path, after)
-	if !terminal {
-		return patch
-	}
-	var shown []byte
-	for line := range strings.Lines(string(patch)) {
-		shown = fmt.Appendln(shown, report.Escape(strings.ReplaceAll(strings.TrimRight(line, "\r\n"), "\t", "    ")))
-	}
-	return shown
+	return !slices.ContainsFunc(homes, func(home string) bool {
+		way, err := filepath.Rel(source.RealPath(home), source.RealPath(path))
+		return err == nil && way != "." && filepath.IsLocal(way)
+	})
 }
 
 // unusableFiles is the format that goes with a diff: it says only which files were left out.

@@ -24,20 +24,24 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 	if len(args) < 2 || app.Command(args[1]) == nil {
 		return args, nil
 	}
-	takesValue := map[string]bool{"help": false, "h": false}
+	takesValue, repeats, given := map[string]bool{"help": false, "h": false}, map[string]bool{}, map[string]string{}
 	for _, flag := range app.Command(args[1]).Flags {
 		_, isSwitch := flag.(*cli.BoolFlag)
+		_, repeats[flag.Names()[0]] = flag.(*cli.StringSliceFlag)
 		takesValue[flag.Names()[0]] = !isSwitch
 	}
 	flags, plain := slices.Clone(args[:2]), []string{"--"}
 	for i := 2; i < len(args); i++ {
-		name, _, joined := strings.Cut(strings.TrimLeft(args[i], "-"), "=")
+		name, value, joined := strings.Cut(strings.TrimLeft(args[i], "-"), "=")
 		needsValue, known := takesValue[name]
 		switch {
 		case args[i] == "--":
 			return slices.Concat(flags, plain, args[i+1:]), nil
 		case args[i] == "-" || !strings.HasPrefix(args[i], "-"):
 			plain = append(plain, args[i])
+			continue
+		case name == "help" || name == "h":
+			return []string{args[0], args[1], "--help"}, nil
 		case !known:
 			return nil, unknownFlag(args[1], name, takesValue)
 		case !needsValue || joined:
@@ -45,9 +49,13 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 		case i+1 == len(args):
 			return nil, fmt.Errorf("--%s needs a value", name)
 		default:
-			flags = append(flags, args[i], args[i+1])
+			flags, value = append(flags, args[i], args[i+1]), args[i+1]
 			i++
 		}
+		if first, twice := given[name]; twice && needsValue && !repeats[name] && first != value {
+			return nil, fmt.Errorf("--%s is given twice, as %q and as %q; it takes one value", name, first, value)
+		}
+		given[name] = value
 	}
 	return append(flags, plain...), nil
 }

@@ -10,7 +10,6 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"syscall"
 
 	"github.com/urfave/cli/v2"
@@ -34,6 +33,7 @@ const (
 func (s status) Error() string { return fmt.Sprintf("exit status %d", int(s)) }
 
 func main() {
+	cli.VersionPrinter = func(c *cli.Context) { _, _ = fmt.Fprintln(c.App.Writer, versionLine()) } // as the library's does
 	paceCollector()
 	os.Exit(execute(os.Args, os.Stdout, os.Stderr))
 }
@@ -122,12 +122,4 @@ func usageError(c *cli.Context, err error, _ bool) error {
 // wrongArguments is the error of a command that was given too many or too few.
 func wrongArguments(c *cli.Context) error {
 	return usageError(c, fmt.Errorf("the form is %s %s", c.Command.HelpName, c.Command.ArgsUsage), false)
-}
-
-// version returns the module's version, as the Go toolchain recorded it.
-func version() string {
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		return info.Main.Version
-	}
-	return "(devel)"
 }

@@ -52,6 +52,8 @@ const (
 	EmptyPath         Code = "empty-path"
 	ConstantCondition Code = "constant-condition"
 	DeadBranch        Code = "dead-branch"
+	UnusedVariable    Code = "unused-variable"
+	UnusedFunction    Code = "unused-function"
 	UnusedIgnore      Code = "unused-ignore"
 	SecondOpinion     Code = "second-opinion"
 )

@@ -116,12 +116,19 @@ func (q *query) onlyIf(operation, operand core.Expr, t test, lossless bool) (all
 		})
 	}
 	lossless = lossless && alone(operation, operand)
-	inPlace := proposal{"evaluate " + operation.Span().Excerpt() + " only if " + t.meaning, []edit{q.guard(operation, t.condition)}, lossless, operation.Span()}
+	// Where the operand may be absent and that is no error, the guard must give what the operation gave.
+	quiet := q.Of(operand).Min == 0 && !failsOnNothing(operation, max(slices.Index(core.Children(operation), operand), 0))
+	call, _ := operation.(*core.Call)
+	_, givesNothing := operation.(*core.Cast)
+	givesNothing = givesNothing || call != nil && call.Func.Result.Min == 0
+	title := "evaluate " + operation.Span().Excerpt() + " only if " + t.meaning
+	inPlace := proposal{title, []edit{q.guard(operation, t.condition)}, lossless && (!quiet || givesNothing), operation.Span()}
 	e := operation
 	for ; isOperation(q.Index.Parent(e)); e = q.Index.Parent(e) {
 		lossless = lossless && alone(q.Index.Parent(e), e)
 	}
 	if c := asElement(q.Index.Parent(e)); c != nil && q.usageOf(c).optional {
+		lossless = lossless && (!quiet || givesNothing && e == operation && !q.mayBeEmpty(c))
 		all = append(all, proposal{"write " + tagOf(c) + " only if " + t.meaning, []edit{q.guard(c, t.condition)}, lossless && len(c.Content) == 1, c.Span()})
 	}
 	return append(all, inPlace)

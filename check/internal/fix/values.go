@@ -140,15 +140,15 @@ func (q *query) forComputedValue(c *core.Construct, value core.Expr, t *datatype
 	}
 	for _, has := range q.presence(from) {
 		if use.optional && (!nillable || strings.HasPrefix(has.condition, "exists(")) {
-			add(lone, "write "+tagOf(c)+" only if "+has.meaning, q.guard(c, has.condition))
+			add(lone && needsValue(t), "write "+tagOf(c)+" only if "+has.meaning, q.guard(c, has.condition))
 		} else if nillable {
-			add(true, "make "+tagOf(c)+" nil unless "+has.meaning,
+			add(needsValue(t), "make "+tagOf(c)+" nil unless "+has.meaning,
 				q.substitute(value, "if ("+has.condition+") then ", value.Span(), " else attribute xsi:nil { 'true' }"))
 		}
 	}
 	if q.Of(from).Max > 1 {
 		if use.repeatable && lone {
-			add(true, "write one "+tagOf(c)+" for each item of "+from.Span().Excerpt(),
+			add(q.holdsJustOne(value, t), "write one "+tagOf(c)+" for each item of "+from.Span().Excerpt(),
 				q.substitute(c, "for $item in "+from.Span().Text()+" return ", c.Span()), replace(from.Span(), "$item"))
 		}
 		add(false, "keep only the first item of "+from.Span().Excerpt(), firstOf(from))
@@ -181,7 +181,7 @@ func (q *query) forAttributeValue(a, holder *core.Construct) (all []proposal) {
 	}
 	for _, has := range q.presence(sourceOf(value)) {
 		if !use.Required {
-			all = append(all, onlyIf(has, true))
+			all = append(all, onlyIf(has, needsValue(use.Attribute.Type)))
 		}
 	}
 	for _, fits := range q.validity(sourceOf(value), use.Attribute.Type) {

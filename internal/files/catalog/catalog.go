@@ -49,6 +49,7 @@ func (r *Resolver) lookup(publicID, location string) (string, error) {
 	if r == nil {
 		return "", nil
 	}
+	publicID, location = unwrapped(publicID, location)
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for _, name := range r.own {

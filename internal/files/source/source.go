@@ -119,6 +119,8 @@ type Error struct {
 	Message string
 	Hint    string // the next step, such as "did you mean …?"
 	Limit   bool   // a limit of the XML parser was reached, so the text may well be correct
+	// More are the other faults that were found in the same reading.
+	More []*Error
 }
 
 // Errorf returns an Error with no code.
@@ -136,6 +138,9 @@ func (e *Error) Error() string {
 	}
 	if e.Hint != "" {
 		text += "; " + e.Hint
+	}
+	for _, more := range e.More {
+		text += "\n" + more.Error()
 	}
 	return text
 }

@@ -86,7 +86,7 @@ func (l *loader) grammar(at source.Span, paths ...string) (g *grammar.Grammar, e
 func (l *loader) prefetch(schemas ...settings.Schema) {
 	loader := l.schemas()
 	for _, s := range schemas {
-		if path, _ := schema.Split(s.Name); path != "" {
+		if path, _ := schema.Split(s.Name); path != "" && refuseSpecial(path) == nil {
 			go func() {
 				defer func() { _ = recover() }()
 				_, _ = loader.Load(path)
@@ -97,7 +97,10 @@ func (l *loader) prefetch(schemas ...settings.Schema) {
 
 // rooted loads FILE or FILE#ROOT. What the query mentions settles what the name leaves open.
 func (l *loader) rooted(s settings.Schema, mentioned mentions) (typing, error) {
-	path, root := schema.Split(s.Name)
+	path, root := l.split(s)
+	if err := refuseSpecial(path); err != nil && s.Span.File != nil {
+		return typing{}, source.Errorf(s.Span, "%v", err)
+	}
 	g, err := l.grammar(s.Span, path)
 	if err != nil {
 		return typing{}, err

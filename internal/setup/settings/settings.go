@@ -130,11 +130,14 @@ func Parse(file *source.File) (*Settings, error) {
 	if doc.Version != nil && *doc.Version != version {
 		return nil, source.Errorf(r.at("version"), "this xqtc reads settings of version %d, not %d", version, *doc.Version)
 	}
+	for i, glob := range doc.Exclude {
+		doc.Exclude[i] = excludeGlob(glob)
+	}
 	s := &Settings{Path: file.Path, Catalogs: r.paths(doc.Catalogs), exclude: doc.Exclude, strict: doc.Strict}
 	err := r.globs(r.at("exclude"), doc.Exclude...)
 	for i, table := range doc.Check {
 		key := "check." + strconv.Itoa(i)
-		if table.Query == "" {
+		if table.Query = queryGlob(table.Query); table.Query == "" {
 			return nil, source.Errorf(r.at(key), `this [[check]] needs a query, such as query = "maps/**/*.xq"`)
 		}
 		err = errors.Join(err, r.globs(r.at(key+".query"), table.Query), r.blank(key, table.schemasTable))
@@ -183,26 +186,6 @@ func (r reader) globs(at source.Span, globs ...string) error {
 		}
 	}
 	return nil
-}
-
-// path leaves a root after '#' as it is, where filepath.Join would clean the slashes of its namespace.
-func (r reader) path(name string) string {
-	if name == "" || filepath.IsAbs(name) {
-		return name
-	}
-	file, root, named := strings.Cut(name, "#Q{")
-	if file = filepath.Join(r.dir, file); named {
-		return file + "#Q{" + root
-	}
-	return file
-}
-
-func (r reader) paths(names []string) []string {
-	paths := make([]string, len(names))
-	for i, name := range names {
-		paths[i] = r.path(name)
-	}
-	return paths
 }
 
 // blank refuses an empty name, which would quietly turn a check off.

@@ -19,7 +19,17 @@ import (
 // Read reads a file of declarations, in which any element may be the root. It
 // also takes a document with a DOCTYPE, which then names the root. Errors are *source.Error.
 func Read(f *source.File, resolver *catalog.Resolver) (*grammar.Grammar, error) {
-	d, err := parse(f, resolver)
+	return ReadWith(f, "", resolver)
+}
+
+// ReadWith is Read for a document, with the DTD at a path in place of its external subset, unless the path is empty.
+func ReadWith(f *source.File, external string, resolver *catalog.Resolver) (*grammar.Grammar, error) {
+	d, err := parse(f, func(publicID, systemID string, declared source.Span) (*source.File, error) {
+		if external != "" && strings.HasPrefix(declared.Text(), "<!DOCTYPE") {
+			return source.Read(external)
+		}
+		return resolver.Read(publicID, systemID, declared)
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -45,11 +55,11 @@ func Read(f *source.File, resolver *catalog.Resolver) (*grammar.Grammar, error) 
 	return g, nil
 }
 
-func parse(f *source.File, resolver *catalog.Resolver) (*xmltree.DTD, error) {
+func parse(f *source.File, load xmltree.Loader) (*xmltree.DTD, error) {
 	if !startsWithDoctype(f.Text) {
-		return xmltree.ParseDTD(f, resolver.Read)
+		return xmltree.ParseDTD(f, load)
 	}
-	_, d, err := xmltree.ParseWithDTD(f, xmltree.ParseOptions{External: resolver.Read, Lean: true})
+	_, d, err := xmltree.ParseWithDTD(f, xmltree.ParseOptions{External: load, Lean: true})
 	if err != nil {
 		return nil, err
 	}

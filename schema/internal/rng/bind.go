@@ -35,6 +35,9 @@ type scope struct {
 type binder struct {
 	loader
 	depth int
+
+	unchecked      []string // the datatypes of HTML that are taken as any string
+	firstUnchecked source.Span
 }
 
 func (b *binder) bind(p *pattern, in *scope) {
@@ -48,7 +51,11 @@ func (b *binder) bind(p *pattern, in *scope) {
 	case "element", "attribute":
 		p.names.check(p.kind == "attribute", "")
 	case "data", "value":
-		p.data.resolved = resolveDatatype(p.data, p.span)
+		if p.data.library == htmlLibrary {
+			b.bindHTML(p)
+		} else {
+			p.data.resolved = resolveDatatype(p.data, p.span)
+		}
 	case "ref":
 		p.target = in.lookup(p)
 	case "parentRef":

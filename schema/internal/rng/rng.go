@@ -44,7 +44,7 @@ func read(f *source.File, resolver *catalog.Resolver, parse parseFunc) (g *gramm
 	root := parse(f, "")
 	b.bind(root, nil)
 	g = simplify(root)
-	g.Files = b.files
+	g.Files, g.Unread = b.files, b.htmlPremises()
 	return g, nil
 }
 

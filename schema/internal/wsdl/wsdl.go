@@ -66,19 +66,24 @@ func (c *collector) visit(root *xmltree.Node) error {
 		for _, n := range types.Children {
 			if xsd.IsSchema(n) {
 				c.schemas = append(c.schemas, n)
+			} else if n.Name == (xmltree.Name{Space: xmltree.XSDNamespace, Local: "import"}) { // as WSDL 2.0 allows
+				if err := c.follow(n, "schemaLocation"); err != nil {
+					return err
+				}
 			}
 		}
 	}
 	for _, n := range append(children(root, "import"), children(root, "include")...) {
-		if err := c.follow(n); err != nil {
+		if err := c.follow(n, "location"); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (c *collector) follow(n *xmltree.Node) error {
-	location := n.Attr(xmltree.Name{Local: "location"})
+// follow visits the document that an attribute of n locates.
+func (c *collector) follow(n *xmltree.Node, attribute string) error {
+	location := n.Attr(xmltree.Name{Local: attribute})
 	if location == nil {
 		return nil
 	}

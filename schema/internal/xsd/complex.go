@@ -60,6 +60,9 @@ func (r *reader) complexContent(s scope, n *xmltree.Node, t *typeDef) {
 			t.particle = nil
 		}
 	}
+	if t.particle == nil {
+		t.particle = r.arrayItems(s, n, t)
+	}
 	if t.method == byExtension {
 		extendContent(n, t)
 	} else {

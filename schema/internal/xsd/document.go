@@ -159,8 +159,14 @@ func (r *reader) redefine(n *xmltree.Node, doc *document) {
 
 // supplyStandardSchemas loads built-in copies of well-known schemas that were imported and not found.
 func (r *reader) supplyStandardSchemas() {
+	if slices.ContainsFunc(r.definitions, func(d *definition) bool { return usesEncoding(d.node) && refersToEncoding(d.node) }) {
+		r.imported = append(r.imported, encodingNamespace)
+	}
 	for _, standard := range standardSchemas {
 		if !r.defines(standard.namespace) && slices.Contains(r.imported, standard.namespace) {
+			if standard.namespace == xlinkNamespace {
+				standard = xlinkSchema(r.unread)
+			}
 			root := standard.parse()
 			r.load(root, "", root)
 		}

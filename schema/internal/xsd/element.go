@@ -16,6 +16,7 @@ type element struct {
 	head     *element   // of its substitution group
 	members  []*element // those whose head it is
 	out      *grammar.Element
+	itemType string // for the item of a SOAP-encoded array, which has no declaration: the name of its type
 }
 
 func (r *reader) declareElement(s scope, n *xmltree.Node, name xmltree.Name) *element {
@@ -49,7 +50,9 @@ func (r *reader) localElement(s scope, n *xmltree.Node) *element {
 }
 
 func (r *reader) typeOf(e *element) *typeDef {
-	if e.typ == nil {
+	if e.typ == nil && e.itemType != "" {
+		e.typ = r.typeNamed(scope{document: e.doc}, e.node, e.itemType)
+	} else if e.typ == nil {
 		e.typ = r.typeAt(scope{document: e.doc}, e.node, "type")
 	}
 	switch {

@@ -98,7 +98,7 @@ func (m *emitter) element(e *element) {
 		return
 	}
 	e.typ.addSimplePatterns()
-	d := declaration{typ: e.typ, block: e.block, nillable: flag(e.node, "nillable")}
+	d := declaration{typ: e.typ, block: e.block, nillable: flag(e.node, "nillable") || e.itemType != ""}
 	d.given, d.fixed = valueConstraint(e.node)
 	m.types.fill(e.out, d)
 }

@@ -15,7 +15,19 @@ type standardSchema struct {
 	perBuiltin            string // repeated for each built-in simple type, with its name in place of %
 }
 
+// standardSchemas has each before those that it imports.
 var standardSchemas = []standardSchema{
+	{"xlink.xsd", xlinkNamespace, "", ""}, // see xlinkSchema
+	{"xmlmime.xsd", "http://www.w3.org/2005/05/xmlmime", `
+<attribute name="contentType"><simpleType><restriction base="string"><minLength value="3"/></restriction></simpleType></attribute>
+<attribute name="expectedContentTypes" type="string"/>
+<complexType name="base64Binary">
+  <simpleContent><extension base="base64Binary"><attribute ref="self:contentType"/></extension></simpleContent>
+</complexType>
+<complexType name="hexBinary">
+  <simpleContent><extension base="hexBinary"><attribute ref="self:contentType"/></extension></simpleContent>
+</complexType>`, ""},
+	{"swaref.xsd", "http://ws-i.org/profiles/basic/1.1/xsd", `<simpleType name="swaRef"><restriction base="anyURI"/></simpleType>`, ""},
 	{"xml.xsd", xmltree.XMLNamespace, `
 <attribute name="lang"><simpleType><union memberTypes="language">
   <simpleType><restriction base="string"><enumeration value=""/></restriction></simpleType>
@@ -33,7 +45,7 @@ var standardSchemas = []standardSchema{
 <attribute name="nil" type="boolean"/>
 <attribute name="schemaLocation"><simpleType><list itemType="anyURI"/></simpleType></attribute>
 <attribute name="noNamespaceSchemaLocation" type="anyURI"/>`, ""},
-	{"soap-encoding.xsd", "http://schemas.xmlsoap.org/soap/encoding/", `
+	{"soap-encoding.xsd", encodingNamespace, `
 <attribute name="root" type="boolean"/>
 <attribute name="arrayType" type="string"/>
 <attribute name="offset" type="string"/>

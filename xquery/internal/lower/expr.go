@@ -35,10 +35,11 @@ func (s *scope) exprs(all []syntax.Expr) []core.Expr {
 }
 
 // expr lowers an expression. Nil stays nil.
-func (s *scope) expr(e syntax.Expr) core.Expr {
+func (s *scope) expr(e syntax.Expr) (lowered core.Expr) {
 	if e == nil {
 		return nil
 	}
+	defer s.goOn(e, &lowered)
 	defer s.unbind(len(s.vars))
 	at := place(e.Span())
 	switch e := e.(type) {

@@ -26,6 +26,7 @@ type compiler struct {
 	byPath     map[string]*module
 	assumed    map[signature]*core.Function // external functions that nothing declares
 	read       map[*core.Var]bool           // the variables that some expression reads
+	faults     []*source.Error              // the static errors so far
 }
 
 type signature struct {
@@ -51,13 +52,15 @@ func fail(at source.Span, code, hint, format string, args ...any) {
 	panic(failure{&source.Error{Span: at, Code: code, Message: fmt.Sprintf(format, args...), Hint: hint}})
 }
 
-// Compile lowers a module and all that it imports. An error is a *source.Error.
+// Compile lowers a module and all that it imports. An error is a *source.Error. If all its faults lie within
+// expressions, there is a program too, which lacks those: an editor may look at it, and nothing may run it.
 func Compile(file *source.File, options Options) (program *core.Program, err error) {
+	var c *compiler
 	defer func() {
 		switch r := recover().(type) {
 		case nil:
 		case failure:
-			program, err = nil, r.err
+			program, err = nil, c.firstFault(r.err)
 		default:
 			panic(r)
 		}
@@ -65,12 +68,12 @@ func Compile(file *source.File, options Options) (program *core.Program, err err
 	if options.Read == nil {
 		options.Read = source.Read
 	}
-	c := &compiler{
+	c = &compiler{
 		Options: options, program: &core.Program{File: file},
 		byPath: map[string]*module{}, assumed: map[signature]*core.Function{}, read: map[*core.Var]bool{},
 	}
 	c.compile()
-	return c.program, nil
+	return c.program, c.firstFault(nil)
 }
 
 func (c *compiler) compile() {

@@ -29,8 +29,10 @@ func discover(paths []string, workspace *check.Workspace) (*finder, error) {
 	for _, path := range paths {
 		if !isFolder(path) {
 			f.tasks = append(f.tasks, task{stages: []string{filepath.Clean(path)}, optional: len(paths) > 1})
-		} else if err := f.walk(filepath.Clean(path)); err != nil {
+		} else if err := f.walk(filepath.Clean(path)); err != nil && len(paths) == 1 {
 			return nil, err
+		} else if err != nil {
+			f.tasks = append(f.tasks, task{stages: []string{filepath.Clean(path)}, err: err})
 		}
 	}
 	slices.SortStableFunc(f.tasks, func(a, b task) int { return strings.Compare(a.name(), b.name()) })
@@ -45,8 +47,10 @@ func (f *finder) walk(root string) error {
 			return unreadable
 		}
 		hidden := path != root && strings.HasPrefix(entry.Name(), ".")
-		if entry.IsDir() && hidden {
+		if dropping := path != root && isDropping(entry.Name()); entry.IsDir() && (hidden || dropping) {
 			return filepath.SkipDir
+		} else if dropping {
+			return nil
 		}
 		dir := path
 		if !entry.IsDir() {
@@ -54,8 +58,11 @@ func (f *finder) walk(root string) error {
 		}
 		s, err := f.workspace.Settings(dir)
 		switch {
-		case err != nil:
+		case err != nil && dir == root:
 			return err
+		case err != nil: // the settings of a folder below
+			f.tasks = append(f.tasks, task{stages: []string{path}, err: err})
+			return filepath.SkipDir
 		case unreadable == nil && entry.IsDir():
 			f.addPipelines(s, root)
 		case s != nil && s.Excludes(path):
@@ -65,6 +72,8 @@ func (f *finder) walk(root string) error {
 			if !hidden {
 				f.links = append(f.links, path)
 			}
+		case wanted(s, path) && !entry.Type().IsRegular() && isSpecial(path):
+			f.tasks = append(f.tasks, task{stages: []string{path}, err: fmt.Errorf("%s is not a regular file", path)})
 		case wanted(s, path):
 			f.tasks = append(f.tasks, task{stages: []string{path}, optional: true})
 		case load.IsStylesheet(path):
@@ -77,6 +86,12 @@ func (f *finder) walk(root string) error {
 func isFolder(path string) bool {
 	info, err := os.Stat(path)
 	return err == nil && info.IsDir()
+}
+
+// isSpecial reports whether a path leads to a pipe, a socket or a device, from which a read may never end.
+func isSpecial(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.Mode().IsRegular()
 }
 
 // wanted reports whether a file is checked by itself. A pipeline's stage is not, unless the settings also list it.

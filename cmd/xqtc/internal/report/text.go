@@ -51,7 +51,12 @@ func Text(w io.Writer, run *Run, opts Options) error {
 // Error writes why a file or a flag cannot be used, with the line of source where there is one.
 func Error(w io.Writer, err error, opts Options) error {
 	p := &printer{out: bufio.NewWriter(w), color: opts.Color}
-	p.diagnostic(asFinding(err))
+	for i, f := range asFindings(err) {
+		if i > 0 {
+			p.printf("\n")
+		}
+		p.diagnostic(f)
+	}
 	return p.out.Flush()
 }
 
@@ -80,12 +85,13 @@ func severity(status check.Status) (string, color.Attribute) {
 }
 
 func (p *printer) unusable(f File) {
-	finding := asFinding(f.Err)
-	if finding.Place.File != f.Path {
-		finding.Rule = "so " + f.Path + " was not checked"
+	for _, finding := range asFindings(f.Err) {
+		if finding.Place.File != f.Path {
+			finding.Rule = "so " + f.Path + " was not checked"
+		}
+		p.diagnostic(finding)
+		p.printf("\n")
 	}
-	p.diagnostic(finding)
-	p.printf("\n")
 }
 
 // finding writes one finding in full, and the places of the others that share its cause.

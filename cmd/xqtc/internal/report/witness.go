@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/fatih/color"
 
@@ -12,17 +13,18 @@ import (
 
 // The measures of a counter-example on the page, in terminal cells and lines.
 const (
-	leftColumn  = 39  // the least width of the inputs, when the output stands beside them
-	pageWidth   = 120 // past this, the output goes below the inputs
-	packedWidth = 32  // small siblings share a line up to this width
-	longestLine = 200
-	mostLines   = 40
+	leftColumn   = 39  // the least width of the inputs, when the output stands beside them
+	pageWidth    = 120 // past this, the output goes below the inputs
+	packedWidth  = 32  // small siblings share a line up to this width
+	longestLine  = 200
+	longestWhole = 1000 // of a line of an input that is shown whole
+	mostLines    = 40
 
 	mostDeclarations = 3 // of namespaces; past this, only the root and the offending node show theirs
 )
 
-// A row is a line of a counter-example. A marked row has a remark.
-type row struct{ text, remark string }
+// A row is a line of a counter-example. A marked row has a remark, and the heading of an input has its exact text.
+type row struct{ text, remark, copies string }
 
 func (r row) width() int {
 	if r.remark == "" {
@@ -34,8 +36,8 @@ func (r row) width() int {
 // witness writes the inputs beside what they give, or above it where that is too wide.
 func (p *printer) witness(f check.Finding) {
 	left, right := inputRows(f.Witness), outputRows(f)
-	if w := f.Witness; p.subject == Schemas {
-		left, right = append([]row{{text: "this document is valid only for the first schema"}}, layout(w.Output, w.Offset, Escape(w.Remark))...), nil
+	if p.subject == Schemas {
+		left, right = breakingRows(f.Witness), nil
 	}
 	column := max(leftColumn, widest(left)+3)
 	if len(left) == 0 || column+widest(right) > pageWidth {
@@ -68,6 +70,11 @@ func widest(rows []row) int {
 	return most
 }
 
+// breakingRows shows the document that only the first of two schemas allows.
+func breakingRows(w *check.Witness) []row {
+	return append([]row{{text: "this document is valid only for the first schema", copies: w.Output}}, layout(w.Output, w.Offset, Escape(w.Remark))...)
+}
+
 func inputRows(w *check.Witness) []row {
 	var rows []row
 	for i, in := range w.Inputs {
@@ -77,7 +84,7 @@ func inputRows(w *check.Witness) []row {
 		}
 		switch kind, name, _ := strings.Cut(in.Bind, ":"); kind {
 		case "value":
-			rows = append(rows, row{text: Escape(fmt.Sprintf("%s $%s: %q", lead, name, head(in.Text, longestLine)))})
+			rows = append(rows, row{text: Escape(fmt.Sprintf("%s $%s: %q", lead, name, head(in.Text, longestLine))), copies: in.Text})
 			continue
 		case "var":
 			lead += " valid $" + name
@@ -86,7 +93,11 @@ func inputRows(w *check.Witness) []row {
 		default:
 			lead += " valid input"
 		}
-		rows = append(append(rows, row{text: Escape(lead)}), layout(in.Text, -1, "")...)
+		shown, whole := layoutWhole(in.Text)
+		if !whole {
+			lead += ", as an excerpt"
+		}
+		rows = append(append(rows, row{text: Escape(lead), copies: in.Text}), shown...)
 	}
 	return rows
 }
@@ -123,10 +134,30 @@ type piece struct {
 	change int // of depth: 1 for a start tag, -1 for an end tag
 }
 
-// layout indents XML that xqtc wrote, and puts the remark beside the piece at an offset.
+// layoutWhole lays out an input. If it is short, the rows are well-formed and hold all of it, for those who copy them.
+func layoutWhole(xml string) (rows []row, whole bool) {
+	if rows, whole = indent(xml, -1, "", false, longestWhole); whole && len(rows) <= mostLines {
+		return rows, true
+	}
+	return layout(xml, -1, ""), false
+}
+
+// layout indents XML that xqtc wrote, and puts the remark beside the piece at an offset. A last row says what it leaves out.
 func layout(xml string, offset int, remark string) []row {
-	var rows []row
-	depth, packing, terse := 1, false, strings.Count(xml, " xmlns") > mostDeclarations
+	terse := strings.Count(xml, " xmlns") > mostDeclarations
+	rows, whole := indent(xml, offset, remark, terse, longestLine)
+	switch whole = whole && len(rows) <= mostLines; {
+	case terse:
+		return append(abridge(rows), row{text: "  (an excerpt, shown without inner xmlns)"})
+	case !whole:
+		return append(abridge(rows), row{text: "  (an excerpt; --witness-dir writes all of it)"})
+	}
+	return rows
+}
+
+// indent returns the rows of a document, and whether no piece was longer than most and cut.
+func indent(xml string, offset int, remark string, terse bool, most int) (rows []row, whole bool) {
+	depth, packing, whole := 1, false, true
 	for _, piece := range pieces(xml) {
 		depth += min(piece.change, 0)
 		marked := piece.start <= offset && offset < piece.start+len(piece.text)
@@ -134,7 +165,9 @@ func layout(xml string, offset int, remark string) []row {
 		if terse && !marked && piece.start > 0 {
 			text = withoutDeclarations(text)
 		}
-		if text = head(escapeWith(text, "&#x%X;", ""), longestLine); strings.TrimSpace(text) == "" {
+		text = escapeWith(text, "&#x%X;", "")
+		whole = whole && utf8.RuneCountInString(text) <= most
+		if text = head(text, most); strings.TrimSpace(text) == "" {
 			text = strings.ReplaceAll(text, " ", "&#x20;")
 		}
 		small := piece.change == 0 && !marked
@@ -148,10 +181,7 @@ func layout(xml string, offset int, remark string) []row {
 		}
 		depth, packing = depth+max(piece.change, 0), small
 	}
-	if rows = abridge(rows); terse {
-		rows = append(rows, row{text: "  (shown without inner xmlns)"})
-	}
-	return rows
+	return rows, whole
 }
 
 // withoutDeclarations drops the namespace declarations from the start tag that a piece begins with.
