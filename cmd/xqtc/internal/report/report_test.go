@@ -87,7 +87,7 @@ func TestRepeatedNamespaceDeclarationsAreLeftOut(t *testing.T) {
 	for _, r := range layout(document, strings.Index(document, "<c"), "here") {
 		got = append(got, strings.TrimSpace(r.text))
 	}
-	if want := []string{`<r xmlns="urn:r">`, `<a k=" xmlns="/><b>1</b>`, `<c xmlns="urn:c"/>`, `</r>`, "(shown without inner xmlns)"}; !slices.Equal(got, want) {
+	if want := []string{`<r xmlns="urn:r">`, `<a k=" xmlns="/><b>1</b>`, `<c xmlns="urn:c"/>`, `</r>`, "(an excerpt, shown without inner xmlns)"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
