@@ -38,7 +38,7 @@ func (m mending) showPatch(w io.Writer) error {
 func unified(path string, before, after []byte) []byte {
 	name := patchName(path)
 	_, hunks, _ := bytes.Cut(diff.Diff("a", before, "b", after), []byte("+++ b\n"))
-	return append(fmt.Appendf(nil, "--- %s\n+++ %[1]s\n", name), hunks...)
+	return append(fmt.Appendf(nil, "diff %s %[1]s\n--- %s\n+++ %[2]s\n", strings.TrimSuffix(name, "\t"), name), hunks...)
 }
 
 // patchName spells a path as git does: a tab ends one with spaces, and one with odder characters is a C string.

@@ -8,7 +8,6 @@ import (
 	"maps"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/xqtc/xqtc/check"
 	"github.com/xqtc/xqtc/cmd/xqtc/internal/atomicfile"
@@ -46,12 +45,7 @@ type Baseline struct {
 // fingerprintOf reports false for a finding with no place, such as a time-out, which can never be accepted.
 func fingerprintOf(dir string, f check.Finding) (fingerprint, bool) {
 	at := f.Place
-	line := []rune(at.Text)
-	if at.EndLine == at.Line {
-		line = line[:min(max(at.EndColumn-1, 0), len(line))]
-	}
-	line = line[min(max(at.Column-1, 0), len(line)):]
-	return fingerprint{filepath.ToSlash(relative(dir, at.File)), f.Code, strings.Join(strings.Fields(string(line)), " ")}, at.File != ""
+	return fingerprint{filepath.ToSlash(relative(dir, at.File)), f.Code, report.Source(at)}, at.File != ""
 }
 
 // WriteBaseline records every finding of the files, and returns the baseline that it wrote.

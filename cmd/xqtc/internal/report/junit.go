@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"encoding/xml"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/xqtc/xqtc/check"
@@ -25,12 +26,30 @@ type junitSuite struct {
 }
 
 type junitCase struct {
-	Name    string        `xml:"name,attr"`
-	Class   string        `xml:"classname,attr"`
-	Failure *junitOutcome `xml:"failure"`
-	Error   *junitOutcome `xml:"error"`
-	Skipped *junitOutcome `xml:"skipped"`
-	Output  string        `xml:"system-out,omitempty"`
+	Name       string           `xml:"name,attr"`
+	Class      string           `xml:"classname,attr"`
+	Properties *junitProperties `xml:"properties"`
+	Failure    *junitOutcome    `xml:"failure"`
+	Error      *junitOutcome    `xml:"error"`
+	Skipped    *junitOutcome    `xml:"skipped"`
+	Output     string           `xml:"system-out,omitempty"`
+}
+
+type junitProperties struct {
+	All []junitProperty `xml:"property"`
+}
+
+type junitProperty struct {
+	Name  string `xml:"name,attr"`
+	Value string `xml:"value,attr"`
+}
+
+// rankProperties gives the rank of a file's most urgent finding.
+func rankProperties(ranked []check.Finding) *junitProperties {
+	if len(ranked) == 0 {
+		return nil
+	}
+	return &junitProperties{[]junitProperty{{"rank", standing(ranked[0])}}}
 }
 
 type junitOutcome struct {
@@ -47,14 +66,15 @@ func JUnit(w io.Writer, run *Run, _ Options) error {
 		switch file.Verdict() {
 		case check.Invalid:
 			suite.Failures++
-			test.Failure = outcome(file.findings())
+			ranked := slices.SortedStableFunc(slices.Values(file.findings()), byStanding)
+			test.Failure, test.Properties = outcome(ranked), rankProperties(ranked)
 		case check.Unknown:
 			suite.Skipped++
 			test.Skipped = outcome(file.findings())
 			test.Skipped.Type = ""
 		case Unusable:
 			suite.Errors++
-			test.Error = outcome([]check.Finding{asFinding(file.Err)})
+			test.Error = outcome(asFindings(file.Err))
 		}
 		suite.Cases = append(suite.Cases, test)
 	}
