@@ -119,8 +119,8 @@ type Error struct {
 	Message string
 	Hint    string // the next step, such as "did you mean …?"
 	Limit   bool   // a limit of the XML parser was reached, so the text may well be correct
-	// More are the other faults that were found in the same reading.
-	More []*Error
+	// Next is another fault that was found in the same reading, or nil.
+	Next *Error
 }
 
 // Errorf returns an Error with no code.
@@ -139,8 +139,8 @@ func (e *Error) Error() string {
 	if e.Hint != "" {
 		text += "; " + e.Hint
 	}
-	for _, more := range e.More {
-		text += "\n" + more.Error()
+	if e.Next != nil {
+		text += "\n" + e.Next.Error()
 	}
 	return text
 }

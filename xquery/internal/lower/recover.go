@@ -44,7 +44,7 @@ func (c *compiler) note(err *source.Error) {
 	c.faults = append(c.faults, err)
 }
 
-// firstFault returns the first error that was noted, with the others as its More. last is what ended the compilation, or nil.
+// firstFault returns the first error that was noted, with the others chained to it. last is what ended the compilation, or nil.
 func (c *compiler) firstFault(last error) error {
 	if len(c.faults) == 0 {
 		return last
@@ -52,6 +52,8 @@ func (c *compiler) firstFault(last error) error {
 	if placed, ok := errors.AsType[*source.Error](last); ok {
 		c.note(placed)
 	}
-	c.faults[0].More = c.faults[1:]
+	for i, next := range c.faults[1:] {
+		c.faults[i].Next = next
+	}
 	return c.faults[0]
 }

@@ -10,7 +10,7 @@ import (
 func asFindings(err error) []check.Finding {
 	all := []check.Finding{asFinding(err)}
 	if placed, ok := errors.AsType[*check.Error](err); ok {
-		for _, more := range placed.More {
+		for more := placed.Next; more != nil; more = more.Next {
 			all = append(all, asFinding(more))
 		}
 	}

@@ -159,6 +159,7 @@ func TestMachineFormatsReadBack(t *testing.T) {
 		t.Errorf("got %+v", s)
 	}
 
+	t.Chdir(t.TempDir()) // out of any repository
 	sarif := written(t, SARIF, run, Options{})
 	for _, want := range []string{`"ruleId": "unexpected-element"`, `"startColumn": 25`, `"uri": "a%20b%23.xq"`, `"executionSuccessful": false`} {
 		if !json.Valid([]byte(sarif)) || !strings.Contains(sarif, want) {
