@@ -86,13 +86,13 @@ func (c *Checker) selection(h *Holder, e core.Expr) (s selection, ok bool) {
 		s, ok = c.selection(h, e.Base)
 		return selection{s.parents, func(*btt.Node) int { return 0 }}, ok
 	case *core.Combine:
-		if s, ok = c.selection(h, e.Left); ok && e.Op == core.Except {
+		if left, ok := c.selection(h, e.Left); ok && e.Op == core.Except {
 			dropped := c.Flow.Of(e.Right)
-			return selection{s.parents, func(n *btt.Node) int {
+			return selection{left.parents, func(n *btt.Node) int {
 				if dropped.Unknown || hasNode(dropped, n) {
 					return 0
 				}
-				return s.least(n)
+				return left.least(n)
 			}}, true
 		}
 	default:
