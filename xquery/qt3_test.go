@@ -147,7 +147,7 @@ func (s *suite) runSet(t *testing.T, path string) {
 		}
 		want := elements(elements(test, "result")[0], "")[0]
 		if !allowsError(want) && !needsXML11(test) {
-			if _, err := syntax.Parse(query, false); err != nil {
+			if _, err := syntax.Parse(query, nil); err != nil {
 				t.Errorf("%s does not parse: %v", name, err)
 			}
 			s.parsed++

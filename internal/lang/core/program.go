@@ -3,6 +3,7 @@ package core
 import (
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/engine"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -13,15 +14,32 @@ type Program struct {
 	Globals   []*Global
 	Functions []*Function
 	Files     []*source.File    // File and every imported module
-	Unread    []source.Premise  // the imported modules that were not found
+	Unread    []source.Premise  // the imported modules that were not found, and the types that are checked as wider ones
 	Scope     []xmltree.Binding // the namespaces of the prolog; later entries win
 	// Context is the main module's context item declaration, or nil. Its Var is bound to nothing.
 	Context  *Global
-	Schemas  []SchemaImport // of every module
-	Comments []source.Span  // of every module, each in the order of its file
-	Oracle   bool           // whether File is in Oracle's dialect
+	Schemas  []SchemaImport  // of every module
+	Comments []source.Span   // of every module, each in the order of its file
+	Oracle   bool            // whether File is in Oracle's dialect
+	Engine   *engine.Engine  // that File is written for; nil if it is not XQuery
+	Lacks    []*source.Error // the forms in File that its engine or its declared version lacks
+	Space    *SpaceOption    // nil unless the query says how documents are parsed
+	Request  *Request        // nil unless the query reads what a visitor has sent
 	// Reference returns name#arity as it is at a place with that static context, or nil. It serves fn:function-lookup.
 	Reference func(at *Call, name xmltree.Name, arity int) *Closure
+}
+
+// A SpaceOption says whether the engine trims the text of the documents that it parses.
+type SpaceOption struct {
+	Trim bool
+	Span source.Span
+}
+
+// A Request is an external variable that holds what a visitor has sent, as one element.
+type Request struct {
+	Global     *Global
+	Parameters []string // the names of its children, of which there is one for each value
+	Fields     []string // the names of its attributes, such as header.Accept and cookie.id
 }
 
 // A SchemaImport is an "import schema" declaration.

@@ -188,6 +188,7 @@ const (
 	MathSin                         ID = "math:sin"
 	MathSqrt                        ID = "math:sqrt"
 	OpAdd                           ID = "op:add"
+	OpContainsText                  ID = "op:contains-text"
 	OpDivide                        ID = "op:divide"
 	OpEq                            ID = "op:eq"
 	OpFollows                       ID = "op:follows"

@@ -22,6 +22,7 @@ func operators() []entry {
 		{"op:is(node?, node?) boolean?", total, nodeComparison(func(a, b *xmltree.Node) bool { return a == b })},
 		{"op:precedes(node?, node?) boolean?", total, nodeComparison(func(a, b *xmltree.Node) bool { return documentOrder(a, b) < 0 })},
 		{"op:follows(node?, node?) boolean?", total, nodeComparison(func(a, b *xmltree.Node) bool { return documentOrder(a, b) > 0 })},
+		{"op:contains-text(atomic, atomic*, boolean) boolean", total | volatile, containsWords},
 		{"op:to(integer?, integer?) integer*", total, integerRange},
 	}
 	for op := xdm.Eq; op <= xdm.Ge; op++ {

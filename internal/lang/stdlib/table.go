@@ -22,13 +22,8 @@ import (
 // BEANamespace is the namespace of Oracle's fn-bea functions.
 const BEANamespace = "http://www.bea.com/xquery/xquery-functions"
 
-// Lookup returns the function with that name and arity, or nil. Operators have no name that it finds.
-func Lookup(name xmltree.Name, arity int) *xdm.Builtin {
-	if module, ok := vendors()[name.Space]; ok {
-		return withArity(module().byName[name], arity)
-	}
-	return withArity(table().byName[name], arity)
-}
+// Lookup returns the standard or fn-bea function with that name and arity, or nil. Operators have no name that it finds.
+func Lookup(name xmltree.Name, arity int) *xdm.Builtin { return withArity(table().byName[name], arity) }
 
 // ByID returns the operator, standard function or fn-bea function with that ID and arity, or nil.
 func ByID(id fn.ID, arity int) *xdm.Builtin { return withArity(table().byID[id], arity) }
@@ -36,8 +31,8 @@ func ByID(id fn.ID, arity int) *xdm.Builtin { return withArity(table().byID[id],
 // IDs returns the IDs that ByID finds, in order.
 func IDs() []fn.ID { return slices.Sorted(maps.Keys(table().byID)) }
 
-// All returns every function in a fixed order, one for each name and arity. Operators are left out.
-func All() []*xdm.Builtin { return everyFunction() }
+// All returns every function that Lookup finds, in a fixed order, one for each name and arity. Operators are left out.
+func All() []*xdm.Builtin { return table().functions }
 
 func withArity(candidates []*xdm.Builtin, arity int) *xdm.Builtin {
 	for _, b := range candidates {
@@ -80,29 +75,6 @@ type index struct {
 }
 
 var table = sync.OnceValue(buildIndex)
-
-// vendors holds the index of each vendor's namespace. Each is built when a query first uses it.
-var vendors = sync.OnceValue(func() map[string]func() *index {
-	all := map[string]func() *index{}
-	for _, m := range modules() {
-		all[m.namespace] = sync.OnceValue(func() *index {
-			t, types := newIndex(len(m.signatures)), typeReader{}
-			for _, signature := range m.signatures {
-				t.add(entry{signature: m.prefix + ":" + signature}.builtins(m.namespace, types))
-			}
-			return t
-		})
-	}
-	return all
-})
-
-var everyFunction = sync.OnceValue(func() []*xdm.Builtin {
-	all := slices.Clip(table().functions)
-	for _, m := range modules() {
-		all = append(all, vendors()[m.namespace]().functions...)
-	}
-	return all
-})
 
 func newIndex(size int) *index {
 	return &index{byName: make(map[xmltree.Name][]*xdm.Builtin, size), byID: make(map[fn.ID][]*xdm.Builtin, size)}

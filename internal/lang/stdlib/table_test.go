@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/engine"
 	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
@@ -30,8 +31,18 @@ func TestOneEntryForEachNameAndArity(t *testing.T) {
 	}
 }
 
+func TestVendorSignaturesAreWellFormed(t *testing.T) {
+	for _, m := range engine.Modules() {
+		for _, b := range OfModule(m) {
+			if InModule(m, b.Name.Local, len(b.Params)) != b || ByID(b.ID, len(b.Params)) != nil {
+				t.Errorf("%s#%d is defined twice", b.ID, len(b.Params))
+			}
+		}
+	}
+}
+
 func TestSignatureNamesGrammarAndError(t *testing.T) {
-	b := Lookup(xmltree.Name{Space: eXist + "sql", Local: "execute"}, 3)
+	b := InModule(engine.EXist.Module("http://exist-db.org/xquery/sql"), "execute", 3)
 	if b.Grammar != "sql" || b.Parsed != 1 || b.Raises != "" {
 		t.Errorf("sql:execute is %+v", b)
 	}

@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -34,6 +35,9 @@ func (m *module) find(key signature) (c callee, ok bool) {
 	f, b, t := m.function(key), stdlib.Lookup(key.name, key.arity), builtinType(key.name)
 	if b == nil && m.syntax.Oracle && key.name.Space == xdm.FnNamespace {
 		b = stdlib.Draft(key.name.Local, key.arity)
+	}
+	if b == nil && f == nil && t == nil && !m.Strict {
+		b = stdlib.InModule(m.syntax.Engine.Module(key.name.Space), key.name.Local, key.arity)
 	}
 	switch {
 	case f != nil && (!f.external || b == nil || b.Impl == nil):
@@ -73,9 +77,11 @@ func (s *scope) callee(written syntax.Name, arity int) callee {
 // mayAssume reports whether a function that nothing declares may be one that the query's own processor supplies.
 func (s *scope) mayAssume(name xmltree.Name) bool {
 	switch {
+	case s.isDeclaredType(name):
+		return true
 	case s.Strict || name.Space == "" || strings.HasPrefix(name.Space, "http://www.w3.org/"):
 		return false
-	case slices.Contains(s.missing, name.Space):
+	case slices.Contains(s.missing, name.Space) || s.syntax.Engine.IsJava(name.Space):
 		return true
 	}
 	for _, m := range s.modules {
@@ -85,17 +91,20 @@ func (s *scope) mayAssume(name xmltree.Name) bool {
 			}
 		}
 	}
-	return s.syntax.Oracle || slices.ContainsFunc(stdlib.VendorNamespaces(), func(b xmltree.Binding) bool { return b.URI == name.Space })
+	if own := s.syntax.Engine.Module(name.Space); own != nil {
+		return !own.Complete
+	}
+	return s.syntax.Oracle || s.syntax.Engine.Owns(name.Space)
 }
 
-// visible returns the signatures of all the functions that can be called here.
-func (s *scope) visible() (all []signature) {
+// visible returns the signatures of all the functions that can be called here, but of vendors' only those in one namespace.
+func (s *scope) visible(space string) (all []signature) {
 	for _, f := range s.program.Functions {
 		if key := (signature{f.Name, len(f.Params)}); s.function(key) != nil {
 			all = append(all, key)
 		}
 	}
-	for _, b := range stdlib.All() {
+	for _, b := range slices.Concat(stdlib.All(), stdlib.OfModule(s.syntax.Engine.Module(space))) {
 		all = append(all, signature{b.Name, len(b.Params)})
 	}
 	for _, t := range xdm.Types {
@@ -114,7 +123,7 @@ func (s *scope) failCall(written syntax.Name, key signature) {
 	var arities []int
 	var names []string
 	hint := ""
-	for _, other := range s.visible() {
+	for _, other := range s.visible(key.name.Space) {
 		switch name := s.spell(other.name, usual); {
 		case other.name == key.name:
 			arities = append(arities, other.arity)
@@ -127,7 +136,9 @@ func (s *scope) failCall(written syntax.Name, key signature) {
 	if len(arities) > 0 {
 		fail(written.Source, "XPST0017", "", "%s takes %s, not %d", written, describeArities(key.name, arities), key.arity)
 	}
-	if hint == "" {
+	if own := s.syntax.Engine.Module(key.name.Space); own != nil && own.Complete {
+		hint = cmp.Or(spell.Hint(written.String(), names), hint, "if a later release has it, give its signature as a [[function]] in xqtc.toml")
+	} else if hint == "" {
 		hint = spell.Hint(written.String(), names)
 	}
 	for _, m := range s.imports {
@@ -140,6 +151,7 @@ func (s *scope) failCall(written syntax.Name, key signature) {
 
 func describeArities(name xmltree.Name, arities []int) string {
 	slices.Sort(arities)
+	arities = slices.Compact(arities)
 	last := arities[len(arities)-1]
 	text := plural(last, "argument")
 	if b := stdlib.Lookup(name, last); b != nil && b.Variadic {
@@ -160,11 +172,15 @@ func (s *scope) call(e *syntax.Call) core.Expr {
 	if s.syntax.Oracle && len(args) == 1 && args[0] != nil && s.functionName(e.Name) == (xmltree.Name{Space: xdm.FnNamespace, Local: "concat"}) {
 		return s.builtin(e.Source, fn.StringJoin, args[0], constant(e.Source, xdm.NewString(""))) // Oracle allows one argument
 	}
+	if len(e.Keywords) > 0 && !s.byKeywords(e, args) {
+		present := slices.DeleteFunc(args, func(arg core.Expr) bool { return arg == nil })
+		return s.opaque(e.Source, e.Name.String()+" with keywords", "item*", present...)
+	}
 	c := s.callee(e.Name, len(args))
 	if slices.Contains(args, nil) {
 		return &core.Invoke{At: place(e.Source), Func: s.reference(c, e.Name.Source), Args: args}
 	}
-	return s.apply(c, args, e.Source)
+	return s.applyInDialect(c, args, e.Source)
 }
 
 // apply calls c. It changes nothing in s, since fn:function-lookup calls it during a run.
@@ -178,11 +194,13 @@ func (s *scope) apply(c callee, args []core.Expr, span source.Span) core.Expr {
 	case b.ID == fn.BeaFailOver || b.ID == fn.BeaFailOverRetry:
 		return &core.Try{At: at, Body: args[0], Catches: []core.Catch{{Codes: []xdm.NameTest{xdm.AnyName()}, Body: args[1]}}}
 	case b.Explicit != nil:
-		var item core.Expr = &core.Context{At: at}
+		item := s.context(span)
 		if b.OfString {
 			item = s.builtin(span, fn.String, item)
 		}
 		b, args = b.Explicit, append(args, item)
+	case b.Focus && s.focus != nil:
+		return s.opaque(span, string(b.ID)+" of the context value", "item*", args...)
 	}
 	return &core.Call{At: at, Func: b, Args: args, Static: s.static}
 }
@@ -241,6 +259,6 @@ func (s *scope) inline(e *syntax.Function) core.Expr {
 	}
 	f := s.signature(e)
 	s.bind(f.Params...)
-	f.Body = s.expr(e.Body)
+	f.Body = s.focused(nil, e.Body)
 	return &core.Closure{At: place(e.Source), Func: f}
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/engine"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/xquery/internal/syntax"
 )
@@ -43,6 +44,7 @@ func (m *module) declare() {
 	s := m.newScope()
 	for _, v := range m.syntax.Variables {
 		g := &core.Global{Var: s.newVar(v.Name), External: v.External, Type: s.declaredType(v.Type), Span: bindingSpan(v.Binding)}
+		m.typeSent(g)
 		m.checkTarget(g.Var.Name, v.Name)
 		if m.globals[g.Var.Name] != nil {
 			fail(v.Name.Source, "XQST0049", "", "%s is declared twice", v.Name)
@@ -68,16 +70,21 @@ func (m *module) checkFunctionName(name xmltree.Name, written syntax.Name) {
 	switch {
 	case name.Space == "":
 		fail(written.Source, "XQST0060", hint, "the function %s is in no namespace", written)
-	case reserved(name.Space) && !m.syntax.Oracle:
+	case reserved(name.Space) && !m.isLoose() && !m.isUnprefixed(written):
 		fail(written.Source, "XQST0045", hint, "%s is in the reserved namespace %q", written, name.Space)
 	}
 	m.checkTarget(name, written)
 }
 
 func (m *module) checkTarget(name xmltree.Name, written syntax.Name) {
-	if target := m.syntax.Target; target != nil && name.Space != target.URI && !m.syntax.Oracle {
+	if target := m.syntax.Target; target != nil && name.Space != target.URI && !m.isLoose() && !m.isUnprefixed(written) {
 		fail(written.Source, "XQST0048", "give it the prefix "+target.Prefix, "%s is not in the namespace of its module", written)
 	}
+}
+
+// isUnprefixed reports whether a declaration has a name with no prefix, where XQuery 4.0 allows that.
+func (m *module) isUnprefixed(written syntax.Name) bool {
+	return written.Prefix == "" && !written.Braced && m.syntax.Engine.Has(engine.XQuery40)
 }
 
 func bindingSpan(b syntax.Binding) source.Span {
@@ -138,13 +145,13 @@ func (m *module) checkClashes() {
 		s := imported.newScope()
 		for _, v := range imported.syntax.Variables {
 			name := s.resolve(v.Name, "")
-			if g := imported.globals[name]; !g.private && m.global(name) != g {
+			if g := imported.globals[name]; !g.private && m.global(name) != g && name.Space == imported.syntax.Target.URI {
 				fail(m.global(name).Span, "XQST0049", "", "%s is also declared at %s", v.Name, g.Span)
 			}
 		}
 		for _, f := range imported.syntax.Functions {
 			key := signature{s.resolve(f.Name, imported.functionSpace), len(f.Params)}
-			if own := imported.functions[key]; !own.private && m.function(key) != own {
+			if own := imported.functions[key]; !own.private && m.function(key) != own && key.name.Space == imported.syntax.Target.URI {
 				fail(m.function(key).Span, "XQST0034", "", "%s is also declared at %s", f.Name, own.Span)
 			}
 		}

@@ -46,11 +46,11 @@ func (s *scope) expr(e syntax.Expr) (lowered core.Expr) {
 	case *syntax.Literal:
 		return literal(e)
 	case *syntax.VarRef:
-		return s.ref(s.variable(e.Name), e.Source)
+		return s.varRef(e)
 	case *syntax.Context:
-		return &core.Context{At: at}
+		return s.context(e.Source)
 	case *syntax.Root:
-		return &core.Root{At: at}
+		return s.inFocus(&core.Root{At: at})
 	case *syntax.Sequence:
 		return &core.Sequence{At: at, Items: s.exprs(e.Items)}
 	case *syntax.Binary:
@@ -63,10 +63,9 @@ func (s *scope) expr(e syntax.Expr) (lowered core.Expr) {
 	case *syntax.TypeOp:
 		return s.typeOp(e)
 	case *syntax.Step:
-		axis, _ := xdm.AxisNamed(e.Axis)
-		return &core.Step{At: at, Axis: axis, Test: s.nodeTest(e.Test, axis), Predicates: s.exprs(e.Predicates)}
+		return s.step(e)
 	case *syntax.Filter:
-		return &core.Filter{At: at, Base: s.expr(e.Base), Predicate: s.expr(e.Predicate)}
+		return &core.Filter{At: at, Base: s.expr(e.Base), Predicate: s.focused(nil, e.Predicate)}
 	case *syntax.Call:
 		return s.call(e)
 	case *syntax.DynamicCall:
@@ -101,6 +100,13 @@ func (s *scope) expr(e syntax.Expr) (lowered core.Expr) {
 		return s.direct(e)
 	case *syntax.Computed:
 		return s.computed(e)
+	case *syntax.Opaque:
+		return s.opaque(e.Source, e.Name, e.Result, s.exprs(e.Args)...)
+	case *syntax.Focus:
+		v := temporary(e.Value.Span())
+		return &core.Let{At: at, Var: v, Value: s.expr(e.Value), Body: s.focused(v, e.Body)}
+	case *syntax.Words:
+		return s.builtin(e.Source, fn.OpContainsText, s.expr(e.Item), s.expr(e.Phrases), constant(e.Source, xdm.NewBoolean(e.Options)))
 	}
 	panic(fmt.Sprintf("lower: no rule for %T", e))
 }
@@ -125,7 +131,11 @@ func literal(e *syntax.Literal) core.Expr {
 }
 
 func (s *scope) binary(e *syntax.Binary) core.Expr {
-	at, left, right := place(e.Source), s.expr(e.Left), s.expr(e.Right)
+	focus := s.focus
+	if e.Op == "/" || e.Op == "!" {
+		focus = nil
+	}
+	at, left, right := place(e.Source), s.expr(e.Left), s.focused(focus, e.Right)
 	switch e.Op {
 	case "/":
 		return &core.Path{At: at, Left: left, Right: right}
@@ -160,9 +170,12 @@ func (s *scope) typeOp(e *syntax.TypeOp) core.Expr {
 	at, operand := place(e.Source), s.expr(e.Operand)
 	switch e.Op {
 	case "instance":
-		return &core.InstanceOf{At: at, Operand: operand, Type: s.sequenceType(e.Type)}
+		return s.instanceOf(e.Source, operand, e.Type)
 	case "treat":
 		return &core.Treat{At: at, Operand: operand, Type: s.sequenceType(e.Type), Code: "XPDY0050"}
+	}
+	if name := *e.Type.Item.Name; s.isForeignType(s.resolve(name, s.elementSpace())) {
+		return s.opaque(e.Source, e.Op+" as "+name.String(), map[string]string{"cast": "item?", "castable": "boolean"}[e.Op], operand)
 	}
 	return &core.Cast{
 		At: at, Operand: operand, Type: s.castTarget(*e.Type.Item.Name),
@@ -204,7 +217,7 @@ func (s *scope) cases(e *syntax.Switch, cases []syntax.Case, operand *core.Var) 
 		cond = test
 	}
 	for _, t := range c.Types {
-		or(&core.InstanceOf{At: place(t.Source), Operand: s.ref(operand, at), Type: s.sequenceType(t)})
+		or(s.instanceOf(t.Source, s.ref(operand, at), t))
 	}
 	for _, value := range c.Values {
 		or(s.builtin(value.Span(), fn.OpSwitchEq, s.ref(operand, at), s.expr(value)))
@@ -238,6 +251,9 @@ func through(first, last source.Span) source.Span {
 }
 
 func (s *scope) try(e *syntax.Try) core.Expr {
+	if len(e.Catches) == 0 {
+		return s.expr(e.Body)
+	}
 	t := &core.Try{At: place(e.Source), Body: s.expr(e.Body)}
 	for _, c := range e.Catches {
 		var lowered core.Catch

@@ -12,7 +12,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
-	"github.com/xqtc/xqtc/internal/lang/stdlib"
+	"github.com/xqtc/xqtc/internal/lang/engine"
 	"github.com/xqtc/xqtc/xquery/internal/syntax"
 )
 
@@ -20,6 +20,8 @@ import (
 // function and variable, and only then lowers bodies, since imports may form cycles.
 type compiler struct {
 	Options
+	engine     *engine.Engine // nil if each module's text decides
+	assigned   []string       // the local names of the variables that xdmp:set changes
 	program    *core.Program
 	modules    []*module
 	signatures []*module
@@ -39,6 +41,7 @@ type module struct {
 	*compiler
 	syntax *syntax.Module
 	settings
+	then      *module // the next statement of the file, or nil
 	imports   []*module
 	missing   []string // the namespaces of imports that were not found
 	functions map[signature]*function
@@ -72,6 +75,14 @@ func Compile(file *source.File, options Options) (program *core.Program, err err
 		Options: options, program: &core.Program{File: file},
 		byPath: map[string]*module{}, assumed: map[signature]*core.Function{}, read: map[*core.Var]bool{},
 	}
+	switch c.engine, err = engine.Named(options.Engine); {
+	case err != nil:
+		return nil, err
+	case options.Oracle:
+		c.engine = engine.Oracle
+	case options.Strict:
+		c.engine = engine.Standard
+	}
 	c.compile()
 	return c.program, c.firstFault(nil)
 }
@@ -79,7 +90,7 @@ func Compile(file *source.File, options Options) (program *core.Program, err err
 func (c *compiler) compile() {
 	main := c.load(c.program.File)
 	for _, file := range c.Signatures {
-		m := c.parse(file, true)
+		m := c.parse(file, engine.Oracle)
 		m.declare()
 		c.signatures = append(c.signatures, m)
 	}
@@ -96,16 +107,30 @@ func (c *compiler) compile() {
 		m.define()
 	}
 	c.program.Scope, c.program.Oracle, c.program.Reference = main.static.Scope, main.syntax.Oracle, c.referenceAt
-	if body := main.syntax.Body; body != nil {
-		c.program.Body = main.newScope().expr(body)
+	c.program.Engine = main.syntax.Engine
+	var bodies []core.Expr
+	for m := main; m != nil && m.syntax.Body != nil; m = m.then {
+		bodies = append(bodies, m.newScope().expr(m.syntax.Body))
+	}
+	for m := main; m != nil; m = m.then {
+		c.program.Lacks = append(c.program.Lacks, m.syntax.Lacks...)
+	}
+	if len(bodies) == 1 {
+		c.program.Body = bodies[0]
+	} else if len(bodies) > 1 {
+		c.program.Body = &core.Sequence{At: place(through(bodies[0].Span(), bodies[len(bodies)-1].Span())), Items: bodies}
 	}
 }
 
-func (c *compiler) parse(file *source.File, oracle bool) *module {
-	parsed, err := syntax.Parse(file, oracle)
+func (c *compiler) parse(file *source.File, e *engine.Engine) *module {
+	parsed, err := syntax.Parse(file, e)
 	if err != nil {
 		panic(failure{err})
 	}
+	return c.newModule(parsed)
+}
+
+func (c *compiler) newModule(parsed *syntax.Module) *module {
 	m := &module{compiler: c, syntax: parsed, functions: map[signature]*function{}, globals: map[xmltree.Name]*global{}}
 	m.setUp()
 	return m
@@ -113,11 +138,35 @@ func (c *compiler) parse(file *source.File, oracle bool) *module {
 
 // load parses a module and those that it imports.
 func (c *compiler) load(file *source.File) *module {
-	m := c.parse(file, c.Oracle || len(c.modules) > 0 && c.modules[0].syntax.Oracle)
-	c.byPath[filepath.Clean(file.Path)] = m
-	c.modules = append(c.modules, m)
+	e := c.engine
+	if e == nil && len(c.modules) > 0 {
+		if e = c.modules[0].syntax.Engine; c.modules[0].syntax.Oracle {
+			e = engine.Oracle
+		}
+	}
+	first := c.parse(file, e)
+	c.byPath[identity(file.Path)] = first
 	c.program.Files = append(c.program.Files, file)
-	c.program.Comments = append(c.program.Comments, m.syntax.Comments...)
+	for m := first; m != nil; m = m.then {
+		if m.link(); m.syntax.Then != nil {
+			m.then = c.newModule(m.syntax.Then)
+		}
+	}
+	return first
+}
+
+// identity is the same for every path of a file, links aside.
+func identity(path string) string {
+	if absolute, err := filepath.Abs(path); err == nil {
+		return absolute
+	}
+	return filepath.Clean(path)
+}
+
+// link adds a module to the program, and loads those that it imports.
+func (m *module) link() {
+	m.modules = append(m.modules, m)
+	m.program.Comments = append(m.program.Comments, m.syntax.Comments...)
 	var seen []string
 	for _, i := range m.syntax.Imports {
 		switch {
@@ -126,13 +175,12 @@ func (c *compiler) load(file *source.File) *module {
 			continue
 		case i.URI == "":
 			fail(i.Source, "XQST0088", "", "a module's namespace cannot be empty")
-		case slices.Contains(seen, i.URI):
+		case slices.Contains(seen, i.URI) && !m.does(engine.LooseProlog):
 			fail(i.Source, "XQST0047", "list all its locations in one import", "the module %q is imported twice", i.URI)
 		}
 		seen = append(seen, i.URI)
 		m.importModule(i)
 	}
-	return m
 }
 
 func locations(i syntax.Import) (all []string) {
@@ -158,10 +206,10 @@ func (m *module) importModule(i syntax.Import) {
 		m.miss(i)
 	}
 	for _, path := range paths {
-		imported := m.byPath[filepath.Clean(path)]
+		imported := m.byPath[identity(path)]
 		if imported == nil {
 			file, err := m.Read(path)
-			if errors.Is(err, fs.ErrNotExist) && m.syntax.Oracle {
+			if errors.Is(err, fs.ErrNotExist) && (m.syntax.Oracle || m.does(engine.StoresModules)) {
 				m.miss(i)
 				continue
 			}
@@ -185,8 +233,11 @@ func (m *module) importModule(i syntax.Import) {
 
 // miss notes an import that was not found. A vendor's own module has no file to find.
 func (m *module) miss(i syntax.Import) {
-	m.missing = append(m.missing, i.URI)
-	if !slices.ContainsFunc(stdlib.VendorNamespaces(), func(b xmltree.Binding) bool { return b.URI == i.URI }) {
+	own := m.syntax.Engine.Module(i.URI)
+	if own == nil || !own.Complete || len(i.Locations) > 0 {
+		m.missing = append(m.missing, i.URI)
+	}
+	if own == nil && !m.syntax.Engine.IsJava(i.URI) && !reserved(i.URI) {
 		m.program.Unread = append(m.program.Unread, source.Unread(i.URI, i.Source))
 	}
 }

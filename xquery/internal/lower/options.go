@@ -11,6 +11,8 @@ import (
 
 // Options set the dialect and say how modules are found.
 type Options struct {
+	// Engine names the processor that the query is for: "standard", "saxon", "basex", "exist", "marklogic" or "oracle".
+	Engine string
 	// Oracle reads every module in Oracle's dialect. Without it, each module's text decides.
 	Oracle bool
 	// Strict refuses all that a processor with no schema awareness and no extensions would refuse:

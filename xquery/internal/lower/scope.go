@@ -8,7 +8,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/spell"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
-	"github.com/xqtc/xqtc/internal/lang/stdlib"
+	"github.com/xqtc/xqtc/internal/lang/engine"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/xquery/internal/syntax"
 )
@@ -19,6 +19,7 @@ type scope struct {
 	static   *xdm.Static       // the module's, with the prefixes of enclosing constructors
 	declared []xmltree.Binding // just those prefixes
 	vars     []*core.Var       // innermost last
+	focus    *core.Var         // holds the context value, where that is not the context item
 	defining *global           // the variable whose value this is, which cannot see itself
 }
 
@@ -68,7 +69,9 @@ func (s *scope) variable(written syntax.Name) *core.Var {
 
 func (s *scope) variableNames() (names []string) {
 	for _, v := range s.vars {
-		names = append(names, "$"+s.spell(v.Name, ""))
+		if v.Name.Local != "" {
+			names = append(names, "$"+s.spell(v.Name, ""))
+		}
 	}
 	for _, g := range s.program.Globals {
 		if s.global(g.Var.Name) != nil {
@@ -135,19 +138,10 @@ func (s *scope) namespace(name syntax.Name) string {
 
 // functionName is resolve for a call, in which a vendor's usual prefix needs no declaration.
 func (s *scope) functionName(name syntax.Name) xmltree.Name {
-	if _, bound := xdm.ResolvePrefix(s.static.Scope, name.Prefix); !bound && !s.Strict {
-		if uri, ok := vendorNamespace(name.Prefix); ok {
+	if _, bound := xdm.ResolvePrefix(s.static.Scope, name.Prefix); !bound && s.does(engine.GuessesPrefixes) {
+		if uri := engine.Usual(name.Prefix, name.Local); uri != "" {
 			return xmltree.Name{Space: uri, Local: name.Local}
 		}
 	}
 	return s.resolve(name, s.functionSpace)
-}
-
-func vendorNamespace(prefix string) (uri string, ok bool) {
-	for _, b := range stdlib.VendorNamespaces() {
-		if b.Prefix == prefix {
-			return b.URI, true
-		}
-	}
-	return "", false
 }

@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"cmp"
 	"net/url"
 	"slices"
 	"strings"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/engine"
 	"github.com/xqtc/xqtc/internal/lang/stdlib"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/xquery/internal/syntax"
@@ -26,6 +28,7 @@ type settings struct {
 	keepBoundary          bool
 	emptyGreatest         bool
 	noPreserve, noInherit bool
+	mapsFunctions         bool
 }
 
 func predeclared() []xmltree.Binding {
@@ -42,23 +45,12 @@ func predeclared() []xmltree.Binding {
 	}
 }
 
-// predeclaredByOracle has the types of the 2004 draft under the names that they have now.
-func predeclaredByOracle() []xmltree.Binding {
-	return []xmltree.Binding{
-		{Prefix: "fn-bea", URI: stdlib.BEANamespace},
-		{Prefix: "xdt", URI: xmltree.XSDNamespace},
-		{Prefix: "xsd", URI: xmltree.XSDNamespace},
-		{Prefix: "xf", URI: xdm.FnNamespace},
-		{Prefix: "op", URI: "http://www.bea.com/xquery/xquery-operators"},
-		{Prefix: "op-bea", URI: "http://www.bea.com/xquery/xquery-operators"},
-	}
-}
-
 func (m *module) setUp() {
 	m.static, m.functionSpace = &xdm.Static{Scope: predeclared()}, xdm.FnNamespace
-	if m.syntax.Oracle {
-		m.static.Scope = append(m.static.Scope, predeclaredByOracle()...)
+	if m.syntax.Oracle && m.syntax.Engine != engine.Oracle {
+		m.static.Scope = append(m.static.Scope, engine.Oracle.Prefixes()...)
 	}
+	m.static.Scope = append(m.static.Scope, m.syntax.Engine.Prefixes()...)
 	if m.syntax.File == m.program.File {
 		m.static.Scope, m.static.BaseURI = append(m.static.Scope, m.Namespaces...), m.BaseURI
 	}
@@ -71,7 +63,10 @@ func (m *module) setUp() {
 	for _, o := range m.syntax.Options {
 		m.newScope().resolve(o.Name, xqueryNamespace)
 	}
+	m.applyOptions()
 }
+
+func (m *module) isLoose() bool { return m.syntax.Oracle || m.does(engine.LooseProlog) }
 
 func (m *module) bindPrefixes() {
 	var all []syntax.Namespace
@@ -91,7 +86,7 @@ func (m *module) bindPrefixes() {
 		if n.Prefix == "xml" || n.Prefix == "xmlns" || n.URI == xmltree.XMLNamespace || n.URI == xmltree.XMLNSNamespace {
 			fail(n.Source, "XQST0070", "", "the prefixes xml and xmlns, and their namespaces, are reserved")
 		}
-		if seen[n.Prefix] && !m.syntax.Oracle {
+		if seen[n.Prefix] && !m.isLoose() {
 			fail(n.Source, "XQST0033", "", "the prefix %s is declared twice", n.Prefix)
 		}
 		seen[n.Prefix] = true
@@ -159,7 +154,7 @@ func resolveURI(base, reference string) string {
 
 // collation returns the absolute URI of a collation that exists.
 func (m *module) collation(uri string, at source.Span, code string) string {
-	uri = resolveURI(m.static.BaseURI, uri)
+	uri = cmp.Or(m.ownCollation(uri), resolveURI(m.static.BaseURI, uri))
 	if _, err := stdlib.Collation(uri, ""); err != nil {
 		fail(at, code, "", "there is no collation %q", uri)
 	}

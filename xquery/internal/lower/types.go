@@ -29,8 +29,15 @@ func (s *scope) sequenceType(t syntax.SequenceType) xdm.SequenceType {
 }
 
 func (s *scope) itemType(t syntax.ItemType) xdm.ItemType {
+	if t.Widened != nil {
+		s.widen(t.Widened.Source)
+	}
 	switch t.Keyword {
 	case "":
+		if s.isForeignType(s.resolve(*t.Name, s.elementSpace())) {
+			s.widen(t.Name.Source)
+			return xdm.ItemType{}
+		}
 		return xdm.ItemType{Atomic: s.atomicType(*t.Name)}
 	case "item":
 		return xdm.ItemType{}

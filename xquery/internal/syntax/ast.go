@@ -1,4 +1,4 @@
-// Package syntax parses XQuery 3.1, and Oracle's additions to it, into a tree
+// Package syntax parses XQuery 3.1, and what engines add to it, into a tree
 // that follows the text. Names stay as they were written, because a direct
 // constructor may declare a prefix after its first use. The parser stops at the
 // first error, and every tree that it returns is at most MaxNesting deep.
@@ -7,6 +7,7 @@ package syntax
 import (
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/engine"
 )
 
 // An Expr is an expression: a pointer to one of the structs that embed At.
@@ -52,6 +53,7 @@ type ItemType struct {
 	Annotations []Name
 	Params      []SequenceType
 	Result      *SequenceType // of a function, or the members of a map or array; nil for (*)
+	Widened     *At           // the type as it is written, where this is only a wider one
 }
 
 // A LiteralKind is the type of a Literal.
@@ -123,8 +125,9 @@ type (
 	// Call is a static call. A nil argument is a placeholder.
 	Call struct {
 		At
-		Name Name
-		Args []Expr
+		Name     Name
+		Args     []Expr
+		Keywords []string // the names of the last arguments
 	}
 	// DynamicCall calls the value of Func. A nil argument is a placeholder.
 	DynamicCall struct {
@@ -223,6 +226,27 @@ type (
 	}
 )
 
+// Expressions that the standard lacks.
+type (
+	// Opaque is a form of which only the type of the result is known. Name and Result are as stdlib.Opaque takes them.
+	Opaque struct {
+		At
+		Name, Result string
+		Args         []Expr
+	}
+	// Focus evaluates Body once, with the whole of Value as the context value.
+	Focus struct {
+		At
+		Value, Body Expr
+	}
+	// Words is a Full Text search of Item for any of Phrases. Options says that it has some.
+	Words struct {
+		At
+		Item, Phrases Expr
+		Options       bool
+	}
+)
+
 // A Case is one branch of a Switch: with Values for switch, and Types for typeswitch.
 type Case struct {
 	At
@@ -311,8 +335,13 @@ type OrderKey struct {
 // A Module is a parsed file.
 type Module struct {
 	File      *source.File
-	Oracle    bool       // whether the text is in Oracle's dialect
-	Target    *Namespace // nil for a main module
+	Engine    *engine.Engine
+	Version   string          // as it is declared, or empty
+	Lacks     []*source.Error // the first use of each form that the engine or the version lacks
+	Then      *Module         // MarkLogic's next statement in the file, or nil
+	Types     []Name          // those that it declares
+	Oracle    bool            // whether the text is in Oracle's dialect
+	Target    *Namespace      // nil for a main module
 	Settings  []Setting
 	Spaces    []Namespace
 	Imports   []Import
@@ -373,6 +402,7 @@ type Function struct {
 	Annotations []Name
 	Name        Name
 	Params      []Binding
+	Defaults    []Expr // of the last parameters
 	Result      *SequenceType
 	ParamsEnd   int  // the offset after the closing parenthesis
 	Body        Expr // nil if external

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/engine"
 )
 
 // computed parses a computed constructor, after its keyword.
@@ -29,6 +30,10 @@ func (p *parser) computed(keyword Name) Expr {
 	}
 	switch {
 	case !named:
+	case p.atString():
+		e.NameExpr = p.stringLiteral()
+	case p.ahead("#") && p.has(engine.XQuery40):
+		e.NameExpr = p.qNameLiteral()
 	case p.ahead("{") && e.Kind == xmltree.Namespace:
 		e.NameExpr = p.braces()
 	case p.ahead("{"):

@@ -1,6 +1,9 @@
 package syntax
 
-import "github.com/xqtc/xqtc/internal/lang/xdm"
+import (
+	"github.com/xqtc/xqtc/internal/lang/engine"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
+)
 
 func (p *parser) conditional() Expr {
 	start := p.pos
@@ -12,6 +15,9 @@ func (p *parser) conditional() Expr {
 func (p *parser) branches(start int) Expr {
 	e := &If{}
 	e.Cond = p.bracketed("(", ")")
+	if p.ahead("{") && p.has(engine.XQuery40) {
+		return p.bracedBranches(start, e)
+	}
 	p.expectHint("then", "the whole condition goes inside one pair of parentheses")
 	e.Then = p.single()
 	hint := `every "if" has one; write "else ()" for nothing`
@@ -21,6 +27,8 @@ func (p *parser) branches(start int) Expr {
 	if from := p.skip(); p.module.Oracle && p.accept("elseif") {
 		p.deeper()
 		e.Else = p.branches(from)
+	} else if p.has(engine.BaseXForms) && !p.ahead("else") {
+		e.Else = &Sequence{At: p.from(start)}
 	} else {
 		p.expectHint("else", hint)
 		e.Else = p.single()
@@ -29,10 +37,34 @@ func (p *parser) branches(start int) Expr {
 	return e
 }
 
+// bracedBranches parses what follows the condition of "if (…) { … }". BaseX 11 allows an "else" after it.
+func (p *parser) bracedBranches(start int, e *If) Expr {
+	e.Then = p.braces()
+	switch {
+	case p.ahead("else", "{"):
+		p.expect("else")
+		e.Else = p.braces()
+	case p.accept("else"):
+		e.Else = p.single()
+	default:
+		e.Else = &Sequence{At: p.from(start)}
+	}
+	e.At = p.from(start)
+	return e
+}
+
 func (p *parser) switchExpr() Expr {
 	start, e := p.pos, &Switch{}
+	if p.ahead("switch") {
+		p.uses(engine.XQuery30, `"switch"`)
+	}
 	byType := p.oneOf("switch", "typeswitch") == "typeswitch"
-	e.Operand = p.bracketed("(", ")")
+	if !byType && p.has(engine.XQuery40) && p.accept("(", ")") {
+		e.Operand = callIn(p.from(start), xdm.FnNamespace, "true")
+	} else {
+		e.Operand = p.bracketed("(", ")")
+	}
+	braced := p.has(engine.XQuery40) && p.accept("{")
 	for last := false; !last; {
 		p.deeper()
 		var c Case
@@ -52,7 +84,7 @@ func (p *parser) switchExpr() Expr {
 				c.Types = append(c.Types, p.sequenceType())
 				more = p.accept("|")
 			} else {
-				c.Values = append(c.Values, p.single())
+				c.Values = append(c.Values, p.caseValues()...)
 				more = p.accept("case")
 			}
 		}
@@ -61,27 +93,62 @@ func (p *parser) switchExpr() Expr {
 		c.Body = p.single()
 		e.Cases = append(e.Cases, c)
 	}
+	if braced {
+		p.expect("}")
+	}
 	e.At = p.from(start)
 	return e
 }
 
+// caseValues parses the operand of a case. In XQuery 4.0 it may list several.
+func (p *parser) caseValues() []Expr {
+	if !p.has(engine.XQuery40) {
+		return []Expr{p.single()}
+	}
+	e := p.expr()
+	if list, ok := e.(*Sequence); ok && len(list.Items) > 0 {
+		return list.Items
+	}
+	return []Expr{e}
+}
+
 func (p *parser) try() Expr {
 	start, e := p.pos, &Try{}
+	p.uses(engine.XQuery30, `"try"`)
 	p.expect("try")
 	e.Body = p.braces()
-	for len(e.Catches) == 0 || p.ahead("catch") {
-		var c Catch
-		from := p.skip()
-		p.expect("catch")
+	finally := func() bool { return p.ahead("finally", "{") }
+	for len(e.Catches) == 0 && !finally() || p.ahead("catch") {
+		e.Catches = append(e.Catches, p.catch())
+	}
+	if e.At = p.from(start); !finally() {
+		return e
+	}
+	p.acceptIn(engine.XQuery40, `"finally"`, "finally")
+	last := p.braces()
+	return &Sequence{p.from(start), []Expr{e, last}}
+}
+
+func (p *parser) catch() (c Catch) {
+	from := p.skip()
+	p.expect("catch")
+	var variables []Clause
+	if p.ahead("(") {
+		p.uses(engine.MarkLogicForms, `"catch ($e)"`)
+		c.Codes, variables = []Name{{At: p.from(from), Prefix: "*", Local: "*"}}, p.catchVariables("element")
+	} else {
 		for more := true; more; more = p.accept("|") {
 			c.Codes = append(c.Codes, p.nameTest(`an error code or "*"`))
 		}
-		c.At = p.from(from)
-		c.Body = p.braces()
-		e.Catches = append(e.Catches, c)
+		if p.has(engine.EXistForms) && p.ahead("(") {
+			variables = p.catchVariables("item*")
+		}
 	}
-	e.At = p.from(start)
-	return e
+	c.At = p.from(from)
+	if c.Body = p.braces(); variables != nil {
+		c.Body = &FLWOR{p.from(from), variables, c.Body}
+	}
+	return c
 }
 
 func (p *parser) quantified() Expr {
@@ -120,6 +187,7 @@ func (p *parser) clause() []Clause {
 	start := p.skip()
 	switch {
 	case p.ahead("for", "tumbling"), p.ahead("for", "sliding"):
+		p.uses(engine.XQuery30, "a window clause")
 		return []Clause{p.window()}
 	case p.accept("for"):
 		return p.bindings(start, p.forBinding)
@@ -128,10 +196,15 @@ func (p *parser) clause() []Clause {
 	case p.accept("where"):
 		cond := p.single()
 		return []Clause{&Where{p.from(start), cond}}
-	case p.accept("count"):
+	case p.has(engine.XQuery40) && p.accept("while"):
+		return []Clause{p.while(start)}
+	case p.atDraftGroup():
+		p.expect("group")
+		return p.draftGroup(start)
+	case p.acceptIn(engine.XQuery30, "a count clause", "count"):
 		name := p.variable()
 		return []Clause{&Count{p.from(start), name}}
-	case p.accept("group", "by"):
+	case p.acceptIn(engine.XQuery30, `"group by"`, "group", "by"):
 		return p.groupBy(start)
 	case p.accept("order", "by"), p.accept("stable", "order", "by"):
 		return []Clause{p.orderBy(start)}
@@ -147,29 +220,42 @@ func (p *parser) clause() []Clause {
 	return nil
 }
 
-func (p *parser) bindings(start int, one func(start int) Clause) []Clause {
-	clauses := []Clause{one(start)}
+func (p *parser) bindings(start int, one func(start int) []Clause) []Clause {
+	clauses := one(start)
 	for p.accept(",") {
 		p.deeper()
-		clauses = append(clauses, one(p.skip()))
+		clauses = append(clauses, one(p.skip())...)
 	}
 	return clauses
 }
 
-func (p *parser) forBinding(start int) Clause {
+func (p *parser) forBinding(start int) []Clause {
+	if clauses := p.forEntries(start); clauses != nil {
+		return clauses
+	}
 	f := &For{Binding: p.binding(), AllowEmpty: p.accept("allowing", "empty"), Pos: p.variableAfter("at")}
+	score, isScored := p.score()
 	p.expect("in")
 	f.In = p.single()
-	f.At = p.from(start)
-	return f
+	if f.At = p.from(start); isScored {
+		return []Clause{f, scored(score)}
+	}
+	return []Clause{f}
 }
 
-func (p *parser) letBinding(start int) Clause {
+func (p *parser) letBinding(start int) []Clause {
+	if score, ok := p.score(); ok {
+		p.expect(":=")
+		return []Clause{scored(score, p.single())}
+	}
+	if p.ahead("$", "(") || p.ahead("$", "[") || p.ahead("$", "{") {
+		p.unsupported("the destructuring let of XQuery 4.0")
+	}
 	l := &Let{Binding: p.binding()}
 	p.expect(":=")
 	l.Value = p.single()
 	l.At = p.from(start)
-	return l
+	return []Clause{l}
 }
 
 func (p *parser) window() Clause {
@@ -209,8 +295,7 @@ func (p *parser) groupBy(start int) (clauses []Clause) {
 		if b.Type != nil || p.ahead(":=") {
 			p.expect(":=")
 			value := p.single()
-			data := Name{At: At{value.Span()}, URI: xdm.FnNamespace, Local: "data", Braced: true}
-			clauses = append(clauses, &Let{p.from(from), b, &Call{data.At, data, []Expr{value}}})
+			clauses = append(clauses, &Let{p.from(from), b, callIn(At{value.Span()}, xdm.FnNamespace, "data", value)})
 		}
 		g.Keys = append(g.Keys, GroupKey{b.Name, p.collation()})
 	}

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/lang/engine"
 )
 
 func (p *parser) expr() Expr {
@@ -49,7 +50,8 @@ func (p *parser) single() Expr {
 	p.deeper()
 	switch word := p.word(); word {
 	case "for", "let":
-		if p.ahead(word, "$") || p.ahead("for", "tumbling") || p.ahead("for", "sliding") {
+		if p.ahead(word, "$") || p.ahead("for", "tumbling") || p.ahead("for", "sliding") || p.ahead("let", "score", "$") ||
+			p.ahead("for", "member", "$") || p.ahead("for", "key", "$") || p.ahead("for", "value", "$") {
 			return p.flwor()
 		}
 	case "some", "every":
@@ -69,7 +71,8 @@ func (p *parser) single() Expr {
 			return p.try()
 		}
 	}
-	return p.binary(orLevel)
+	start := p.pos
+	return p.conditionalOperators(start, p.binary(orLevel))
 }
 
 // The levels of precedence, loosest first.
@@ -78,6 +81,8 @@ const (
 	orLevel
 	andLevel
 	compareLevel
+	searchLevel
+	otherwiseLevel
 	concatLevel
 	rangeLevel
 	addLevel
@@ -94,6 +99,10 @@ func level(op string) int {
 		return andLevel
 	case "=", "!=", "<", "<=", ">", ">=", "<<", ">>", "eq", "ne", "lt", "le", "gt", "ge", "is":
 		return compareLevel
+	case "contains":
+		return searchLevel
+	case "otherwise":
+		return otherwiseLevel
 	case "||":
 		return concatLevel
 	case "to":
@@ -112,11 +121,13 @@ func level(op string) int {
 
 // operator returns the next token, read as an infix operator.
 func (p *parser) operator() string {
-	if word := p.word(); word != "" {
+	if word := p.word(); word == "contains" && !p.ahead(word, "text") {
+		return ""
+	} else if word != "" {
 		return word
 	}
 	two := p.text[p.pos:min(p.pos+2, len(p.text))]
-	if len(two) < 2 || level(two) != noLevel || two == "==" || two == "<>" || two == "=>" {
+	if len(two) < 2 || level(two) != noLevel || two == "==" || two == "<>" || two == "=>" || two == "|=" {
 		return two
 	}
 	return two[:1]
@@ -129,15 +140,32 @@ func (p *parser) binary(least int) Expr {
 	left := p.typed()
 	for op := p.operator(); level(op) >= least; op = p.operator() {
 		p.deeper()
-		p.advance(len(op))
-		p.refuseAdjacentElement(op)
-		right := p.binary(level(op) + 1)
-		left = &Binary{p.from(start), op, left, right}
+		left = p.operation(start, op, left)
 		if l := level(op); (l == compareLevel || l == rangeLevel) && level(p.operator()) == l {
 			p.failChain(left.(*Binary))
 		}
 	}
 	return left
+}
+
+// operation parses an infix operator and its second operand.
+func (p *parser) operation(start int, op string, left Expr) Expr {
+	switch op {
+	case "contains":
+		p.acceptIn(engine.FullText, `"contains text"`, "contains", "text")
+		return p.containsText(start, left)
+	case "otherwise":
+		p.uses(engine.XQuery40, `"otherwise"`)
+	case "||":
+		p.uses(engine.XQuery30, `the operator "||"`)
+	}
+	p.advance(len(op))
+	p.refuseAdjacentElement(op)
+	right := p.binary(level(op) + 1)
+	if op == "otherwise" {
+		return otherwise(p.from(start), left, right)
+	}
+	return &Binary{p.from(start), op, left, right}
 }
 
 // refuseAdjacentElement explains a tag whose "<" would otherwise be read as a comparison.
@@ -168,7 +196,7 @@ func (p *parser) failChain(first *Binary) {
 // typed parses the operators that take a type.
 func (p *parser) typed() Expr {
 	start := p.skip()
-	e := p.arrow()
+	e := p.pipeline()
 	for _, op := range [...]string{"cast", "castable"} {
 		if p.accept(op, "as") {
 			t := p.singleType()
@@ -188,19 +216,30 @@ func (p *parser) arrow() Expr {
 	defer p.restoreDepth(p.depth)
 	start := p.skip()
 	e := p.unary()
-	for p.accept("=>") {
-		p.deeper()
-		if p.ahead("$") || p.ahead("(") {
-			f := p.primary()
-			args := append([]Expr{e}, p.arguments()...)
-			e = &DynamicCall{p.from(start), f, args}
-			continue
+	for ; ; p.deeper() {
+		switch {
+		case !p.ahead("="):
+			return e
+		case p.acceptIn(engine.XQuery31, `the operator "=>"`, "=>"):
+			e = p.arrowTarget(start, e)
+		case p.acceptIn(engine.XQuery40, `the operator "=!>"`, "=!>"):
+			e = p.mappingArrow(start, e)
+		case p.acceptIn(engine.XQuery40, `the operator "=?>"`, "=?>"):
+			e = p.methodCall(start, e)
+		default:
+			return e
 		}
-		name := p.name("a function")
-		args := append([]Expr{e}, p.arguments()...)
-		e = &Call{p.from(start), name, args}
 	}
-	return e
+}
+
+// arrowTarget parses the call after an arrow, and gives it its first argument.
+func (p *parser) arrowTarget(start int, first Expr) Expr {
+	if p.ahead("$") || p.ahead("(") || p.has(engine.XQuery40) && (p.atShortFunction() || p.ahead("function", "(")) {
+		f := p.primary()
+		args := append([]Expr{first}, p.arguments()...)
+		return &DynamicCall{p.from(start), f, args}
+	}
+	return p.call(start, p.name("a function"), first)
 }
 
 func (p *parser) unary() Expr {
@@ -217,7 +256,7 @@ func (p *parser) unary() Expr {
 		return p.validate()
 	}
 	e := p.path()
-	for !p.ahead("!=") && p.take("!") {
+	for !p.ahead("!=") && !p.here("!!") && p.acceptIn(engine.XQuery30, `the operator "!"`, "!") {
 		p.deeper()
 		right := p.path()
 		e = &Binary{p.from(start), "!", e, right}
@@ -311,19 +350,27 @@ const parenthesesHint = "put parentheses around the whole expression"
 
 func (p *parser) step() Expr {
 	start, word := p.skip(), p.word()
+	if e := p.foreignAxis(word); e != nil {
+		return e
+	}
 	s := &Step{Axis: "child"}
 	switch {
 	case p.take(".."):
 		s.Axis, s.Test = "parent", ItemType{Keyword: "node"}
 	case p.take("@"):
+		if p.ahead("(") && p.has(engine.XQuery40) {
+			return p.unionStep(start, "attribute")
+		}
 		s.Axis, s.Test = "attribute", p.nodeTest()
 	case word != "" && p.ahead(word, "::"):
 		p.checkAxis(word)
-		p.expect(word, "::")
+		if p.expect(word, "::"); p.ahead("(") && p.has(engine.XQuery40) {
+			return p.unionStep(start, word)
+		}
 		s.Axis, s.Test = word, p.nodeTest()
 	case (word == "for" || word == "let" || word == "some" || word == "every") && p.ahead(word, "$"):
 		p.fail(parenthesesHint, "%q cannot stand here", word)
-	case isKindTest(word) && p.ahead(word, "("):
+	case (isKindTest(word) || p.isMarkLogicNode(word)) && p.ahead(word, "("):
 		s.Test = p.nodeTest()
 		switch word {
 		case "attribute", "schema-attribute":
@@ -347,13 +394,16 @@ func (p *parser) checkAxis(word string) {
 	if word == "namespace" {
 		p.fail("use in-scope-prefixes()", "XQuery has no namespace axis")
 	}
+	if base, ok := strings.CutSuffix(word, "-or-self"); ok && !isAxis(word) && isAxis(base) && p.has(engine.XQuery40) {
+		p.unsupported("the axis " + word + " of XQuery 4.0")
+	}
 	if !isAxis(word) {
 		p.fail("", "there is no axis called %s", word)
 	}
 }
 
 func (p *parser) nodeTest() ItemType {
-	if word := p.word(); isKindTest(word) && p.ahead(word, "(") {
+	if word := p.word(); (isKindTest(word) || p.isMarkLogicNode(word)) && p.ahead(word, "(") {
 		return p.itemType()
 	}
 	return ItemType{Name: new(p.nameTest("a name or a kind test"))}
@@ -371,14 +421,18 @@ func (p *parser) namedPrimary(word string) bool {
 	}
 	switch word {
 	case "element", "attribute", "namespace", "processing-instruction":
-		if p.nameEnd(p.pos) > p.pos {
+		if p.atString() && p.has(engine.XQuery40) {
+			p.stringLiteral()
+		} else if p.nameEnd(p.pos) > p.pos {
 			p.nameTest("a name")
 		}
 		return p.ahead("{")
 	case "document", "text", "comment", "ordered", "unordered", "map", "array":
 		return p.ahead("{")
+	case "fn", "function":
+		return p.ahead("{") && p.has(engine.XQuery40)
 	}
-	return false
+	return p.isMarkLogicNode(word) && p.ahead("{")
 }
 
 func (p *parser) postfix() Expr {
@@ -391,9 +445,13 @@ func (p *parser) postfix() Expr {
 			predicate := p.bracketed("[", "]")
 			e = &Filter{p.from(start), e, predicate}
 		case '(':
+			p.uses(engine.XQuery30, "a dynamic call")
 			args := p.arguments()
 			e = &DynamicCall{p.from(start), e, args}
 		case '?':
+			if p.here("??") || p.here("?:") {
+				return e
+			}
 			key := p.lookupKey()
 			e = &Lookup{p.from(start), e, key}
 		default:
@@ -403,9 +461,12 @@ func (p *parser) postfix() Expr {
 }
 
 func (p *parser) lookupKey() Expr {
-	p.expect("?")
+	p.acceptIn(engine.XQuery31, "a lookup", "?")
 	start := p.skip()
 	switch {
+	case p.atString() || p.here("$"):
+		p.uses(engine.XQuery40, "a string or a variable as the key of a lookup")
+		return p.primary()
 	case p.take("*"):
 		return nil
 	case p.here("("):
@@ -418,15 +479,32 @@ func (p *parser) lookupKey() Expr {
 }
 
 func (p *parser) arguments() (args []Expr) {
-	p.list("(", ")", func() {
-		if p.ahead("?", ",") || p.ahead("?", ")") {
-			p.expect("?")
-			args = append(args, nil)
-		} else {
-			args = append(args, p.single())
-		}
-	})
+	p.list("(", ")", func() { args = append(args, p.argument()) })
 	return args
+}
+
+// argument returns nil for a placeholder.
+func (p *parser) argument() Expr {
+	if p.ahead("?", ",") || p.ahead("?", ")") {
+		p.expect("?")
+		return nil
+	}
+	return p.single()
+}
+
+// call parses the arguments of a static call, after any that it has already.
+func (p *parser) call(start int, name Name, args ...Expr) Expr {
+	e := &Call{Name: name, Args: args}
+	p.list("(", ")", func() {
+		if word := p.keyword(); word != "" {
+			e.Keywords = append(e.Keywords, word)
+		} else if len(e.Keywords) > 0 {
+			p.expected(`a keyword and ":="`, "")
+		}
+		e.Args = append(e.Args, p.argument())
+	})
+	e.At = p.from(start)
+	return e
 }
 
 func (p *parser) primary() Expr {
@@ -447,15 +525,22 @@ func (p *parser) primary() Expr {
 		return p.direct()
 	case p.here("``["):
 		return p.interpolation()
+	case p.here("`"):
+		return p.template()
+	case p.here("#") && p.has(engine.XQuery40):
+		return p.qNameLiteral()
+	case p.here("{") && p.has(engine.XQuery40):
+		return p.mapConstructor(start)
 	case p.here("?"):
 		key := p.lookupKey()
 		return &Lookup{p.from(start), &Context{At{p.span(start, start+1)}}, key}
 	case p.here("["):
+		p.uses(engine.XQuery31, "an array")
 		a := &Array{}
 		p.list("[", "]", func() { a.Members = append(a.Members, p.single()) })
 		a.At = p.from(start)
 		return a
-	case p.here("%"), p.ahead("function", "("):
+	case p.here("%"), p.ahead("function", "("), p.atShortFunction():
 		return p.inlineFunction()
 	case p.nameEnd(start) == start:
 		p.expected("an expression", expressionHint(p.byteAt(start)))
@@ -476,8 +561,11 @@ func expressionHint(found byte) string {
 // named parses a primary expression that starts with a name.
 func (p *parser) named() Expr {
 	start := p.pos
+	if p.ahead("map", "{") || p.ahead("array", "{") {
+		p.uses(engine.XQuery31, "the constructor "+p.word()+" { }")
+	}
 	name := p.name("an expression")
-	if p.ahead("(") || p.ahead("#") {
+	if p.ahead("(") || p.ahead("#") && p.nameEnd(p.pos+1) == p.pos+1 {
 		p.checkFunctionName(name)
 		return p.callOrReference(name)
 	}
@@ -488,16 +576,31 @@ func (p *parser) named() Expr {
 		member := p.braces()
 		return &Array{p.from(start), true, []Expr{member}}
 	case "map":
-		m := &Map{}
-		p.list("{", "}", func() {
-			m.Keys = append(m.Keys, p.single())
-			p.expect(":")
-			m.Values = append(m.Values, p.single())
-		})
-		m.At = p.from(start)
-		return m
+		return p.mapConstructor(start)
+	}
+	if p.isMarkLogicNode(name.Local) {
+		return p.markLogicNode(name)
+	}
+	if p.ahead("#") && (name.Local != "element" && name.Local != "attribute" || !p.has(engine.XQuery40)) {
+		return p.callOrReference(name)
 	}
 	return p.computed(name)
+}
+
+func (p *parser) mapConstructor(start int) Expr {
+	m := &Map{}
+	p.list("{", "}", func() {
+		m.Keys = append(m.Keys, p.single())
+		if p.has(engine.XQuery40) && (p.ahead(",") || p.ahead("}")) {
+			p.unsupported("a map among the entries of a map constructor")
+		}
+		if !p.acceptIn(engine.EXistForms, `":=" in a map`, ":=") {
+			p.expect(":")
+		}
+		m.Values = append(m.Values, p.single())
+	})
+	m.At = p.from(start)
+	return m
 }
 
 func (p *parser) checkFunctionName(name Name) {
@@ -518,9 +621,8 @@ func (p *parser) checkFunctionName(name Name) {
 
 func (p *parser) callOrReference(name Name) Expr {
 	start := name.Source.Start
-	if !p.accept("#") {
-		args := p.arguments()
-		return &Call{p.from(start), name, args}
+	if !p.acceptIn(engine.XQuery30, "a function reference", "#") {
+		return p.call(start, name)
 	}
 	digits := p.skip()
 	if !p.digits() {
@@ -536,7 +638,16 @@ func (p *parser) callOrReference(name Name) Expr {
 func (p *parser) inlineFunction() Expr {
 	start := p.pos
 	f := &Function{Annotations: p.annotations()}
-	p.expect("function")
+	short := p.atShortFunction()
+	if p.uses(engine.XQuery30, "an inline function"); short {
+		p.uses(engine.XQuery40, "this short form of a function")
+	}
+	if !short || !p.accept("fn") {
+		p.expect("function")
+	}
+	if short && p.ahead("{") {
+		return p.focusFunction(start, f)
+	}
 	p.signature(f)
 	f.Body = p.braces()
 	f.At = p.from(start)
@@ -545,7 +656,7 @@ func (p *parser) inlineFunction() Expr {
 
 func (p *parser) interpolation() Expr {
 	start, e := p.pos, &Interpolation{}
-	p.advance(len("``["))
+	p.acceptIn(engine.XQuery31, "a string constructor", "``[")
 	for {
 		run := p.pos
 		for !p.here("]``") && !p.here("`{") {

@@ -2,22 +2,26 @@ package syntax
 
 import (
 	"slices"
-	"strings"
 	"unicode/utf8"
 
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/spell"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/engine"
 )
 
-// Parse parses a main or library module. The text is in Oracle's dialect if
-// oracle is set or it shows signs of being so. An error is a *source.Error.
-func Parse(file *source.File, oracle bool) (*Module, error) {
-	p := &parser{module: &Module{File: file, Oracle: oracle || looksOracle(file.Text)}, text: file.Text}
-	if err := p.run(p.parseModule); err != nil {
+// Parse parses a main or library module for an engine. For nil or Unknown, the marks in the text decide.
+// An error is a *source.Error.
+func Parse(file *source.File, e *engine.Engine) (*Module, error) {
+	if e == nil || e == engine.Unknown {
+		e, _ = engine.Marked(file.Text)
+	}
+	first := &Module{File: file, Engine: e, Oracle: e == engine.Oracle}
+	p := &parser{module: first, text: file.Text}
+	if err := p.run(p.parseFile); err != nil {
 		return nil, err
 	}
-	return p.module, nil
+	return first, nil
 }
 
 // run calls parse and returns the error that it fails with.
@@ -35,15 +39,18 @@ func (p *parser) run(parse func()) (err error) {
 	return nil
 }
 
-// looksOracle looks for the marks that Oracle's tools leave in a query.
-func looksOracle(text string) bool {
-	marks := []string{"2004-draft", "fn-bea:", "(:: pragma", "(::pragma", "(:: import schema", "OracleAnnotationVersion",
-		`declare namespace xf = "http://tempuri.org/`}
-	return slices.ContainsFunc(marks, func(mark string) bool { return strings.Contains(text, mark) })
+// parseFile parses a module, or each of MarkLogic's statements as one.
+func (p *parser) parseFile() {
+	p.checkCharacters()
+	for p.parseModule(); p.accept(";") && p.skip() < len(p.text); p.parseModule() {
+		p.deeper()
+		m := p.module
+		m.Then = &Module{File: m.File, Engine: m.Engine, Version: m.Version}
+		p.module = m.Then
+	}
 }
 
 func (p *parser) parseModule() {
-	p.checkCharacters()
 	p.version()
 	m := p.module
 	if start := p.skip(); p.accept("module", "namespace") {
@@ -57,7 +64,7 @@ func (p *parser) parseModule() {
 	case m.Target == nil && (!atEnd || !m.Oracle):
 		m.Body = p.expr()
 	}
-	if p.skip() < len(p.text) {
+	if p.skip() < len(p.text) && (!p.here(";") || !p.has(engine.MarkLogicForms)) {
 		hint := "put a comma between the items of a sequence"
 		switch {
 		case p.here(";"):
@@ -89,9 +96,12 @@ func (p *parser) separator() {
 func (p *parser) version() {
 	switch {
 	case p.accept("xquery", "version"):
-		v := p.stringLiteral()
-		if !slices.Contains([]string{"1.0", "3.0", "3.1", "2004-draft"}, v.Text) {
+		v, m := p.stringLiteral(), p.module
+		if !slices.Contains([]string{"1.0", "3.0", "3.1", "2004-draft"}, v.Text) && (v.Text != "4.0" && v.Text != "1.0-ml" || m.Engine == engine.Standard) {
 			p.failAt(v.Source, "XQST0031", `use "1.0", "3.0" or "3.1"`, "XQuery version %q is not supported", v.Text)
+		}
+		if m.Version = v.Text; v.Text == "1.0-ml" {
+			m.Engine, m.Oracle = engine.MarkLogic, false
 		}
 	case p.ahead("xquery", "encoding"):
 		p.expect("xquery")
@@ -123,7 +133,7 @@ func (p *parser) prolog() {
 		case !p.setup(start):
 			p.refuseDeclaration()
 			return
-		case late && !p.module.Oracle:
+		case late && !p.module.Oracle && !p.module.Engine.Does(engine.LooseProlog):
 			p.failAt(p.from(start).Source, "XPST0003", "move it up", "this must come before the declarations of variables, functions and options")
 		}
 	}
@@ -132,6 +142,12 @@ func (p *parser) prolog() {
 // refuseDeclaration explains a misspelt declaration, which would otherwise be read as a path.
 func (p *parser) refuseDeclaration() {
 	pos, end := p.pos, p.end
+	switch {
+	case p.ahead("define", "function"), p.ahead("define", "variable"):
+		p.unsupported(`"define", from the drafts of 2003; write "declare"`)
+	case p.ahead("variable", "$"):
+		p.unsupported("the XQuery Scripting Extension")
+	}
 	if p.accept("declare") {
 		word := p.word()
 		if word != "" && level(word) == noLevel && !slices.Contains([]string{"cast", "castable", "treat", "instance"}, word) {
@@ -155,6 +171,8 @@ func (p *parser) setup(start int) bool {
 		p.importDecl(start, false)
 	case p.accept("declare", "namespace"):
 		m.Spaces = append(m.Spaces, p.namespace(start))
+	case p.acceptIn(engine.FullText, `"declare ft-option"`, "declare", "ft-option"):
+		p.searchOptions = (&search{parser: p}).matchOptions()
 	case p.accept("declare", "decimal-format"):
 		p.decimalFormat(start, new(p.name("the format's name")))
 	case p.accept("declare", "default", "decimal-format"):
@@ -239,15 +257,22 @@ func (p *parser) declaration(start int) bool {
 		m.Options = append(m.Options, Option{p.name("the option's name"), p.stringLiteral().Text})
 	case p.accept("declare", "context", "item"):
 		p.contextItem(start)
-	case p.ahead("declare", "%"), p.ahead("declare", "variable"), p.ahead("declare", "function"):
+	case p.ahead("declare", "%"), p.ahead("declare", "variable"), p.ahead("declare", "function"), p.ahead("declare", "private"),
+		p.has(engine.XQuery40) && (p.ahead("declare", "type") || p.ahead("declare", "record")):
 		p.expect("declare")
 		annotations := p.annotations()
-		if p.oneOf("variable", "function") == "variable" {
+		if p.ahead("private") {
+			p.uses(engine.MarkLogicForms, `"declare private"`)
+			annotations = append(annotations, p.name("an annotation"))
+		}
+		if isRecord := p.ahead("record"); p.has(engine.XQuery40) && (p.accept("record") || p.accept("type")) {
+			p.namedType(isRecord)
+		} else if p.oneOf("variable", "function") == "variable" {
 			v := &Variable{Binding: p.binding(), Annotations: annotations}
 			p.initialValue(start, v)
 			m.Variables = append(m.Variables, v)
 		} else {
-			m.Functions = append(m.Functions, p.function(start, annotations))
+			m.Functions = append(m.Functions, withDefaults(p.function(start, annotations))...)
 		}
 	default:
 		return false
@@ -274,8 +299,10 @@ func (p *parser) initialValue(start int, v *Variable) {
 	case p.accept(":="):
 		v.Value = p.single()
 	case v.External:
-	case p.module.Oracle && p.ahead("{"):
+	case (p.module.Oracle || p.has(engine.DraftForms)) && p.ahead("{"):
 		v.Value = p.braces()
+	case p.here("{"):
+		p.expected(`":=" or "external"`, only(engine.DraftForms))
 	default:
 		p.expected(`":=" or "external"`, "")
 	}
@@ -294,7 +321,14 @@ func (p *parser) function(start int, annotations []Name) *Function {
 }
 
 func (p *parser) signature(f *Function) {
-	p.list("(", ")", func() { f.Params = append(f.Params, p.binding()) })
+	p.list("(", ")", func() {
+		f.Params = append(f.Params, p.binding())
+		if len(f.Defaults) > 0 || f.Name.Local != "" && p.ahead(":=") {
+			p.uses(engine.XQuery40, "the default value of a parameter")
+			p.expect(":=")
+			f.Defaults = append(f.Defaults, p.single())
+		}
+	})
 	f.ParamsEnd = p.end
 	f.Result = p.declaredType()
 }
@@ -304,6 +338,10 @@ func (p *parser) annotations() (names []Name) {
 	for p.accept("%") {
 		names = append(names, p.name("an annotation's name"))
 		if !p.ahead("(") || p.ahead("(", ")") {
+			continue
+		}
+		if p.has(engine.XQuery40) {
+			p.skipParentheses()
 			continue
 		}
 		p.list("(", ")", func() {

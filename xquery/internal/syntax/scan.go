@@ -8,6 +8,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/engine"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -23,6 +24,8 @@ type parser struct {
 	pos    int
 	end    int // of the last token taken
 	depth  int
+	// searchOptions says that the prolog has options for Full Text.
+	searchOptions bool
 }
 
 // A failure unwinds the parser to Parse.
@@ -437,7 +440,7 @@ func (p *parser) uriLiteral() *Literal {
 
 func (p *parser) digits() bool {
 	start := p.pos
-	for isDigit(p.byteAt(p.pos)) {
+	for isDigit(p.byteAt(p.pos)) || p.pos > start && p.here("_") && isDigit(p.byteAt(p.pos+1)) && p.has(engine.XQuery40) {
 		p.advance(1)
 	}
 	return p.pos > start
@@ -449,6 +452,9 @@ func (p *parser) atNumber() bool {
 }
 
 func (p *parser) number() *Literal {
+	if n := p.radixNumber(); n != nil {
+		return n
+	}
 	start, kind := p.pos, Integer
 	if p.digits(); p.take(".") {
 		kind = Decimal
@@ -466,5 +472,5 @@ func (p *parser) number() *Literal {
 	if p.nameEnd(p.pos) > p.pos || p.here(".") {
 		p.expected("a space or an operator after the number", "")
 	}
-	return &Literal{p.from(start), kind, p.text[start:p.pos]}
+	return &Literal{p.from(start), kind, strings.ReplaceAll(p.text[start:p.pos], "_", "")}
 }

@@ -1,6 +1,9 @@
 package syntax
 
-import "github.com/xqtc/xqtc/internal/files/xmltree"
+import (
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/engine"
+)
 
 func isKindTest(word string) bool {
 	switch word {
@@ -32,7 +35,7 @@ func (p *parser) singleType() SequenceType {
 
 func (p *parser) sequenceType() SequenceType {
 	start := p.skip()
-	if p.accept("empty-sequence", "(", ")") || p.module.Oracle && p.accept("empty", "(", ")") {
+	if p.accept("empty-sequence", "(", ")") || (p.module.Oracle || p.has(engine.DraftForms)) && p.accept("empty", "(", ")") {
 		return SequenceType{At: p.from(start), Item: ItemType{Keyword: "item"}}
 	}
 	t := SequenceType{Item: p.itemType(), Min: 1, Max: 1}
@@ -53,13 +56,19 @@ func (p *parser) itemType() ItemType {
 	p.deeper()
 	if open := p.skip(); p.take("(") {
 		t := p.itemType()
+		if p.ahead("|") {
+			return p.choiceType(open, t)
+		}
 		p.closing(")", open)
 		return t
 	}
-	if p.here("%") || p.ahead("function", "(") {
+	if p.here("%") || p.ahead("function", "(") || p.has(engine.XQuery40) && p.ahead("fn", "(") {
 		return p.functionType()
 	}
 	word := p.word()
+	if t, ok := p.foreignType(word); ok {
+		return t
+	}
 	if word == "" || !p.ahead(word, "(") {
 		return ItemType{Name: new(p.name("a type"))}
 	}
@@ -79,8 +88,11 @@ func (p *parser) itemType() ItemType {
 func (p *parser) typeArguments(t *ItemType) {
 	switch t.Keyword {
 	case "map", "array":
-		if p.accept("*") {
+		if p.accept("*") || p.has(engine.EXistForms) && p.here(")") {
 			return
+		}
+		if p.here(")") {
+			p.expected(`a type or "*"`, only(engine.EXistForms))
 		}
 		if t.Keyword == "map" {
 			t.Name = new(p.name(`an atomic type or "*"`))
@@ -120,11 +132,19 @@ func (p *parser) typeArguments(t *ItemType) {
 
 func (p *parser) functionType() ItemType {
 	t := ItemType{Keyword: "function", Annotations: p.annotations()}
-	p.expect("function")
+	if !p.has(engine.XQuery40) || !p.accept("fn") {
+		p.expect("function")
+	}
 	if p.accept("(", "*", ")") {
 		return t
 	}
-	p.list("(", ")", func() { t.Params = append(t.Params, p.sequenceType()) })
+	p.list("(", ")", func() {
+		if p.has(engine.XQuery40) && p.ahead("$") {
+			p.variable()
+			p.expect("as")
+		}
+		t.Params = append(t.Params, p.sequenceType())
+	})
 	p.expect("as")
 	t.Result = new(p.sequenceType())
 	return t
