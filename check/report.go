@@ -139,6 +139,7 @@ type Edit struct {
 // A Witness is a counter-example: exactly the bytes that were run, and what came of them.
 type Witness struct {
 	Inputs       []Input
+	Schemaless   []string // the Bind of each of them that has no schema
 	Intermediate []string // the results of a pipeline's stages, before the one at fault
 	Stage        int      // the stage at fault, counted from 0
 	Output       string   // the result; empty after a run-time error

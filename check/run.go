@@ -79,6 +79,9 @@ func decide(ctx context.Context, opts Options, loadProblem func() (*load.Loaded,
 	r.Stats = slices.Insert(r.Stats, 0, loading)
 	r.Notes, r.Files = slices.Concat(loaded.Notes, r.Notes), loaded.Files
 	r.addGaps(gaps)
+	if err := r.withoutSchemas(loaded.Lost); err != nil && ctx.Err() == nil {
+		return nil, err
+	}
 	r.Sought = loaded.Sought
 	r.assume(slices.Concat(featurePremises(ctx, loaded.Inputs, decided), loaded.Premises), opts.Strict || loaded.Strict)
 	r.assume(givenPremises(loaded.Problem), false)

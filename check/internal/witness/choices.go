@@ -40,12 +40,12 @@ const aChoice = "a choice that is left to the processor"
 
 // noteUnknowns takes note of the results in a stage's run that the real run may not share.
 func (e *execution) noteUnknowns(run *xquery.Trace) {
-	e.stoodIn, e.ways = run.External || len(run.Improvised) > 0, max(e.ways, run.Ways)
+	e.stoodIn, e.ways = run.External || len(run.Improvised) > 0 || slices.ContainsFunc(e.problem.Inputs, isLost), max(e.ways, run.Ways)
 	switch calls := run.Improvised; {
 	case len(calls) == 0:
 		e.taint, e.unknown = e.Runner.taint, "a function that is never run"
 	case !slices.Equal(calls, e.improvised):
-		e.taint, e.unknown = sync.OnceValue(func() *taint { return trace(e.problem.Stages(), calls...) }), aChoice
+		e.taint, e.unknown = sync.OnceValue(func() *taint { return trace(e.problem.Stages(), append(lostValues(e.problem), calls...)...) }), aChoice
 	}
 	e.improvised = run.Improvised
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/stdlib"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/xquery"
 )
@@ -15,6 +16,9 @@ var standIns = [...]string{"1", "2001-01-01", "2001-01-01T00:00:00", ""}
 
 // standIn returns a value of a call's result type, made from the first stand-in that fits, starting at the i-th.
 func standIn(call xquery.ExternalCall, i int) (xdm.Sequence, error) {
+	if call.Name == (xmltree.Name{Space: stdlib.BEANamespace, Local: "uuid"}) {
+		return xdm.Sequence{xdm.NewString("123e4567-e89b-42d3-a456-426614174000")}, nil
+	}
 	want := call.Result
 	if want.Max == 0 || want.Min == 0 && standIns[i] == "" {
 		return nil, nil

@@ -136,7 +136,7 @@ func New(p *problem.Problem) *Runner {
 		}
 	}
 	r.hints = sync.OnceValue(func() *hints { return gather(p.Stages(), p.ConditionExprs()...).breaking(p) })
-	r.taint = sync.OnceValue(func() *taint { return trace(p.Stages()) })
+	r.taint = sync.OnceValue(func() *taint { return trace(p.Stages(), lostValues(p)...) })
 	r.repeats = sync.OnceValue(r.repeatedNames)
 	r.smallest = sync.OnceValue(r.sampleSmallest)
 	r.probes = sync.OnceValue(r.sampleProbes)
@@ -178,6 +178,8 @@ func (r *Runner) run(ctx context.Context, inputs Inputs) *Trial {
 	texts := make([]string, len(inputs))
 	for i, tree := range inputs {
 		switch {
+		case r.problem.Inputs[i].Known != nil:
+			texts[i] = xmltree.Serialize(r.problem.Inputs[i].Known)
 		case tree == nil:
 			return &Trial{Why: "the schema of " + r.problem.Inputs[i].Bind + " has no valid document", Work: 1}
 		case tree.Kind == xmltree.Attribute:

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/internal/lang/fn"
+	"github.com/xqtc/xqtc/internal/lang/stdlib"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
@@ -27,6 +28,9 @@ func Lookup(b *xdm.Builtin, arity int) (Op, bool) { return LookupIn(nil, b, arit
 func LookupIn(static *xdm.Static, b *xdm.Builtin, arity int) (Op, bool) {
 	if op, ok := b.Derived.(Op); ok {
 		return op, true
+	}
+	if table, ok := b.Derived.(*stdlib.Cells); ok {
+		return cellsOp(table), true
 	}
 	if static != nil && !hasCollation(static) && len(static.Formats) == 0 {
 		static = nil

@@ -11,6 +11,8 @@ import (
 // oracleRule returns the rule of an fn-bea function.
 func (c call) oracleRule() (rule, bool) {
 	switch c.ID {
+	case fn.BeaUuid:
+		return giving(Strings(pattern(uuidForm))), true
 	case fn.BeaTrim:
 		return strict(trimming().rule(), 0), true
 	case fn.BeaTrimLeft:

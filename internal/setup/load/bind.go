@@ -44,7 +44,14 @@ func Bound(path string, opts Options, values map[string]string) (*core.Program, 
 	if err != nil {
 		return nil, inputs, err
 	}
-	files := map[string]string{}
+	if l.settings != nil {
+		l.fallback, _ = l.settings.For(path)
+		l.fallback = l.fallback.Or(l.settings.General(s.docs))
+	}
+	if err := l.typeValues(s); err != nil {
+		return nil, inputs, err
+	}
+	files := l.tableFiles(s)
 	maps.Copy(files, opts.Docs)
 	if opts.In != "" && s.readsLoneDoc() && files[s.docs[0]] == "" {
 		files[s.docs[0]] = opts.In

@@ -19,10 +19,19 @@ import (
 // inputs lists the context item, the documents and the external variables, in that order.
 func (l *loader) inputs(stages []*stage) error {
 	first := stages[0]
-	schemas := l.given.Or(l.fallback)
 	var uris []string
 	for _, s := range stages {
 		uris = append(uris, s.docs...)
+	}
+	if l.settings != nil {
+		l.fallback = l.fallback.Or(l.settings.General(uris))
+	}
+	if err := l.typeValues(stages...); err != nil {
+		return err
+	}
+	schemas := l.given.Or(l.fallback)
+	if err := l.knownDocuments(schemas.Docs, stages); err != nil {
+		return err
 	}
 	if first.readsLoneDoc() && l.given.Docs[uris[0]].Name == "" {
 		if l.given.In.Name != "" || schemas.Docs[uris[0]].Name == "" {
@@ -141,6 +150,9 @@ func (l *loader) variable(s *stage, g *core.Global, spelled []string) error {
 		l.assume(plain(g.Span, "$%s keeps its default value", name))
 		return nil
 	}
+	if cmp.Or(given, fallback).Name == "" {
+		l.guessValue(s, g, name)
+	}
 	declared := cmp.Or(g.Type, s.parameterType(g), &xdm.SequenceType{Min: 1, Max: 1})
 	in := problem.Input{Bind: problem.Var + ":" + name, Var: g.Var, Document: isKind(declared, xmltree.Document), Optional: declared.Min == 0}
 	if declared.Max != 1 {
@@ -195,6 +207,9 @@ func (l *loader) tree(in problem.Input, s *stage, g *core.Global, what string, g
 	var err error
 	if given.Name == "" {
 		t, err = l.declaredInput(s, g)
+	}
+	if err != nil && in.Var != nil {
+		t, in.Lost, err = anything(), true, l.lose(err)
 	}
 	name, named := requiredName(g.Type)
 	if i := s.argument(g); !named && i >= 0 {

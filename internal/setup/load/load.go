@@ -35,6 +35,8 @@ type Options struct {
 	Overlay    map[string]string
 	Workspace  *Workspace // may be nil
 
+	Values, Namespaces    map[string]string
+	Samples               []string
 	With, Without, Assume []string
 	Strict                bool
 }
@@ -48,7 +50,10 @@ func (o Options) Schemas() settings.Schemas {
 		}
 		return all
 	}
-	return settings.Schemas{In: settings.Schema{Name: o.In}, Out: settings.Schema{Name: o.Out}, Docs: named(o.Docs), Vars: named(o.Vars)}
+	return settings.Schemas{
+		In: settings.Schema{Name: o.In}, Out: settings.Schema{Name: o.Out}, Docs: named(o.Docs), Vars: named(o.Vars), Values: named(o.Values),
+		Samples: each(o.Samples, func(glob string) settings.Schema { return settings.Schema{Name: glob} }),
+	}
 }
 
 // Loaded is a problem, with what the user should know of how it was put together.
@@ -60,6 +65,7 @@ type Loaded struct {
 	Premises []source.Premise // what was not found, was skipped, or is taken on trust
 	Strict   bool             // the settings allow a proof no premise
 	Refused  feature.Set      // the features that the user says inputs do not have
+	Lost     []*source.Error  // why schemas that the query names cannot be used
 	// Resolver finds the files that the schemas refer to.
 	Resolver *catalog.Resolver
 }
@@ -130,10 +136,14 @@ func Queries(paths []string, opts Options) (*Loaded, error) {
 		l.trust(s)
 		l.lostImports(s)
 	}
+	features, err := l.matchSamples(stages[0])
+	if err != nil {
+		return nil, err
+	}
 	if err := l.describeInputs(paths...); err != nil {
 		return nil, err
 	}
-	return l.finish(), nil
+	return l.finish(), l.admitSamples(features)
 }
 
 // Schemas loads the question whether every document of one schema is valid for another.
@@ -147,6 +157,7 @@ func Schemas(from, to string, opts Options) (*Loaded, error) {
 	if err != nil {
 		return nil, err
 	}
+	old = l.mapNamespaces(old)
 	wanted := mentions{}
 	for _, root := range old.roots {
 		wanted.add(root.Names)

@@ -15,11 +15,11 @@ func (l *loader) output(s *stage) error {
 	var t typing
 	var err error
 	if l.given.Out.Name == "" && !l.spelledOut() {
-		t, err = l.declaredOutput(s)
+		if t, err = l.declaredOutput(s); err != nil {
+			return l.lose(err)
+		}
 	}
 	switch named := cmp.Or(l.given.Out, l.fallback.Out); {
-	case err != nil:
-		return err
 	case t.grammar != nil && s.call() != nil:
 		t = l.gathered(s, t, s.call().Func.Result)
 	case t.grammar == nil && named.Name == "":

@@ -9,6 +9,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 )
 
@@ -43,7 +44,11 @@ func (l *loader) trust(s *stage) {
 	const bySignature = " keeps to its signature and raises no error"
 	visit := func(e core.Expr) bool {
 		if call, ok := e.(*core.Call); ok && call.Func.Impl == nil {
-			trusted(string(call.Func.ID), bySignature, e)
+			claim := bySignature
+			if call.Func.ID == fn.BeaUuid {
+				claim = " gives a UUID of 36 characters and raises no error"
+			}
+			trusted(string(call.Func.ID), claim, e)
 		} else if call, ok := e.(*core.Apply); ok && !seen[call.Func] {
 			switch seen[call.Func] = true; {
 			case call.Func.Body != nil:

@@ -52,20 +52,19 @@ func preferring(elements []*grammar.Element, test func(*grammar.Element) bool) [
 }
 
 // grammar loads a schema file that was asked for at a place, or several as one.
-func (l *loader) grammar(at source.Span, paths ...string) (g *grammar.Grammar, err error) {
-	key := strings.Join(paths, "\x00")
+func (l *loader) grammar(at source.Span, paths ...string) (*grammar.Grammar, error) {
 	if len(paths) == 1 {
-		key = filepath.Clean(key)
+		return l.readSchema(at, filepath.Clean(paths[0]), paths, func() (*grammar.Grammar, error) { return l.schemas().Load(paths[0]) })
 	}
+	return l.readSchema(at, strings.Join(paths, "\x00"), paths, func() (*grammar.Grammar, error) { return l.schemas().LoadTogether(paths...) })
+}
+
+// readSchema reads a grammar once for a key, and records what it rests on.
+func (l *loader) readSchema(at source.Span, key string, paths []string, read func() (*grammar.Grammar, error)) (g *grammar.Grammar, err error) {
 	if g = l.grammars[key]; g != nil {
 		return g, nil
 	}
-	if len(paths) == 1 {
-		g, err = l.schemas().Load(paths[0])
-	} else {
-		g, err = l.schemas().LoadTogether(paths...)
-	}
-	if err != nil {
+	if g, err = read(); err != nil {
 		l.resolver.Seek(paths...)
 		return nil, unreadable(err, at)
 	}
@@ -100,6 +99,9 @@ func (l *loader) rooted(s settings.Schema, mentioned mentions) (typing, error) {
 	path, root := l.split(s)
 	if err := refuseSpecial(path); err != nil && s.Span.File != nil {
 		return typing{}, source.Errorf(s.Span, "%v", err)
+	}
+	if isOperation(root) {
+		return l.operation(s.Span, path, root, mentioned)
 	}
 	g, err := l.grammar(s.Span, path)
 	if err != nil {

@@ -42,6 +42,7 @@ func (l *loader) stage(path string) (*stage, error) {
 	if err := s.checkSize(); err != nil {
 		return nil, err
 	}
+	l.tables(s)
 	s.survey(s.Body, true)
 	for _, g := range s.Globals {
 		if g.Value != nil {

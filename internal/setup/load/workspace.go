@@ -15,6 +15,8 @@ import (
 type Workspace struct {
 	catalogs []string
 
+	globs, samples sync.Map // what each glob matches, and each file holds; see once
+
 	mutex   sync.Mutex
 	loaders map[string]*schema.Loader // by their catalogs
 	nearest map[string]found          // by folder, both absolute and as it was asked for

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/cfg"
@@ -27,6 +28,8 @@ type Problem struct {
 	// Conditions narrow the inputs. With and Without are the features that they have, or lack, other than by default.
 	Conditions    []Condition
 	With, Without feature.Set
+	// Samples are real documents, which a check runs.
+	Samples []Sample
 	// Compat says that the query is the identity and was not written by the user,
 	// so findings belong to the schemas.
 	Compat bool
@@ -65,7 +68,9 @@ type Input struct {
 	Grammar  *grammar.Grammar
 	Roots    []*grammar.Element
 	Atomic   *xdm.Type
-	Optional bool // the variable may also be the empty sequence
+	Optional bool          // the variable may also be the empty sequence
+	Known    *xmltree.Node // if not nil, the one document that it is; Grammar then holds that and a few like it
+	Lost     bool          // the query names a schema for this variable that cannot be used
 }
 
 // Split returns the kind of the input, and its URI or name.

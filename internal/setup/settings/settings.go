@@ -36,6 +36,7 @@ type Settings struct {
 	Pipelines []Entry
 	Functions []Function
 	Sinks     []Sink
+	general   Schemas
 	exclude   []string
 	strict    bool
 }
@@ -53,6 +54,8 @@ type Entry struct {
 type Schemas struct {
 	In, Out    Schema
 	Docs, Vars map[string]Schema
+	Values     map[string]Schema // the Name of each is a built-in type
+	Samples    []Schema          // the Name of each is a glob
 }
 
 // A Schema is FILE or FILE#ROOT, with the place where it was asked for. The zero Schema is none.
@@ -78,14 +81,16 @@ type Sink struct {
 // The file as it is written.
 type (
 	document struct {
-		Version  *int            `toml:"version"`
-		Catalogs []string        `toml:"catalogs"`
-		Exclude  []string        `toml:"exclude"`
-		Strict   bool            `toml:"strict"`
-		Check    []checkTable    `toml:"check"`
-		Pipeline []pipelineTable `toml:"pipeline"`
-		Function []functionTable `toml:"function"`
-		Sink     []sinkTable     `toml:"sink"`
+		Version  *int              `toml:"version"`
+		Catalogs []string          `toml:"catalogs"`
+		Exclude  []string          `toml:"exclude"`
+		Strict   bool              `toml:"strict"`
+		Check    []checkTable      `toml:"check"`
+		Pipeline []pipelineTable   `toml:"pipeline"`
+		Function []functionTable   `toml:"function"`
+		Sink     []sinkTable       `toml:"sink"`
+		Docs     map[string]string `toml:"docs"`
+		knownTable
 	}
 	schemasTable struct {
 		In     *string           `toml:"in"`
@@ -93,6 +98,7 @@ type (
 		Docs   map[string]string `toml:"docs"`
 		Vars   map[string]string `toml:"vars"`
 		Strict *bool             `toml:"strict"`
+		knownTable
 	}
 	checkTable struct {
 		Query string `toml:"query"`
@@ -134,6 +140,7 @@ func Parse(file *source.File) (*Settings, error) {
 		doc.Exclude[i] = excludeGlob(glob)
 	}
 	s := &Settings{Path: file.Path, Catalogs: r.paths(doc.Catalogs), exclude: doc.Exclude, strict: doc.Strict}
+	s.general = r.general(doc)
 	err := r.globs(r.at("exclude"), doc.Exclude...)
 	for i, table := range doc.Check {
 		key := "check." + strconv.Itoa(i)
@@ -206,12 +213,12 @@ func (r reader) schemas(key string, table schemasTable) Schemas {
 		}
 		return all
 	}
-	return Schemas{
+	return r.known(key+".", table.knownTable, Schemas{
 		In:   Schema{r.path(*cmp.Or(table.In, new(""))), r.at(key + ".in")},
 		Out:  Schema{r.path(*cmp.Or(table.Out, new(""))), r.at(key + ".out")},
 		Docs: named(key+".docs", table.Docs),
 		Vars: named(key+".vars", table.Vars),
-	}
+	})
 }
 
 // explain gives a decoding error its place, and the words of this file format.
@@ -256,7 +263,7 @@ func forms() map[string]string {
 		"version": "a number", "catalogs": list, "exclude": list, "check": tables, "pipeline": tables, "function": tables,
 		"query": text, "stages": list, "in": text, "out": text, "docs": table, "vars": table,
 		"name": text, "params": list, "result": text, "sink": tables, "argument": "a number", "grammar": text,
-		"strict": "true or false",
+		"strict": "true or false", "values": table, "samples": list,
 	}
 }
 
@@ -327,5 +334,6 @@ func (s Schemas) Or(other Schemas) Schemas {
 		maps.Copy(all, a)
 		return all
 	}
-	return Schemas{either(s.In, other.In), either(s.Out, other.Out), merged(s.Docs, other.Docs), merged(s.Vars, other.Vars)}
+	return Schemas{either(s.In, other.In), either(s.Out, other.Out), merged(s.Docs, other.Docs), merged(s.Vars, other.Vars),
+		merged(s.Values, other.Values), slices.Concat(s.Samples, other.Samples)}
 }

@@ -1,6 +1,6 @@
 // Package wsdl finds the XML Schemas in a WSDL description, and in the
-// descriptions that it imports. Messages, ports and bindings say nothing about
-// what a document holds, and are not read.
+// descriptions that it imports. It also reads an operation's messages and
+// bindings, to make the schema of its SOAP envelope.
 package wsdl
 
 import (
@@ -43,10 +43,11 @@ func Read(roots []*xmltree.Node, open xsd.Opener) (*grammar.Grammar, error) {
 }
 
 type collector struct {
-	open    xsd.Opener
-	seen    map[*xmltree.Node]bool
-	schemas []*xmltree.Node
-	unread  error // why the first import that was unavailable could not be opened
+	open         xsd.Opener
+	seen         map[*xmltree.Node]bool
+	schemas      []*xmltree.Node
+	descriptions []*xmltree.Node
+	unread       error // why the first import that was unavailable could not be opened
 }
 
 // visit gathers the schemas in a document, which is a description or, as imports allow, a schema itself.
@@ -62,6 +63,7 @@ func (c *collector) visit(root *xmltree.Node) error {
 	case !IsDescription(root):
 		return source.Errorf(root.Span, "this is imported by a WSDL, and is neither a WSDL nor an XML Schema")
 	}
+	c.descriptions = append(c.descriptions, root)
 	for _, types := range children(root, "types") {
 		for _, n := range types.Children {
 			if xsd.IsSchema(n) {

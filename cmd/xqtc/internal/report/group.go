@@ -14,6 +14,7 @@ type cause struct {
 	file   string // of the declaration that is broken, or of the query
 	line   int
 	detail string
+	needs  check.Features
 }
 
 // causes returns what a finding may share with others: the same complaint about the
@@ -21,31 +22,36 @@ type cause struct {
 // or any doubt about the value of the same opaque expression.
 func causes(f check.Finding) []cause {
 	var all []cause
+	needs := optional(f)
+	if f.Status == check.Warning && needs != 0 {
+		return []cause{{status: f.Status, code: f.Code, needs: needs}}
+	}
 	if f.Schema.File != "" {
-		all = append(all, cause{f.Status, f.Code, f.Schema.File, f.Schema.Line, f.Message})
+		all = append(all, cause{f.Status, f.Code, f.Schema.File, f.Schema.Line, f.Message, needs})
 	} else {
-		all = append(all, cause{f.Status, f.Code, f.Place.File, 0, f.Message})
+		all = append(all, cause{f.Status, f.Code, f.Place.File, 0, f.Message, needs})
 	}
 	if f.Opaque.File != "" {
-		all = append(all, cause{f.Status, "", f.Opaque.File, f.Opaque.Line, position(f.Opaque)})
+		all = append(all, cause{f.Status, "", f.Opaque.File, f.Opaque.Line, position(f.Opaque), needs})
 	}
 	if f.Witness != nil {
 		inputs := ""
 		for _, in := range f.Witness.Inputs {
 			inputs += in.Text + "\x00"
 		}
-		all = append(all, cause{f.Status, f.Code, f.Place.File, -1, inputs})
+		all = append(all, cause{f.Status, f.Code, f.Place.File, -1, inputs, needs})
 	}
 	return all
 }
 
-// groupByCause gathers findings that share a cause. First come the groups that every input
-// triggers, then other faults, gaps in proofs, and warnings; each in the order of the files.
+// groupByCause gathers findings that share a cause. First come faults by rank, then gaps
+// in proofs, and warnings; each in the order of the files. It leaves out what is folded under a fault.
 func groupByCause(run *Run) [][]check.Finding {
 	var all []check.Finding
 	for _, file := range run.Files {
 		all = append(all, file.findings()...)
 	}
+	all = slices.DeleteFunc(all, check.Finding.Folded)
 	slices.SortStableFunc(all, func(a, b check.Finding) int { return cmp.Compare(urgency(a), urgency(b)) })
 
 	var groups [][]check.Finding
@@ -67,12 +73,16 @@ func groupByCause(run *Run) [][]check.Finding {
 
 func urgency(f check.Finding) int {
 	switch {
-	case f.Status == check.Confirmed && f.Always:
-		return 0
-	case f.Status == check.Confirmed:
-		return 1
 	case f.Status == check.Unproven:
-		return 2
+		return 4
+	case f.Status != check.Confirmed:
+		return 5
+	case f.Rank == check.Sampled:
+		return 0
+	case f.Rank == check.Exotic:
+		return 3
+	case f.Rank == check.Certain || f.Always:
+		return 1
 	}
-	return 3
+	return 2
 }

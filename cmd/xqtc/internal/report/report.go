@@ -112,6 +112,7 @@ func (r *Run) Audit() (sum *check.Audit) {
 type Options struct {
 	Color bool // use terminal colours, in the text format
 	Stats bool // show where the time went
+	All   bool // show all of a project, in the text format
 }
 
 // A Format writes a Run.

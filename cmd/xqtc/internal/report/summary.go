@@ -95,6 +95,11 @@ func (p *printer) shared(run *Run, label string, remarks func(File) []string) {
 			files[note] = append(files[note], f.Path)
 		}
 	}
+	if p.brief {
+		slices.SortStableFunc(order, func(a, b string) int { return len(files[b]) - len(files[a]) })
+		defer p.rest(len(order)-mostOthers, "like these", "like these")
+		order = order[:min(len(order), mostOthers)]
+	}
 	for _, note := range order {
 		where := files[note][0]
 		if more := len(files[note]) - 1; more > 0 {

@@ -28,18 +28,20 @@ type printer struct {
 	out     *bufio.Writer
 	color   bool
 	subject Subject
+	hidden  map[check.Place]int // how many findings are folded under each place
+	brief   bool                // the report is cut short
 }
 
 // Text writes a Run in the manner of the Rust compiler: the place, the cause, the evidence, the next step.
 func Text(w io.Writer, run *Run, opts Options) error {
-	p := &printer{bufio.NewWriter(w), opts.Color, run.Subject}
-	for _, g := range groupByCause(run) {
-		p.finding(g[0], g[1:])
-	}
-	for _, f := range run.Files {
-		if f.Err != nil {
-			p.unusable(f)
+	p := &printer{out: bufio.NewWriter(w), color: opts.Color, subject: run.Subject, hidden: hiddenBy(run)}
+	if run.Project && run.Subject == Queries && !opts.All {
+		p.digest(run)
+	} else {
+		for _, g := range groupByCause(run) {
+			p.finding(g[0], g[1:])
 		}
+		p.unusables(run)
 	}
 	if opts.Stats {
 		p.stats(run)
@@ -97,6 +99,7 @@ func (p *printer) unusable(f File) {
 // finding writes one finding in full, and the places of the others that share its cause.
 func (p *printer) finding(f check.Finding, alike []check.Finding) {
 	margin := p.diagnostic(f)
+	p.circumstances(f, margin)
 	if f.Always {
 		p.remark(margin, "every input that was tried triggers this")
 	}
@@ -107,7 +110,7 @@ func (p *printer) finding(f check.Finding, alike []check.Finding) {
 		p.remark(margin, "the same cause, in "+plural(len(alike), "more place:", "more places:"))
 	}
 	for i, other := range alike {
-		if i == mostAlike {
+		if i == mostAlike || p.brief && i == fewPlaces {
 			p.printf("%s     … and %d more, which --format json lists\n", margin, len(alike)-i)
 			break
 		}

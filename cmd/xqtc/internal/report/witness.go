@@ -82,22 +82,26 @@ func inputRows(w *check.Witness) []row {
 		if i > 0 {
 			lead = "and this"
 		}
+		valid, remark := " valid", ""
+		if slices.Contains(w.Schemaless, in.Bind) {
+			valid, remark = "", ", which has no schema,"
+		}
 		switch kind, name, _ := strings.Cut(in.Bind, ":"); kind {
 		case "value":
 			rows = append(rows, row{text: Escape(fmt.Sprintf("%s $%s: %q", lead, name, head(in.Text, longestLine))), copies: in.Text})
 			continue
 		case "var":
-			lead += " valid $" + name
+			lead += valid + " $" + name
 		case "doc":
-			lead += " valid " + name
+			lead += valid + " " + name
 		default:
-			lead += " valid input"
+			lead += valid + " input"
 		}
 		shown, whole := layoutWhole(in.Text)
 		if !whole {
 			lead += ", as an excerpt"
 		}
-		rows = append(append(rows, row{text: Escape(lead), copies: in.Text}), shown...)
+		rows = append(append(rows, row{text: Escape(lead + remark), copies: in.Text}), shown...)
 	}
 	return rows
 }
