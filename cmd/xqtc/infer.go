@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -22,14 +23,26 @@ import (
 func inferCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "infer",
-		Usage:     "print the inferred input type: a formula that is true only of inputs on which the query cannot fail",
-		ArgsUsage: "QUERY",
-		Flags:     commonFlags(schemaFlags(&cli.BoolFlag{Name: "trace", Usage: "show the rules applied", DisableDefaultText: true})...),
-		Action:    taking(1, 1, promptly(inferInputs)),
+		Usage:     "print the inputs on which a query cannot fail, as a schema or a formula; or a schema of its results",
+		ArgsUsage: "QUERY…",
+		Flags: commonFlags(schemaFlags(
+			&cli.StringFlag{Name: "as", Usage: "write a schema in `LANGUAGE`: rng, rnc or xsd"},
+			&cli.BoolFlag{Name: "diff", Usage: "list what the schema changes, in words", DisableDefaultText: true},
+			&cli.BoolFlag{Name: "result", Usage: "describe the results, not the inputs", DisableDefaultText: true},
+			&cli.StringFlag{Name: "o", Usage: "write the schema's files into `DIR`"},
+			&cli.BoolFlag{Name: "trace", Usage: "show the rules applied", DisableDefaultText: true},
+		)...),
+		Action: taking(1, -1, promptly(inferInputs)),
 	}
 }
 
 func inferInputs(ctx context.Context, c *cli.Context, opts check.Options) error {
+	switch {
+	case c.IsSet("as") || c.Bool("diff") || c.Bool("result"):
+		return inferSchema(ctx, c, opts)
+	case c.NArg() > 1 || c.IsSet("o"):
+		return errors.New("a pipeline, or -o, needs --as rng, rnc or xsd")
+	}
 	loaded, err := load.Queries(c.Args().Slice(), loadOptions(opts))
 	if err != nil {
 		return err

@@ -1,0 +1,178 @@
+package tree
+
+import (
+	"math/big"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/strings/strlang"
+	"github.com/xqtc/xqtc/internal/types/datatype"
+)
+
+// mostValues is the most strings that are written as an enumeration.
+const mostValues = 40
+
+// castTypes are tried for a value that was a string. Each comes before its restrictions.
+var castTypes = strings.Fields("double decimal integer long int short byte nonNegativeInteger positiveInteger unsignedLong unsignedInt " +
+	"unsignedShort unsignedByte boolean date dateTime time duration gYear gYearMonth NMTOKEN Name NCName language hexBinary base64Binary anyURI")
+
+// Spec returns the plainest way to write the values of an Attribute, a Wildcard or Data: the original type, that type
+// with further facets, another built-in type, or at last a pattern. If it is not exact it admits fewer, or more if
+// wider is set. It is nil if no way was found.
+func Spec(p *Pattern, wider bool) (spec *datatype.Spec, exact bool) {
+	base := p.Node.Type
+	if base == nil {
+		base = datatype.Builtin("string")
+	}
+	if over, _ := base.Lang(); base.Spec() != nil && strlang.Subset(over, p.Lang) {
+		return base.Spec(), true
+	}
+	var fewer *datatype.Spec
+	for t := range candidates(base, p.Lang) {
+		over, _ := t.Lang()
+		if spec := t.Spec(); spec != nil && !over.IsEmpty() && strlang.Subset(over, p.Lang) {
+			if strlang.Subset(p.Lang, over) {
+				return spec, true
+			} else if fewer == nil {
+				fewer = spec
+			}
+		}
+	}
+	_, sure := base.Lang()
+	pattern, exact := strlang.Intersect(p.Lang, sure).AsPattern()
+	written := &datatype.Spec{Builtin: "string", Facets: []datatype.Facet{{Name: "pattern", Value: pattern}}}
+	switch sample, found := strlang.Intersect(p.Lang, sure).Shortest(); {
+	case wider && (!exact || !strlang.Subset(p.Lang, sure)):
+		return &datatype.Spec{Builtin: "string"}, false
+	case exact && found && (fewer == nil || wider || len(pattern) < longPattern):
+		return written, strlang.Subset(p.Lang, sure)
+	case fewer == nil && found:
+		return &datatype.Spec{Builtin: "string", Values: []xmltree.Name{{Local: sample}}}, false
+	}
+	return fewer, false
+}
+
+// longPattern is the length past which a pattern is no longer read, and a type with fewer values serves better.
+const longPattern = 400
+
+// candidates yields types that may have just the strings of a language, the plainest first.
+func candidates(base *datatype.Type, l *strlang.Lang) func(func(*datatype.Type) bool) {
+	return func(yield func(*datatype.Type) bool) {
+		offer := func(t *datatype.Type, facets ...datatype.Facet) bool {
+			narrowed, err := datatype.Restrict(t, facets)
+			return err != nil || len(facets) == 0 || yield(narrowed)
+		}
+		text, tokens := datatype.Builtin("string"), strlang.Intersect(l, strlang.Tokens())
+		bases := []*datatype.Type{base}
+		for _, name := range castTypes {
+			if t := datatype.Builtin(name); base.Builtin() != name {
+				if bases = append(bases, t); !yield(t) {
+					return
+				}
+			}
+		}
+		for _, some := range []*strlang.Lang{l, tokens} {
+			if !offer(base, enumeration(some)...) || !offer(base, lengths(some)...) || !offer(text, enumeration(some)...) {
+				return
+			}
+		}
+		if numerals := strlang.Intersect(tokens, strlang.Decimals()); !numerals.IsEmpty() {
+			limits := bounds(numerals)
+			for _, t := range bases[:min(len(bases), 4)] {
+				if !offer(t, limits...) {
+					return
+				}
+			}
+		}
+		if pattern, exact := strlang.Given(tokens, strlang.Tokens()).AsPattern(); exact && len(pattern) < longPattern {
+			offer(base, datatype.Facet{Name: "pattern", Value: pattern})
+		}
+	}
+}
+
+func enumeration(l *strlang.Lang) (facets []datatype.Facet) {
+	members, _ := l.Members(mostValues)
+	for _, member := range members {
+		facets = append(facets, datatype.Facet{Name: "enumeration", Value: member})
+	}
+	return facets
+}
+
+func lengths(l *strlang.Lang) (facets []datatype.Facet) {
+	least, most := l.Lengths()
+	if least == 0 && !l.Has("") {
+		least = 1
+	}
+	if least > 0 {
+		facets = append(facets, datatype.Facet{Name: "minLength", Value: strconv.Itoa(least)})
+	}
+	if most >= 0 {
+		facets = append(facets, datatype.Facet{Name: "maxLength", Value: strconv.Itoa(most)})
+	}
+	return facets
+}
+
+// bounds returns the whole numbers that enclose some numerals most closely, as facets.
+func bounds(numerals *strlang.Lang) (facets []datatype.Facet) {
+	for _, side := range []int64{-1, 1} {
+		// beyond reports whether some numeral lies further out on this side than n does on the positive one.
+		beyond := func(n *big.Int) bool {
+			ends := []strlang.Bound{{Value: new(big.Rat).SetInt(new(big.Int).Mul(n, big.NewInt(side))), Open: true}, {}}
+			if side < 0 {
+				slices.Reverse(ends)
+			}
+			return !strlang.Disjoint(numerals, strlang.DecimalRange(ends[0], ends[1]))
+		}
+		if n, found := leastWithout(beyond); found {
+			n.Mul(n, big.NewInt(side))
+			name := map[int64]string{-1: "min", 1: "max"}[side] + map[bool]string{true: "Inclusive", false: "Exclusive"}[numerals.Has(n.String())]
+			facets = append(facets, datatype.Facet{Name: name, Value: n.String()})
+		}
+	}
+	return facets
+}
+
+// leastWithout returns the least whole number of up to 64 bits of which a falling test is false.
+func leastWithout(test func(*big.Int) bool) (*big.Int, bool) {
+	const mostBits = 64
+	if test(new(big.Int).Lsh(big.NewInt(1), mostBits)) {
+		return nil, false
+	}
+	lo, hi := big.NewInt(-1), big.NewInt(1)
+	for ; test(hi); hi = new(big.Int).Lsh(hi, 4) {
+		lo = hi
+	}
+	for ; !test(lo); lo = new(big.Int).Lsh(lo, 4) {
+		if hi = lo; lo.BitLen() > mostBits {
+			return nil, false
+		}
+	}
+	for new(big.Int).Sub(hi, lo).BitLen() > 1 {
+		if middle := new(big.Int).Rsh(new(big.Int).Add(lo, hi), 1); test(middle) {
+			lo = middle
+		} else {
+			hi = middle
+		}
+	}
+	return hi, true
+}
+
+// Describe says in words which values a Spec admits: "an xs:int with minInclusive 1".
+func Describe(s *datatype.Spec) string {
+	var details []string
+	for _, v := range s.Values {
+		details = append(details, strconv.Quote(v.Local))
+	}
+	switch {
+	case len(details) > 0:
+		return strings.Join(details, " or ")
+	case s.Builtin == "":
+		return "a narrower list or union"
+	}
+	for _, f := range s.Facets {
+		details = append(details, f.Name+" "+f.Value)
+	}
+	return strings.TrimSuffix("an xs:"+s.Builtin+" with "+strings.Join(details, ", "), " with ")
+}
