@@ -97,12 +97,21 @@ func formatFlag() cli.Flag {
 }
 
 func strictFlag() cli.Flag {
-	return &cli.BoolFlag{Name: "strict", Usage: "give the verdict unknown where a proof would have to assume something", DisableDefaultText: true}
+	return &cli.BoolFlag{Name: "strict", Usage: "let inputs have every feature, and give the verdict unknown where a proof would have to assume something", DisableDefaultText: true}
+}
+
+// inputFlags say what inputs are like, beyond their schemas.
+func inputFlags() []cli.Flag {
+	return []cli.Flag{
+		&cli.StringSliceFlag{Name: "with", Usage: "inputs may have `FEATURE,…`, such as comments; or all"},
+		&cli.StringSliceFlag{Name: "without", Usage: "inputs do not have `FEATURE,…`, such as own-xsi-type; or all"},
+		&cli.StringSliceFlag{Name: "assume", KeepSpace: true, Usage: "take only inputs of which this XQuery `CONDITION` is true"},
+	}
 }
 
 // reportFlags are taken by every command that gives a verdict.
 func reportFlags(own ...cli.Flag) []cli.Flag {
-	return commonFlags(append(own,
+	return commonFlags(append(append(own, inputFlags()...),
 		formatFlag(),
 		strictFlag(),
 		&cli.StringFlag{Name: "witness-dir", Usage: "write each counter-example's files under `DIR`"},
@@ -152,6 +161,7 @@ func splitAtFile(name, value string) (string, string) {
 func checkOptions(c *cli.Context) (opts check.Options, err error) {
 	opts = check.Options{In: c.String("in"), Out: c.String("out"), Jobs: runtime.GOMAXPROCS(0), Verify: c.String("verify")}
 	opts.Strict, opts.Audit = c.Bool("strict"), c.Bool("audit")
+	opts.With, opts.Without, opts.Assume = c.StringSlice("with"), c.StringSlice("without"), c.StringSlice("assume")
 	if err := opts.Validate(); err != nil {
 		return opts, err
 	}

@@ -24,6 +24,9 @@ func (l *loader) describeInputs(paths ...string) error {
 	if err != nil {
 		return err
 	}
+	if l.settings != nil {
+		in = in.Or(l.settings.InputsOf(paths...))
+	}
 	if l.Strict = l.Strict || l.opts.Strict; l.Strict {
 		in.With = feature.All
 	}

@@ -63,3 +63,11 @@ func (r reader) inputs(prefix string, table inputsTable) (Inputs, error) {
 func (in Inputs) Or(other Inputs) Inputs {
 	return Inputs{in.With | other.With&^in.Without, in.Without | other.Without&^in.With, slices.Concat(other.Assume, in.Assume)}
 }
+
+// InputsOf returns what the inputs of a query, or of a pipeline, are like. Its entries come before the top of the file.
+func (s *Settings) InputsOf(stages ...string) (in Inputs) {
+	for _, entry := range s.entriesFor(stages) {
+		in = in.Or(entry.inputs)
+	}
+	return in.Or(s.inputs)
+}

@@ -39,6 +39,7 @@ type Settings struct {
 	general   Schemas
 	exclude   []string
 	strict    bool
+	inputs    Inputs
 }
 
 // An Entry is a [[check]] or a [[pipeline]].
@@ -48,6 +49,7 @@ type Entry struct {
 	Span   source.Span // of the glob
 	Schemas
 	strict *bool // nil if the entry does not say
+	inputs Inputs
 }
 
 // Schemas types the inputs and the output of a query.
@@ -81,15 +83,16 @@ type Sink struct {
 // The file as it is written.
 type (
 	document struct {
-		Version  *int              `toml:"version"`
-		Catalogs []string          `toml:"catalogs"`
-		Exclude  []string          `toml:"exclude"`
-		Strict   bool              `toml:"strict"`
-		Check    []checkTable      `toml:"check"`
-		Pipeline []pipelineTable   `toml:"pipeline"`
-		Function []functionTable   `toml:"function"`
-		Sink     []sinkTable       `toml:"sink"`
-		Docs     map[string]string `toml:"docs"`
+		Version  *int            `toml:"version"`
+		Catalogs []string        `toml:"catalogs"`
+		Exclude  []string        `toml:"exclude"`
+		Strict   bool            `toml:"strict"`
+		Check    []checkTable    `toml:"check"`
+		Pipeline []pipelineTable `toml:"pipeline"`
+		Function []functionTable `toml:"function"`
+		Sink     []sinkTable     `toml:"sink"`
+		inputsTable
+		Docs map[string]string `toml:"docs"`
 		knownTable
 	}
 	schemasTable struct {
@@ -98,6 +101,7 @@ type (
 		Docs   map[string]string `toml:"docs"`
 		Vars   map[string]string `toml:"vars"`
 		Strict *bool             `toml:"strict"`
+		inputsTable
 		knownTable
 	}
 	checkTable struct {
@@ -142,6 +146,12 @@ func Parse(file *source.File) (*Settings, error) {
 	s := &Settings{Path: file.Path, Catalogs: r.paths(doc.Catalogs), exclude: doc.Exclude, strict: doc.Strict}
 	s.general = r.general(doc)
 	err := r.globs(r.at("exclude"), doc.Exclude...)
+	inputs := func(prefix string, table inputsTable) Inputs {
+		in, wrong := r.inputs(prefix, table)
+		err = errors.Join(err, wrong)
+		return in
+	}
+	s.inputs = inputs("", doc.inputsTable)
 	for i, table := range doc.Check {
 		key := "check." + strconv.Itoa(i)
 		if table.Query = queryGlob(table.Query); table.Query == "" {
@@ -149,6 +159,7 @@ func Parse(file *source.File) (*Settings, error) {
 		}
 		err = errors.Join(err, r.globs(r.at(key+".query"), table.Query), r.blank(key, table.schemasTable))
 		s.Checks = append(s.Checks, Entry{Query: table.Query, Span: r.at(key + ".query"), strict: table.Strict, Schemas: r.schemas(key, table.schemasTable)})
+		s.Checks[i].inputs = inputs(key+".", table.inputsTable)
 	}
 	for i, table := range doc.Pipeline {
 		key := "pipeline." + strconv.Itoa(i)
@@ -157,6 +168,7 @@ func Parse(file *source.File) (*Settings, error) {
 		}
 		err = errors.Join(err, r.blank(key, table.schemasTable))
 		s.Pipelines = append(s.Pipelines, Entry{Stages: r.paths(table.Stages), strict: table.Strict, Schemas: r.schemas(key, table.schemasTable)})
+		s.Pipelines[i].inputs = inputs(key+".", table.inputsTable)
 	}
 	for i, table := range doc.Function {
 		at := r.at("function." + strconv.Itoa(i))
@@ -263,7 +275,7 @@ func forms() map[string]string {
 		"version": "a number", "catalogs": list, "exclude": list, "check": tables, "pipeline": tables, "function": tables,
 		"query": text, "stages": list, "in": text, "out": text, "docs": table, "vars": table,
 		"name": text, "params": list, "result": text, "sink": tables, "argument": "a number", "grammar": text,
-		"strict": "true or false", "values": table, "samples": list,
+		"strict": "true or false", "with": list, "without": list, "assume": list, "values": table, "samples": list,
 	}
 }
 
@@ -294,20 +306,27 @@ func (s *Settings) For(query string) (schemas Schemas, listed bool) {
 // IsStrict reports whether a proof of a query, or of a pipeline, may assume nothing. The first entry for it that says so
 // decides, or else the top of the file.
 func (s *Settings) IsStrict(stages ...string) bool {
+	for _, entry := range s.entriesFor(stages) {
+		if entry.strict != nil {
+			return *entry.strict
+		}
+	}
+	return s.strict
+}
+
+// entriesFor returns the entries for a query, or for a pipeline.
+func (s *Settings) entriesFor(stages []string) []Entry {
 	same := func(a, b string) bool {
 		a, errA := filepath.Abs(a)
 		b, errB := filepath.Abs(b)
 		return errors.Join(errA, errB) == nil && a == b
 	}
-	for _, entry := range slices.Concat(s.Checks, s.Pipelines) {
-		switch {
-		case entry.strict == nil:
-		case entry.Query == "" && slices.EqualFunc(entry.Stages, stages, same),
-			entry.Query != "" && len(stages) == 1 && s.matches(entry.Query, stages[0]):
-			return *entry.strict
+	return slices.DeleteFunc(slices.Concat(s.Checks, s.Pipelines), func(entry Entry) bool {
+		if entry.Query == "" {
+			return !slices.EqualFunc(entry.Stages, stages, same)
 		}
-	}
-	return s.strict
+		return len(stages) != 1 || !s.matches(entry.Query, stages[0])
+	})
 }
 
 // Idle returns the checks whose glob matches no file.
