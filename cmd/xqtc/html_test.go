@@ -53,12 +53,7 @@ func openReport(t *testing.T, target string) tab {
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(program(t, "chromium", "chromium-browser", "google-chrome")),
 		chromedp.DisableGPU, chromedp.StartTimeout(time.Minute), chromedp.Flag("no-sandbox", os.Geteuid() == 0), chromedp.Flag("disable-quic", true),
 		chromedp.Flag("disable-background-networking", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-sync", true))
-	var page, stderr bytes.Buffer
-	if got := execute([]string{"xqtc", "check", target, "--format", "html", "--no-cache"}, &page, &stderr); got != int(statusNo) {
-		t.Fatalf("the status is %d: %s", got, &stderr)
-	}
-	path := filepath.Join(t.TempDir(), "report.html")
-	writeFile(t, path, page.String())
+	address := writeReport(t, target)
 	ctx, cancel := context.WithTimeout(context.Background(), 2*time.Minute)
 	t.Cleanup(cancel)
 	ctx, cancel = chromedp.NewExecAllocator(ctx, options...)
@@ -66,8 +61,19 @@ func openReport(t *testing.T, target string) tab {
 	ctx, cancel = chromedp.NewContext(ctx)
 	t.Cleanup(cancel)
 	b := tab{t, ctx}
-	b.do(chromedp.EmulateViewport(1100, 800), chromedp.Navigate((&url.URL{Scheme: "file", Path: filepath.ToSlash(path)}).String()))
+	b.do(chromedp.EmulateViewport(1100, 800), chromedp.Navigate(address))
 	return b
+}
+
+// writeReport returns the address of a new HTML report.
+func writeReport(t *testing.T, target string) string {
+	var page, stderr bytes.Buffer
+	if got := execute([]string{"xqtc", "check", target, "--format", "html", "--no-cache"}, &page, &stderr); got != int(statusNo) {
+		t.Fatalf("the status is %d: %s", got, &stderr)
+	}
+	path := filepath.Join(t.TempDir(), "report.html")
+	writeFile(t, path, page.String())
+	return (&url.URL{Scheme: "file", Path: filepath.ToSlash(path)}).String()
 }
 
 func writeFile(t *testing.T, path, text string) {
@@ -83,13 +89,26 @@ func (b tab) do(steps ...chromedp.Action[chromedp.Void]) {
 	}
 }
 
-// expect evaluates a script, in which all(selector) is an array of elements and text(selector) their text.
-func (b tab) expect(script, want string) {
+// value evaluates a script, in which all(selector) is an array of elements and text(selector) their text.
+func (b tab) value(script string) string {
 	b.Helper()
 	const helpers = `const all = s => [...document.querySelectorAll(s)], text = s => all(s).map(e => e.textContent).join("|")`
 	got, err := chromedp.Run(b.ctx, chromedp.Evaluate[string](fmt.Sprintf("{ %s; String(%s) }", helpers, script)))
-	if err != nil || got != want {
-		b.Errorf("%s is %q, not %q (%v)", script, got, want, err)
+	if err != nil {
+		return err.Error()
+	}
+	return got
+}
+
+// expect waits until a script has a value.
+func (b tab) expect(script, want string) {
+	b.Helper()
+	got := b.value(script)
+	for deadline := time.Now().Add(10 * time.Second); got != want && time.Now().Before(deadline); got = b.value(script) {
+		time.Sleep(20 * time.Millisecond)
+	}
+	if got != want {
+		b.Errorf("%s is %q, not %q", script, got, want)
 	}
 }
 
@@ -135,8 +154,10 @@ func TestPageByKeyboard(t *testing.T) {
 	b.do(chromedp.KeyEvent("t"))
 	b.expect(dark, "true")
 	b.shoot("dark")
-	b.do(chromedp.KeyEvent(kb.Escape + "nn"))
-	b.expect(`all(".arrow").length + " " + document.activeElement.className`, "0 finding warning")
+	b.do(chromedp.KeyEvent(kb.Escape))
+	b.expect(`all(".arrow").length`, "0")
+	b.do(chromedp.KeyEvent("nn"))
+	b.expect(`text(".picked") + " " + document.activeElement.className`, "Costumer finding warning")
 }
 
 func TestPageOfProjectKeepsMarkupAsText(t *testing.T) {

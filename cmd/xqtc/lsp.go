@@ -26,7 +26,7 @@ func lspCommand() *cli.Command {
 			if err != nil {
 				return err
 			}
-			config := lsp.Config{Options: opts, Timeout: editorTimeout, Version: c.App.Version}
+			config := lsp.Config{Options: opts, Timeout: editorTimeout, Version: c.App.Version, Guard: withinMemory}
 			if limit := c.Duration("timeout"); limit > 0 {
 				config.Timeout = limit
 			}

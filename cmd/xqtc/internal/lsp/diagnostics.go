@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/xqtc/xqtc/check"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/setup/load"
 )
@@ -36,9 +37,9 @@ func (s *server) start(d *document) {
 	d.cancel()
 	wanted, cancel := context.WithCancel(s.ctx)
 	d.cancel, d.current = cancel, false
-	now, path := s.snapshot(), d.file.Path
+	now, path, config := s.snapshot(), d.file.Path, s.Config
 	s.work.Go(func() {
-		ctx, stop := context.WithTimeout(wanted, s.Timeout)
+		ctx, stop := config.limited(wanted)
 		defer stop()
 		o := now.check(ctx, path)
 		s.mutex.Lock()
@@ -119,13 +120,17 @@ func (now *snapshot) check(ctx context.Context, path string) outcome {
 // unusable words the reason why a query cannot be checked. If that lies in another file, the query is told too.
 func unusable(path string, err error) []check.Finding {
 	f := check.Finding{Message: err.Error()}
-	if placed, ok := errors.AsType[*check.Error](err); ok {
-		f = check.Finding{Code: placed.Code, Message: placed.Message, Place: check.PlaceOf(placed.Span), Help: placed.Hint}
+	var others []check.Finding
+	for placed, _ := errors.AsType[*check.Error](err); placed != nil; placed = placed.Next {
+		others = append(others, check.Finding{Code: placed.Code, Message: placed.Message, Place: check.PlaceOf(placed.Span), Help: placed.Hint})
+	}
+	if len(others) > 0 {
+		f, others = others[0], others[1:]
 	}
 	if f.Place.File = cmp.Or(f.Place.File, path); f.Place.File == path {
-		return []check.Finding{f}
+		return append([]check.Finding{f}, others...)
 	}
-	return []check.Finding{f, {Message: "the query cannot be checked: " + err.Error(), Schema: f.Place, Rule: f.Message}}
+	return append([]check.Finding{f, {Message: "the query cannot be checked: " + err.Error(), Schema: f.Place, Rule: f.Message}}, others...)
 }
 
 func (now *snapshot) diagnostic(f check.Finding) diagnostic {
@@ -137,6 +142,9 @@ func (now *snapshot) diagnostic(f check.Finding) diagnostic {
 		Range: now.locate(f.Place).Range, Code: f.Code, Source: "xqtc",
 		Severity: cmp.Or(map[check.Status]int{check.Warning: severityWarning, check.Unproven: severityInformation}[f.Status], severityError),
 		Message:  strings.Join(slices.DeleteFunc(lines, func(line string) bool { return line == "" }), "\n"),
+	}
+	if codes.Is(f.Code, codes.UnusedVariable, codes.UnusedFunction) {
+		d.Tags = []int{tagUnnecessary}
 	}
 	if f.Schema.File != "" {
 		d.Related = []related{{now.locate(f.Schema), cmp.Or(f.Rule, "the declaration")}}

@@ -3,10 +3,8 @@ package lsp
 import (
 	"context"
 	"maps"
-	"net/url"
 	"path/filepath"
 	"slices"
-	"strings"
 	"unicode/utf16"
 
 	"github.com/xqtc/xqtc/check"
@@ -71,10 +69,11 @@ type snapshot struct {
 	options   check.Options // with the documents as its Overlay
 	documents map[string]document
 	saved     map[string]*source.File // the other files that places were looked up in
+	folders   []string                // those that the editor has open
 }
 
 func (s *server) snapshot() *snapshot {
-	now := &snapshot{s.Options, map[string]document{}, map[string]*source.File{}}
+	now := &snapshot{s.Options, map[string]document{}, map[string]*source.File{}, s.folders}
 	now.options.Overlay = map[string]string{}
 	for path, d := range s.documents {
 		now.documents[path], now.options.Overlay[path] = *d, d.file.Text
@@ -127,11 +126,15 @@ func (now *snapshot) locate(at check.Place) location {
 
 func positionOf(file *source.File, offset int) position {
 	line, _ := file.Position(offset)
-	p := position{Line: line - 1}
-	for _, r := range file.Text[file.Line(line).Start:offset] {
-		p.Character += utf16.RuneLen(r)
+	return position{line - 1, units(file.Text[file.Line(line).Start:offset])}
+}
+
+// units returns the length of a text in UTF-16.
+func units(text string) (n int) {
+	for _, r := range text {
+		n += utf16.RuneLen(r)
 	}
-	return p
+	return n
 }
 
 // offsetOf is the inverse of positionOf. A position past the end of its line gives that end.
@@ -143,22 +146,6 @@ func offsetOf(file *source.File, p position) int {
 		}
 	}
 	return line.End
-}
-
-// pathOf returns the path that a URI names, or "" if it names no file.
-func pathOf(uri string) string {
-	u, err := url.Parse(uri)
-	if err != nil || u.Scheme != "file" {
-		return ""
-	}
-	if drive := strings.TrimPrefix(u.Path, "/"); filepath.VolumeName(drive) != "" {
-		return filepath.Clean(drive)
-	}
-	return filepath.Clean(u.Path)
-}
-
-func uriOf(path string) string {
-	return (&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}).String()
 }
 
 func absolute(path string) string {

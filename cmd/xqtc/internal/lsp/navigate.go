@@ -1,6 +1,7 @@
 package lsp
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strings"
@@ -61,16 +62,23 @@ func completion(ctx context.Context, now *snapshot, p params) (any, error) {
 	offset := offsetOf(d.file, p.Position)
 	start, end := inspect.WordAt(d.file.Text, offset)
 	word := textRange{positionOf(d.file, start), positionOf(d.file, end)}
-	for i, c := range inspect.Complete(ctx, now.queryFor(path), path, offset, now.loadOptions()) {
-		item := completionItem{Label: c.Label, Kind: kindField, Detail: c.Detail, SortText: fmt.Sprintf("%05d", i), Filter: c.Label, Edit: textEdit{word, c.Text}}
-		if c.Attribute {
-			item.Kind = kindProperty
+	if !strings.HasSuffix(d.file.Text[:start], "$") {
+		for _, c := range inspect.Complete(ctx, now.queryFor(path), path, offset, now.loadOptions()) {
+			item := completionItem{Label: c.Label, Kind: kindField, Detail: c.Detail, Edit: textEdit{NewText: c.Text}}
+			if c.Attribute {
+				item.Kind = kindProperty
+			}
+			items = append(items, item)
 		}
+	}
+	items = append(items, now.namesAt(ctx, path, start)...)
+	for i := range items {
+		item := &items[i]
+		item.SortText, item.Filter, item.Edit = fmt.Sprintf("%05d", i), item.Label, textEdit{word, cmp.Or(item.Edit.NewText, item.Label)}
 		// An editor matches what is typed against the start of an item, so the bare name must find one with a prefix.
-		if typed := d.file.Text[start:offset]; !strings.HasPrefix(c.Label, typed) && !strings.Contains(typed, ":") {
-			item.Filter = c.Label[strings.LastIndexAny(c.Label, ":@")+1:]
+		if typed := d.file.Text[start:offset]; !strings.HasPrefix(item.Label, typed) && !strings.Contains(typed, ":") {
+			item.Filter = item.Label[strings.LastIndexAny(item.Label, ":@")+1:]
 		}
-		items = append(items, item)
 	}
 	return items, nil
 }

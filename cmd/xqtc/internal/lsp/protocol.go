@@ -45,6 +45,12 @@ type params struct {
 	Arguments    []findingKey `json:"arguments"`
 	ID           any          `json:"id"`
 	Capabilities capabilities `json:"capabilities"`
+	NewName      string       `json:"newName"`
+	Context      struct {
+		IncludeDeclaration bool `json:"includeDeclaration"`
+	} `json:"context"`
+	RootURI          string     `json:"rootUri"`
+	WorkspaceFolders []location `json:"workspaceFolders"`
 }
 
 // capabilities are those of the client.
@@ -78,7 +84,11 @@ type diagnostic struct {
 	Source   string    `json:"source"`
 	Message  string    `json:"message"`
 	Related  []related `json:"relatedInformation,omitempty"`
+	Tags     []int     `json:"tags,omitempty"`
 }
+
+// tagUnnecessary has an editor fade the text of a diagnostic.
+const tagUnnecessary = 1
 
 type related struct {
 	Location location `json:"location"`
@@ -98,7 +108,9 @@ type textEdit struct {
 
 // The kinds of completion item.
 const (
+	kindFunction = 3
 	kindField    = 5
+	kindVariable = 6
 	kindProperty = 10
 )
 
@@ -134,3 +146,33 @@ type codeAction struct {
 type workspaceEdit struct {
 	Changes map[string][]textEdit `json:"changes"`
 }
+
+// The kinds of symbol.
+const (
+	symbolFunction = 12
+	symbolVariable = 13
+)
+
+type documentSymbol struct {
+	Name      string           `json:"name"`
+	Detail    string           `json:"detail"`
+	Kind      int              `json:"kind"`
+	Range     textRange        `json:"range"`
+	Selection textRange        `json:"selectionRange"`
+	Children  []documentSymbol `json:"children,omitempty"`
+}
+
+type signature struct {
+	Label      string      `json:"label"`
+	Parameters []parameter `json:"parameters"`
+
+	name     string
+	variadic bool // the last parameter stands for any number
+}
+
+type parameter struct {
+	Label [2]int `json:"label"` // its start and end in the signature's
+}
+
+// requestFailed is the code of a request that was understood, and cannot be met.
+const requestFailed = -32803

@@ -1,5 +1,5 @@
 // Package lsp is the language server. It checks the open queries as they are typed,
-// and answers hover, completion, definition and quick-fix requests about them.
+// and answers requests about them: types, names, where those are used, and fixes.
 //
 // One goroutine reads messages and applies edits in order. Each check and each request
 // runs by itself on a snapshot of the text, and an edit cancels the checks that it
@@ -16,6 +16,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"runtime/debug"
 	"sync"
 	"time"
 
@@ -28,6 +29,24 @@ type Config struct {
 	Options check.Options // for every query; its Workspace must be set
 	Timeout time.Duration // of one check or request
 	Version string
+	// Guard returns the context of one check or request, which ends when memory runs short. It may be nil.
+	Guard func(context.Context) (_ context.Context, release func())
+}
+
+// limited returns the context of one check or request.
+func (c Config) limited(parent context.Context) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithTimeout(parent, c.Timeout)
+	if c.Guard == nil {
+		return ctx, cancel
+	}
+	ctx, release := c.Guard(ctx)
+	return ctx, func() {
+		short := !errors.Is(context.Cause(ctx), ctx.Err())
+		release()
+		if cancel(); short {
+			debug.FreeOSMemory() // or the next check would be blamed for this one's memory
+		}
+	}
 }
 
 // ErrNoShutdown says that the client left without asking the server to shut down.
@@ -42,6 +61,7 @@ type server struct {
 	mutex                 sync.Mutex // guards all below, and Options.Workspace
 	client                capabilities
 	initialized, stopping bool
+	folders               []string             // those that the editor has open
 	documents             map[string]*document // by path
 	requests              map[string]context.CancelFunc
 	watched               map[string]stamp // by path
@@ -112,6 +132,9 @@ func (s *server) dispatch(m message) {
 		s.reply(m.ID, nil, &failure{invalidRequest, "the server is shutting down"})
 	case m.Method == "initialize":
 		s.initialized, s.client = true, p.Capabilities
+		for _, folder := range append(p.WorkspaceFolders, location{URI: p.RootURI}) {
+			s.folders = append(s.folders, pathOf(folder.URI))
+		}
 		s.reply(m.ID, s.description(), nil)
 	case !s.initialized:
 		s.reply(m.ID, nil, &failure{notInitialized, "initialize must come first"})
@@ -132,7 +155,11 @@ func (s *server) description() object {
 			"textDocumentSync":       object{"openClose": true, "change": incremental, "save": true},
 			"hoverProvider":          true,
 			"definitionProvider":     true,
-			"completionProvider":     object{"triggerCharacters": []string{"/", "@", "<", ":"}},
+			"completionProvider":     object{"triggerCharacters": []string{"/", "@", "<", ":", "$"}},
+			"signatureHelpProvider":  object{"triggerCharacters": []string{"(", ","}},
+			"documentSymbolProvider": true,
+			"referencesProvider":     true,
+			"renameProvider":         object{"prepareProvider": true},
 			"codeActionProvider":     object{"codeActionKinds": []string{quickFix}},
 			"codeLensProvider":       object{},
 			"executeCommandProvider": object{"commands": []string{showCounterExample}},
@@ -168,19 +195,21 @@ func (s *server) requested(m message, p params) {
 	answer, known := map[string]func(context.Context, *snapshot, params) (any, error){
 		"textDocument/hover": hover, "textDocument/completion": completion, "textDocument/definition": definition,
 		"textDocument/codeAction": codeActions, "textDocument/codeLens": codeLenses, "workspace/executeCommand": s.execute,
+		"textDocument/documentSymbol": outline, "textDocument/references": references, "textDocument/signatureHelp": signatureHelp,
+		"textDocument/prepareRename": prepareRename, "textDocument/rename": rename,
 	}[m.Method]
 	if !known {
 		s.reply(m.ID, nil, &failure{methodNotFound, "there is no method " + m.Method})
 		return
 	}
-	ctx, cancel := context.WithTimeout(s.ctx, s.Timeout)
+	ctx, cancel := s.limited(s.ctx)
 	s.requests[string(m.ID)] = cancel
 	now := s.snapshot()
 	s.work.Go(func() {
 		defer cancel()
 		result, err := guarded(func() (any, error) { return answer(ctx, now, p) })
 		if ctx.Err() != nil {
-			err = &failure{requestCancelled, ctx.Err().Error()}
+			err = &failure{requestCancelled, context.Cause(ctx).Error()}
 		}
 		s.mutex.Lock()
 		delete(s.requests, string(m.ID))

@@ -36,7 +36,11 @@ func config() Config {
 	return Config{Options: check.Options{Workspace: check.NewWorkspace()}, Timeout: time.Minute}
 }
 
-func newEditor(t testing.TB) *editor {
+func newEditor(t testing.TB) *editor { return newEditorWith(t, func(*Config) {}) }
+
+func newEditorWith(t testing.TB, adjust func(*Config)) *editor {
+	config := config()
+	adjust(&config)
 	serverIn, out := io.Pipe()
 	in, serverOut := io.Pipe()
 	e := &editor{TB: t, connection: &connection{in: bufio.NewReader(in), out: out}, dir: filepath.Join(t.TempDir(), "a b#é"), messages: make(chan message, 1000)}
@@ -45,7 +49,7 @@ func newEditor(t testing.TB) *editor {
 	}
 	ended := make(chan error)
 	go func() {
-		ended <- errors.Join(Serve(context.Background(), serverIn, serverOut, config()), serverOut.Close())
+		ended <- errors.Join(Serve(context.Background(), serverIn, serverOut, config), serverOut.Close())
 	}()
 	go func() {
 		for m, err := e.read(); err == nil; m, err = e.read() {
@@ -281,7 +285,7 @@ func TestBadMessages(t *testing.T) {
 	if m := e.await(func(message) bool { return true }); m.Error == nil || m.Error.Code != parseError {
 		t.Errorf("got %+v", m)
 	}
-	for method, code := range map[string]int{"textDocument/rename": methodNotFound, "workspace/executeCommand": invalidParams} {
+	for method, code := range map[string]int{"textDocument/formatting": methodNotFound, "workspace/executeCommand": invalidParams} {
 		if m := e.response(e.ask(method, object{})); m.Error == nil || m.Error.Code != code {
 			t.Errorf("%s: got %+v", method, m)
 		}

@@ -6,9 +6,11 @@ import (
 	"crypto/sha256"
 	_ "embed" // the page's style and script
 	"encoding/base64"
+	"encoding/json"
 	"fmt"
 	"html"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/xqtc/xqtc/check"
@@ -18,7 +20,9 @@ var (
 	//go:embed page/page.css
 	pageStyle string
 	//go:embed page/page.js
-	pageScript string
+	sourceScript string
+	//go:embed page/findings.js
+	findingsScript string
 )
 
 // A markup is a piece of HTML. Any other string that goes into the page is escaped.
@@ -32,17 +36,19 @@ type page struct {
 
 // HTML writes a Run as one page that loads nothing else. It shows the source of each report that has Listings.
 func HTML(w io.Writer, run *Run, _ Options) error {
-	p := &page{bufio.NewWriter(w), run}
+	p, all, pageScript := &page{bufio.NewWriter(w), run}, entries(run, repositoryOf(run)), sourceScript+findingsScript
 	p.printf(`<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src '%s'; script-src '%s'">
 <title>xqtc: %s: %s</title><style>%s</style></head><body>
 `, hashOf(pageStyle), hashOf(pageScript), string(run.Verdict()), p.title(), markup(pageStyle))
-	p.header()
+	if p.header(); run.Project {
+		p.totals(all)
+	}
 	p.printf("<main>\n")
 	p.assumptions(run.Assumes)
 	for i, file := range run.Files {
-		p.file(i, file)
+		p.file(file, all[i])
 	}
 	p.printf(`</main><footer><span><kbd>Tab</kbd> to the source</span><span><kbd>←</kbd><kbd>↑</kbd><kbd>↓</kbd><kbd>→</kbd> move</span>`+
 		`<span><kbd>Enter</kbd> flow</span><span><kbd>Esc</kbd> clear</span><span><kbd>n</kbd><kbd>p</kbd> findings</span><span><kbd>t</kbd> theme</span>`+
@@ -97,16 +103,10 @@ func (p *page) header() {
 		p.printf(`<label class="score">%d of %s proved safe<progress value="%d" max="%d"></progress></label>`, proved, plural(total, "check", "checks"), proved, total)
 	}
 	p.printf(`<button id="theme" type="button">Theme</button></header>` + "\n")
-	if p.run.Project {
-		p.printf(`<nav><p>%s</p><input id="filter" type="search" placeholder="Filter by path, verdict or code" aria-label="Filter the files"></nav>`+"\n", fileCounts(p.run))
-	}
 }
 
-func (p *page) file(number int, file File) {
-	findings := file.findings()
-	if file.Err != nil {
-		findings = []check.Finding{asFinding(file.Err)}
-	}
+func (p *page) file(file File, findings []entry) {
+	slices.SortStableFunc(findings, func(a, b entry) int { return byStanding(a.Finding, b.Finding) })
 	if p.run.Project {
 		verdict := string(file.Verdict())
 		p.printf(`<details class="file"><summary><span class="badge %s">%s</span> <span class="path">%s</span> <span class="codes">%s</span></summary>`+"\n",
@@ -116,14 +116,14 @@ func (p *page) file(number int, file File) {
 	listed := map[string]bool{}
 	if file.Err == nil {
 		for _, listing := range file.Report.Listings {
-			p.listing(number, listing, findings)
+			p.listing(listing, findings)
 			for _, module := range listing.Files {
 				listed[module.Path] = true
 			}
 		}
 	}
-	for i, f := range findings {
-		p.finding(findingID(number, i), f, listed[f.Place.File])
+	for _, f := range findings {
+		p.finding(f.anchor(), f.Finding, listed[f.Place.File])
 	}
 	if file.Err == nil {
 		for _, note := range file.Report.Notes {
@@ -139,10 +139,11 @@ func (p *page) assumptions(all []check.Assumption) {
 	}
 }
 
-func findingID(file, finding int) string { return fmt.Sprintf("f%d-%d", file, finding) }
+// anchor returns the ID of a finding in the page. It is the same in a later report, so a link to it lasts.
+func (e entry) anchor() string { return "f-" + e.id }
 
 // codesOf lists the codes of some findings, with how often each is there.
-func codesOf(findings []check.Finding) string {
+func codesOf(findings []entry) string {
 	var codes []string
 	times := map[string]int{}
 	for _, f := range findings {
@@ -161,7 +162,12 @@ func codesOf(findings []check.Finding) string {
 // finding writes one card. Its place is a link if the page lists that file, and is quoted otherwise.
 func (p *page) finding(id string, f check.Finding, listed bool) {
 	word, _ := severity(f.Status)
-	p.printf(`<article class="finding %s" id="%s" tabindex="-1"><h2><span class="code">%s</span> %s</h2><ul>`, word, id, cmp.Or(f.Code, word), prose(f.Message))
+	p.printf(`<article class="finding %s" id="%s" tabindex="-1" data-kind="%s" data-rank="%s">`+
+		`<a class="link" href="#%[2]s" title="A link to this finding, which lasts in later reports">link</a>`, word, id, f.Code, standing(f))
+	if f.Status == check.Confirmed {
+		p.printf(`<span class="rank">%s</span>`, standing(f))
+	}
+	p.printf(`<h2><span class="code">%s</span> %s</h2><ul>`, f.Code, prose(f.Message))
 	switch {
 	case listed:
 		p.printf(`<li><a class="place" href="#at-%s">%s</a> %s</li>`, id, position(f.Place), f.Label)
@@ -173,6 +179,11 @@ func (p *page) finding(id string, f check.Finding, listed bool) {
 		p.printf(`<li><span class="place">%s:%d</span> %s</li>`, f.Schema.File, f.Schema.Line, cmp.Or(f.Rule, "see the declaration"))
 	} else if f.Rule != "" {
 		p.printf(`<li>%s</li>`, f.Rule)
+	}
+	if clause := rankClause(f); clause != "" {
+		p.printf(`<li>%s</li>`, clause)
+	} else if f.Folded() {
+		p.printf(`<li>the fault at %s comes first</li>`, position(f.HiddenBy))
 	}
 	if f.Always {
 		p.printf(`<li>every input that was tried triggers this</li>`)
@@ -214,6 +225,10 @@ func (p *page) figure(rows []row) {
 	for _, r := range rows {
 		text, indented := strings.CutPrefix(r.text, "  ")
 		switch node := strings.TrimLeft(text, " "); {
+		case r.copies != "":
+			exact, _ := json.Marshal(r.copies) // a string cannot fail
+			p.printf(`<button type="button" data-copy="%s" title="Copy all of it, exactly as it was run">Copy</button><h3>%s</h3>`,
+				escapeWith(string(exact), `\u%04x`, ""), text)
 		case !indented:
 			p.printf(`<h3>%s</h3>`, text)
 		case r.remark == "":

@@ -21,7 +21,7 @@ type paint struct {
 var gravity = [...]check.Status{check.Warning, check.Unproven, check.Confirmed}
 
 // listing writes a query and its modules, a pane for the chosen expression, and the data that the script shows there.
-func (p *page) listing(file int, l check.Listing, findings []check.Finding) {
+func (p *page) listing(l check.Listing, findings []entry) {
 	p.printf(`<section class="listing"><div class="source" tabindex="0" role="group" aria-label="Source; the arrow keys move between expressions"><div class="sheet">`)
 	for i, module := range l.Files {
 		if len(l.Files) > 1 {
@@ -40,7 +40,8 @@ func (p *page) listing(file int, l check.Listing, findings []check.Finding) {
 			p.printf(`<div class="line"><span class="gutter">`)
 			for _, j := range onLine[number] {
 				word, _ := severity(findings[j].Status)
-				p.printf(`<a class="pin %s" id="at-%s" href="#%[2]s" tabindex="-1" aria-label="%s"></a>`, word, findingID(file, j), findings[j].Message)
+				p.printf(`<a class="pin %s" id="at-%s" href="#%[2]s" tabindex="-1" data-at="%d" aria-label="%s"></a>`,
+					word, findings[j].anchor(), siteAt(findings[j].Place, paints), findings[j].Message)
 			}
 			p.printf(`%d</span>`, number)
 			p.line(text.Line(number), paints, l.Sites)
@@ -53,8 +54,18 @@ func (p *page) listing(file int, l check.Listing, findings []check.Finding) {
 		`</div></aside><script type="application/json">%s</script></section>`+"\n", siteData(l.Sites))
 }
 
+// siteAt returns the index of the first site at a place, or -1.
+func siteAt(at check.Place, paints []paint) int32 {
+	for i := at.Start; i < min(at.End, len(paints)); i++ {
+		if paints[i].site > 0 {
+			return paints[i].site - 1
+		}
+	}
+	return -1
+}
+
 // paintsOf returns a paint for each byte of a listed file. A finding is marked on its first line.
-func paintsOf(l check.Listing, index int, text *source.File, findings []check.Finding) []paint {
+func paintsOf(l check.Listing, index int, text *source.File, findings []entry) []paint {
 	paints := make([]paint, len(text.Text))
 	for _, comment := range l.Files[index].Comments {
 		for i := comment[0]; i < comment[1]; i++ {

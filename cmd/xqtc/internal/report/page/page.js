@@ -26,8 +26,8 @@ function append(parent, tag, text, className = "") {
 }
 
 function showTip(span) {
-  tip.hidden = !span;
-  if (span) {
+  tip.hidden = !span?.dataset.site;
+  if (!tip.hidden) {
     tip.textContent = siteOf(span).type;
     const box = span.getBoundingClientRect();
     const fitsBelow = box.bottom + tip.offsetHeight + 8 < innerHeight;
@@ -71,15 +71,21 @@ function drawArrow(svg, from, to) {
   path.classList.add("arrow");
 }
 
-// choose shows a site's flow and details, or clears them if there is none.
-function choose(listing, site) {
+// choose shows a site's flow and details, and the findings of its line. It clears them if there is neither.
+function choose(listing, site, line = site?.span.closest(".line")) {
   const svg = listing.root.querySelector("svg");
   const pane = listing.root.querySelector(".chosen");
   svg.replaceChildren();
   pane.replaceChildren();
   listing.root.querySelectorAll(".picked, .feeds").forEach(span => span.classList.remove("picked", "feeds"));
+  const onLine = line ? findingsOn(line) : [];
+  if (onLine.length) append(pane, "h3", "Found on this line");
+  for (const finding of onLine) {
+    append(pane, "a", finding.querySelector("h2").textContent, finding.classList[1]).href = `#${finding.id}`;
+  }
   if (!site) return;
 
+  listing.last = site.span;
   site.span.classList.add("picked");
   append(pane, "code", site.excerpt);
   append(pane, "code", site.type, "type");
@@ -118,14 +124,6 @@ function neighbour(spans, span, key) {
   return ahead.filter(other => other.parentNode === line).sort((a, b) => distance(a) - distance(b))[0];
 }
 
-function stepFindings(direction) {
-  const findings = [...document.querySelectorAll(".finding")].filter(finding => !finding.closest("[hidden]"));
-  const at = findings.indexOf(document.activeElement.closest(".finding"));
-  const next = findings.at(at < 0 ? Math.min(direction, 0) : (at + direction) % findings.length);
-  next?.closest("details")?.setAttribute("open", "");
-  next?.focus();
-}
-
 function switchTheme() {
   const { dataset } = document.documentElement;
   const dark = dataset.theme ? dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
@@ -137,7 +135,10 @@ document.addEventListener("keydown", event => {
   if (event.ctrlKey || event.metaKey || event.altKey || target.matches("input")) return;
   const listing = target.closest(".listing") && listingOf(target);
   if (target.closest(".source") && /^(Arrow|Home$|End$)/.test(key)) {
-    focus(neighbour(listing.spans, target, key));
+    const from = target.matches("[data-site]") ? target : null;
+    const span = from || !listing.last ? neighbour(listing.spans, from, key) : listing.last;
+    if (span && listing.root.querySelector(".picked")) choose(listing, siteOf(span));
+    focus(span);
   } else if (target.matches("[data-site]") && (key === "Enter" || key === " ")) {
     choose(listing, siteOf(target));
   } else if (listing && key === "Escape") {
@@ -155,7 +156,7 @@ document.addEventListener("keydown", event => {
 
 document.addEventListener("click", ({ target }) => {
   const span = target.closest("[data-site]");
-  if (!target.closest(".source")) return;
+  if (!target.closest(".source") || target.matches(".pin")) return;
   choose(listingOf(target), span && siteOf(span));
   focus(span && siteOf(span).span);
 });
@@ -164,10 +165,3 @@ document.addEventListener("mouseover", ({ target }) => showTip(target.closest("[
 document.addEventListener("focusout", () => showTip(null));
 document.addEventListener("scroll", () => showTip(tip.hidden ? null : document.querySelector("[data-site]:focus-visible")), true);
 document.getElementById("theme").onclick = switchTheme;
-document.getElementById("filter")?.addEventListener("input", ({ target }) => {
-  const words = target.value.toLowerCase().split(/\s+/);
-  for (const summary of document.querySelectorAll("summary")) {
-    const tokens = summary.textContent.toLowerCase();
-    summary.parentNode.hidden = !words.every(word => word === "valid" ? summary.querySelector(".valid") : tokens.includes(word));
-  }
-});
