@@ -3,6 +3,7 @@ package btt
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -31,6 +32,7 @@ type Doubt struct {
 func Compare(ctx context.Context, from *Schema, fromRoots []*grammar.Element, to *Schema, toRoots []*grammar.Element) ([]Break, []Doubt) {
 	c := &comparison{inclusion: newInclusion(ctx, to), from: from, fromRoots: from.rootsOr(fromRoots), toRoots: to.rootsOr(toRoots)}
 	c.thorough, c.seen, c.alike = true, map[breakKey]bool{}, map[breakKey]*likeness{}
+	c.causes = map[cause]*likeness{}
 	c.begin()
 	for len(c.queue) > 0 && ctx.Err() == nil {
 		c.step()
@@ -43,15 +45,15 @@ func Compare(ctx context.Context, from *Schema, fromRoots []*grammar.Element, to
 		}
 		for _, f := range g.flaws {
 			if ctx.Err() == nil {
-				c.confirm(g, f)
+				c.confirmOnce(g, f)
 			}
 		}
 	}
 	c.confirmDeclared(declared)
 	c.settleConcerns()
-	for _, l := range c.alike {
+	for _, l := range slices.AppendSeq(slices.Collect(maps.Values(c.alike)), maps.Values(c.causes)) {
 		if l.parents != nil {
-			c.breaks[l.last].Problem.Message += fmt.Sprintf(" (likewise in %s)", strings.Join(l.parents, ", "))
+			c.breaks[l.last].Problem.Message += fmt.Sprintf(" (likewise in %s)", listed(l.parents))
 		}
 	}
 	if err := ctx.Err(); err != nil {
@@ -68,6 +70,7 @@ type comparison struct {
 	doubts             []Doubt
 	seen               map[breakKey]bool
 	alike              map[breakKey]*likeness
+	causes             map[cause]*likeness
 }
 
 // A breakKey is the same for problems that have one cause.
@@ -132,7 +135,45 @@ func (c *comparison) confirm(g *goal, f flaw) {
 }
 
 // maxNamed is how many elements are named in one message.
-const maxNamed = 8
+const maxNamed = 40
+
+func listed(names []string) string {
+	if len(names) > maxNamed {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:maxNamed], ", "), len(names)-maxNamed)
+	}
+	return strings.Join(names, ", ")
+}
+
+// A cause is one change to a schema, which shows in each element of a type and in each xsi:type of an element.
+type cause struct {
+	kind     string
+	name     xmltree.Name
+	from, to any
+}
+
+func causeOf(g *goal, f flaw) cause {
+	if use, ok := g.shape.use(f.name); ok && codes.Is(f.kind, codes.UnexpectedAttribute) && use.Attribute.Span.File != nil {
+		return cause{f.kind, f.name, use.Attribute.Span, nil}
+	}
+	if codes.Is(f.kind, codes.InvalidType) {
+		return cause{f.kind, f.name, nil, g.candidates[0]}
+	}
+	return cause{f.kind, f.name, g, nil}
+}
+
+// confirmOnce is confirm, unless a break has the same cause. Then that one names the element.
+func (c *comparison) confirmOnce(g *goal, f flaw) {
+	key, before, label := causeOf(g, f), len(c.breaks), "<"+g.name.Local+">"
+	if l := c.causes[key]; l != nil && c.from.Grammar.Language != grammar.DTD {
+		if g.shape.Element.Names.Finite() && !slices.Contains(l.parents, label) && !strings.Contains(c.breaks[l.last].Problem.Message, label) {
+			l.parents = append(l.parents, label)
+		}
+		return
+	}
+	if c.confirm(g, f); len(c.breaks) == before+1 && c.causes[key] == nil {
+		c.causes[key] = &likeness{last: before}
+	}
+}
 
 // confirmDeclared reports as one change the elements that a wildcard left open, and that now have a declaration.
 func (c *comparison) confirmDeclared(goals []*goal) {
@@ -148,11 +189,8 @@ func (c *comparison) confirmDeclared(goals []*goal) {
 		for _, other := range goals[i+1:] {
 			names = append(names, "<"+other.name.Local+">")
 		}
-		if names = slices.Compact(slices.Sorted(slices.Values(names))); len(names) > maxNamed {
-			names = append(names[:maxNamed], fmt.Sprintf("and %d more", len(names)-maxNamed))
-		}
 		if c.breaks = c.breaks[:before+1]; names != nil {
-			c.breaks[before].Problem.Message += " (a wildcard of the first schema lets it hold anything; likewise " + strings.Join(names, ", ") + ")"
+			c.breaks[before].Problem.Message += " (a wildcard of the first schema lets it hold anything; likewise " + listed(slices.Compact(slices.Sorted(slices.Values(names)))) + ")"
 		}
 		return
 	}

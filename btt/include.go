@@ -204,6 +204,9 @@ type exploration struct {
 	*inclusion
 	*goal
 	rivals []rival
+
+	used      []*goal // the children that products have met
+	irregular bool    // a product found a flaw, or a child with several candidates
 }
 
 func (in *inclusion) explore(g *goal) {

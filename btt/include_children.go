@@ -27,10 +27,14 @@ func (x *exploration) children(start opening) {
 		}
 	}
 	i := bits.TrailingZeros64(uint64(start.fitting))
+	x.used, x.irregular = nil, start.fitting != 1<<i
 	if operands := pattern.Shuffled(theirs[i]); operands != nil && start.fitting == 1<<i {
 		x.shuffled(start, content, theirs, operands)
-	} else {
-		x.inAnyOrder(start, content, theirs)
+		return
+	}
+	// Other elements of these types need only the same children, as if the models had been paired.
+	if x.inAnyOrder(start, content, theirs); !x.irregular && x.wantsMore() {
+		x.pairings[[2]*grammar.Pattern{content, theirs[i]}] = x.used
 	}
 }
 
@@ -178,6 +182,8 @@ type search struct {
 	costs     map[pairingKey]int
 	steps     int
 	found     bool
+	names     map[*grammar.Element][]xmltree.Name // of the wildcards
+	met       map[*goal]bool
 }
 
 // recoveryCost puts the trails that hold a flaw behind those that do not.
@@ -192,6 +198,7 @@ const (
 // product searches for children that the content allows and the rivals' models do not, and reports whether it found any.
 func (x *exploration) product(start opening, content *grammar.Pattern, theirs []*grammar.Pattern) bool {
 	s := &search{exploration: x, start: start, costs: map[pairingKey]int{}, letters: make([]*index[*grammar.Element], len(x.rivals))}
+	s.names, s.met = map[*grammar.Element][]xmltree.Name{}, map[*goal]bool{}
 	states := make([]*term.Term, len(x.rivals))
 	for i, p := range theirs {
 		states[i], s.letters[i] = x.to.terms.Compile(p), &x.to.alphabet(p).elements
@@ -203,7 +210,7 @@ func (x *exploration) product(start opening, content *grammar.Pattern, theirs []
 	s.push(pairing{pairingKey: pairingKey{pos: x.nfa.Start(content), standing: s.intern(states)}}, 0)
 	for p, cost, ok := s.queue.Pop(); ok && x.wantsMore(); p, cost, ok = s.queue.Pop() {
 		if s.steps > budget || x.ctx.Err() != nil {
-			x.flawed(flaw{kind: "limit", reason: fmt.Sprintf("comparing its content models takes more than the limit of %d steps", budget)})
+			s.flawed(flaw{kind: "limit", reason: fmt.Sprintf("comparing its content models takes more than the limit of %d steps", budget)})
 			return true
 		}
 		if cost == s.costs[p.pairingKey] {
@@ -214,7 +221,7 @@ func (x *exploration) product(start opening, content *grammar.Pattern, theirs []
 }
 
 func (s *search) flawed(f flaw) {
-	s.found = true
+	s.found, s.irregular = true, true
 	s.goal.flawed(f)
 }
 
@@ -300,13 +307,17 @@ func (s *search) lacking(at *standing) (name xmltree.Name) {
 }
 
 func (s *search) childNames(e *grammar.Element) []xmltree.Name {
-	var others []xmltree.NameSet
-	if _, single := e.Names.Single(); !single {
+	if name, single := e.Names.Single(); single {
+		return []xmltree.Name{name}
+	}
+	if s.names[e] == nil {
+		var others []xmltree.NameSet
 		for _, letters := range s.letters {
 			others = append(others, namesOf(letters.all)...)
 		}
+		s.names[e] = witnesses(e.Names, "x", others...)
 	}
-	return witnesses(e.Names, "x", others...)
+	return s.names[e]
 }
 
 func (s *search) text(p pairing, pos *nfa.Pos, cost int) {
@@ -331,6 +342,9 @@ func (s *search) child(p pairing, m nfa.Move, name xmltree.Name, cost int) {
 	}
 	for _, sh := range from.inputShapes(m.Element) {
 		child := s.inclusion.goal(sh, name, candidates)
+		if s.irregular = s.irregular || len(candidates) > 1; !s.met[child] {
+			s.met[child], s.used = true, append(s.used, child)
+		}
 		if s.use(s.goal, child) {
 			child.parent, child.embed = s.goal, func(g *sampler, tree *xmltree.Node) *xmltree.Node {
 				return s.tree(&trail{p.trail, func(*sampler) *xmltree.Node { return tree }}, m.Next)(g)

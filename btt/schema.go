@@ -30,6 +30,7 @@ type Schema struct {
 	sizes     sizer
 	splitter  splitter
 	shapes    memo[*grammar.Element, shapeSet]
+	inhabited memo[*grammar.Element, []*Shape]
 	retyped   memo[retyping, *grammar.Element]
 	pruned    memo[*grammar.Pattern, *grammar.Pattern]
 	models    memo[*grammar.Pattern, *Model]

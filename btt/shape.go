@@ -190,12 +190,14 @@ func (sh *Shape) size() int {
 
 // inputShapes returns shapes that have a finite tree, and hold every valid tree of e between them.
 func (s *Schema) inputShapes(e *grammar.Element) []*Shape {
-	shapes := s.shapesOf(e).input
-	barren := func(sh *Shape) bool { return s.sizes.ofPattern(sh.content) == noSize || e.Names.IsEmpty() }
-	if slices.ContainsFunc(shapes, barren) {
-		return slices.DeleteFunc(slices.Clone(shapes), barren)
-	}
-	return shapes
+	return s.inhabited.get(e, func() []*Shape {
+		shapes := s.shapesOf(e).input
+		barren := func(sh *Shape) bool { return s.sizes.ofPattern(sh.content) == noSize || e.Names.IsEmpty() }
+		if slices.ContainsFunc(shapes, barren) {
+			return slices.DeleteFunc(slices.Clone(shapes), barren)
+		}
+		return shapes
+	})
 }
 
 // use returns the attribute or wildcard of the shape that admits a name.

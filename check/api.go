@@ -36,6 +36,8 @@ type Options struct {
 	// Jobs is how many queries of a project are checked at once. A single check does not
 	// use it: its obligations share what they learn, and are settled one after the other.
 	Jobs int
+	// Effort multiplies the work that each query may take. With 0 it comes from xqtc.toml, or else is 1.
+	Effort int
 	// Fixes asks for the Fix of each finding that has one, which takes further checks.
 	Fixes bool
 	// Listings asks for the Listings of the Report.

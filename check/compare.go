@@ -34,7 +34,8 @@ func compare(ctx context.Context, p *problem.Problem) *Report {
 			faults.Add(trial)
 		}
 		for _, f := range faults.Faults {
-			r.Findings = append(r.Findings, breaking(present(p, runner.Shrink(ctx, f), bySearch), source.Span{}))
+			f, _ = runner.Shrink(ctx, f, shrinkBudget)
+			r.Findings = append(r.Findings, breaking(present(p, f, bySearch), source.Span{}))
 		}
 	}
 	for _, d := range doubts {

@@ -15,9 +15,8 @@ const (
 	bySchema    = "comparison of the schemas"
 )
 
-// confirmed shrinks a fault's inputs and presents it. The origin says which way the first inputs came.
+// confirmed presents a fault that has been shrunk. The origin says which way the first inputs came.
 func confirmed(ctx context.Context, p *problem.Problem, runner *witness.Runner, f *witness.Fault, origin string) Finding {
-	f = runner.Shrink(ctx, f)
 	finding := present(p, f, origin)
 	finding.Label, finding.Always = runner.Label(f), runner.Always(ctx, f)
 	return finding

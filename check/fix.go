@@ -47,7 +47,7 @@ func Mend(ctx context.Context, query string, opts Options) (m *Mended, err error
 		}
 		if _, faults := fixable(m.Report, query); len(faults) > 0 {
 			if p, err := now.loader(query)(m.Text); err == nil {
-				fixes = fix.Together(ctx, p, faults, now.loader(query))
+				fixes = fix.Together(ctx, p, faults, now.loader(query), opts.Effort)
 			}
 		}
 		if len(fixes) == 0 || ctx.Err() != nil {
@@ -80,7 +80,7 @@ func (r *Report) addFixes(ctx context.Context, p *problem.Problem, opts Options)
 	if same, err := osb.Unwrap(file); err != nil || same.Text != p.Program.File.Text {
 		return // it was saved again meanwhile
 	}
-	for i, found := range fix.Find(ctx, p, faults, opts.loader(query)) {
+	for i, found := range fix.Find(ctx, p, faults, opts.loader(query), opts.Effort) {
 		if found == nil {
 			continue
 		}

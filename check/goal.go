@@ -93,7 +93,7 @@ func (g *goal) unproven() Finding {
 	f.Message = "cannot prove that " + g.Message
 	switch {
 	case g.overBudget:
-		f.Message += ": the solver's work budget ran out"
+		f.Message, f.Help = f.Message+": the work budget ran out", "allow more with --effort"
 	case g.gap != nil:
 		line, column := g.gap.Span.File.Position(g.gap.Span.Start)
 		f.Message += fmt.Sprintf(": `%s` (%d:%d) %s", g.gap.Span.Excerpt(), line, column, g.gap.Reason)

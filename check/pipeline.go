@@ -40,9 +40,7 @@ func (pr *prover) provePipeline(a *attempt) {
 // inferResult describes the result of a stage, with what the solver can rule out, or says why it cannot.
 func (pr *prover) inferResult(s *stage) *infer.Gap {
 	result, gap := s.inference.Result(func(f *logic.Formula) bool {
-		answer := pr.solve(s.solver, pr.ctx, f, min(pr.quick(), briefSolve))
-		pr.solved += answer.Steps
-		return !answer.NoModel()
+		return !pr.charged(pr.solve(s.solver, pr.ctx, f, min(pr.quick(), pr.times(briefSolve), pr.left()))).NoModel()
 	})
 	if gap == nil {
 		s.result = result

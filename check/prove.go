@@ -14,20 +14,10 @@ import (
 	"github.com/xqtc/xqtc/solver"
 )
 
-// Budgets of work. They count steps, so verdicts do not depend on the machine.
 const (
-	quickSolve       = solver.DefaultBudget / 5 // for each formula, at first
-	briefSolve       = quickSolve / 20          // for a further model, once the query is known to be invalid
-	longSolve        = 3 * solver.DefaultBudget // for one that a search could not settle
-	allLongSolves    = 6 * solver.DefaultBudget
-	allQuickSolves   = 10 * solver.DefaultBudget
 	manyObligations  = 200
 	maxFailedRetries = 2
 	furtherModels    = 3
-	variationBudget  = 200 // for each obligation
-	allVariations    = 3000
-	searchBudget     = 4000
-	briefSearch      = 300 // once the query is known to be invalid
 )
 
 // steps lists what the prover does, in order. Each after the first acts only on what is still open.
@@ -44,6 +34,7 @@ var steps = []func(*prover){
 // prove decides a problem. Its report has a Confirmed or an Unproven finding for everything that is not proved.
 func prove(ctx context.Context, p *problem.Problem, opts Options) *Report {
 	pr := newProver(ctx, p)
+	pr.effort = opts.Effort
 	for _, step := range steps {
 		step(pr)
 	}
@@ -67,8 +58,9 @@ type prover struct {
 	faults  witness.Set
 	origins map[witness.ID]string
 
+	meter
 	triedShortCut bool
-	solved        int // the solver's steps so far
+	glanced       bool
 	failedRetries int // those in a row that found nothing
 	varied        int // the work spent on variations
 }
@@ -97,6 +89,9 @@ func (pr *prover) proveAsWritten() {
 
 // proveStage adds a query to an attempt, and tries each of its goals with a small budget. It is nil if the analysis failed.
 func (pr *prover) proveStage(a *attempt, index int, p *problem.Problem) *stage {
+	if index == otherForm && pr.left() == 0 {
+		return nil
+	}
 	s := pr.addStage(a, index, p)
 	if s == nil {
 		return nil
@@ -105,9 +100,10 @@ func (pr *prover) proveStage(a *attempt, index int, p *problem.Problem) *stage {
 	large := len(s.goals) > manyObligations
 	searchFirst := large
 	for _, g := range s.goals {
+		pr.glance(s)
 		budget := pr.quick()
 		if searchFirst || large && pr.sawFault() {
-			budget = min(budget, briefSolve)
+			budget = min(budget, pr.times(briefSolve))
 		}
 		if a.cited != nil || pr.settle(g, budget) {
 			continue
@@ -134,7 +130,7 @@ func (pr *prover) addStage(a *attempt, index int, p *problem.Problem) *stage {
 	b := logic.NewBuilder()
 	s := &stage{
 		attempt: a, index: index, earlier: slices.Clip(a.stages), analysis: analysis, builder: b,
-		inference: infer.New(pr.ctx, analysis, b, infer.Options{}), solver: solver.New(b, analysis.Universe),
+		inference: infer.New(pr.ctx, analysis, b, infer.Options{Effort: pr.effort}), solver: solver.New(b, analysis.Universe),
 	}
 	s.safe = slices.Repeat([]proof{{method: byFlow, assumes: s.earlier}}, len(s.inference.Safe))
 	for _, o := range s.inference.Obligations {
@@ -144,15 +140,17 @@ func (pr *prover) addStage(a *attempt, index int, p *problem.Problem) *stage {
 	return s
 }
 
-// quick returns the budget of a first try, which shrinks once a query has had many.
-func (pr *prover) quick() int {
-	if pr.solved > allQuickSolves || pr.solved > 2*quickSolve && pr.sawFault() {
-		return quickSolve / 1000
+// glance runs a few inputs, once, when the formulas turn out to be dear. Recursion is dear from the start.
+// So a query that a plain input breaks is found invalid, whatever its budget goes on.
+func (pr *prover) glance(s *stage) {
+	if pr.glanced || pr.sawFault() || pr.spent() < glanceAfter && !s.analysis.Index.Graph().HasCycles() {
+		return
 	}
-	if pr.sawFault() {
-		return quickSolve / 4
+	pr.glanced = true
+	defer pr.timed("search")()
+	for trial := range pr.runner.Search(pr.ctx, glanceBudget) {
+		pr.record(nil, trial, bySearch)
 	}
-	return quickSolve
 }
 
 func (pr *prover) searchInputs() { pr.search(pr.written.open()) }
@@ -164,13 +162,13 @@ func (pr *prover) search(open []*goal) {
 	}
 	defer pr.timed("search")()
 	work := 0
-	for trial := range pr.runner.Search(pr.ctx, searchBudget) {
+	for trial := range pr.runner.Search(pr.ctx, pr.times(searchBudget)) {
 		pr.record(nil, trial, bySearch)
 		open = slices.DeleteFunc(open, func(g *goal) bool {
 			g.refuted = slices.ContainsFunc(trial.Faults, g.refutedBy)
 			return g.refuted
 		})
-		if work += trial.Work; len(open) == 0 || pr.sawFault() && work > briefSearch {
+		if work += trial.Work; len(open) == 0 || pr.sawFault() && work > pr.times(briefSearch) {
 			break
 		}
 	}
@@ -178,10 +176,9 @@ func (pr *prover) search(open []*goal) {
 
 // solveLonger gives the solver more steps for the goals that ran out of them, unless the query is invalid already.
 func (pr *prover) solveLonger() {
-	limit := pr.solved + allLongSolves
 	for _, g := range pr.written.open() {
-		if g.overBudget && pr.solved < limit && !pr.sawFault() && pr.written.cited == nil {
-			pr.settle(g, longSolve)
+		if g.overBudget && pr.left() > 0 && !pr.sawFault() && pr.written.cited == nil {
+			pr.settle(g, pr.times(longSolve))
 		}
 	}
 }
@@ -191,7 +188,10 @@ func (pr *prover) conclude() {
 	defer pr.timed("shrink")()
 	r := pr.report
 	r.Proved, r.Checks = pr.written.count()
-	for _, f := range pr.faults.Faults {
+	share := pr.times(allShrinking)
+	for i, f := range pr.faults.Faults {
+		f, work := pr.runner.Shrink(pr.ctx, f, min(share/(len(pr.faults.Faults)-i), pr.times(shrinkBudget)))
+		share -= work
 		r.Findings = append(r.Findings, confirmed(pr.ctx, pr.problem, pr.runner, f, pr.origins[f.ID]))
 	}
 	if pr.ctx.Err() == nil {

@@ -17,10 +17,18 @@ func (pr *prover) settle(g *goal, budget int) bool {
 		name := fmt.Sprintf("%s %s", g.Span, g.Code)
 		pr.report.Stats = append(pr.report.Stats, Stat{Name: name, Time: time.Since(start), Steps: steps, Detail: outcome})
 	}()
+	if g.stage.attempt.runnable && slices.ContainsFunc(pr.faults.Faults, g.is) {
+		g.refuted, outcome = true, "refuted by an earlier input"
+		return true
+	}
+	if pr.left() == 0 {
+		g.overBudget = true
+		return false
+	}
 	var last *witness.Trial
 	for formula := range g.Violations() {
-		result := pr.solve(g.stage.solver, pr.ctx, formula, budget)
-		steps, pr.solved = steps+result.Steps, pr.solved+result.Steps
+		result := pr.charged(pr.solve(g.stage.solver, pr.ctx, formula, min(budget, pr.left())))
+		steps += result.Steps
 		g.gap, g.overBudget, last = g.stage.inference.Gap(), result.Status == solver.OutOfBudget, nil
 		if result.NoModel() {
 			g.proof, outcome = proof{byFormula, formula, g.stage.earlier}, "proved"
@@ -76,9 +84,9 @@ func (pr *prover) repeat(g *goal, model *witness.Trial) bool {
 // retry looks for a failing input near a model that did not fail: further models, then variations.
 // Once the query is known to be invalid, it stops trying after a few goals for which that found nothing.
 func (pr *prover) retry(g *goal, model *witness.Trial) (refuted bool) {
-	budget := quickSolve
+	budget := min(pr.times(quickSolve), pr.left())
 	if pr.sawFault() {
-		if budget = briefSolve; pr.failedRetries >= maxFailedRetries {
+		if budget = min(budget, pr.times(briefSolve)); pr.failedRetries >= pr.times(maxFailedRetries) {
 			return false
 		}
 	}
@@ -88,7 +96,7 @@ func (pr *prover) retry(g *goal, model *witness.Trial) (refuted bool) {
 		}
 	}()
 	for range furtherModels {
-		result := g.stage.solver.Another(pr.ctx, budget)
+		result := pr.charged(g.stage.solver.Another(pr.ctx, budget))
 		if result.Status != solver.Satisfiable {
 			break
 		}
@@ -101,13 +109,13 @@ func (pr *prover) retry(g *goal, model *witness.Trial) (refuted bool) {
 		}
 	}
 	for example := range g.Examples() {
-		if result := g.stage.solver.Solve(pr.ctx, example, budget); result.Status == solver.Satisfiable {
+		if result := pr.charged(g.stage.solver.Solve(pr.ctx, example, budget)); result.Status == solver.Satisfiable {
 			if pr.record(g, pr.try(g.stage, result.Inputs), bySolver) {
 				return true
 			}
 		}
 	}
-	for trial := range pr.runner.Variations(pr.ctx, model, min(variationBudget, allVariations-pr.varied)) {
+	for trial := range pr.runner.Variations(pr.ctx, model, min(pr.times(variationBudget), pr.times(allVariations)-pr.varied)) {
 		if pr.varied += trial.Work; pr.record(g, trial, byVariation) {
 			return true
 		}
@@ -117,6 +125,9 @@ func (pr *prover) retry(g *goal, model *witness.Trial) (refuted bool) {
 
 // record keeps the faults of a trial, and reports whether one of them breaks the goal.
 func (pr *prover) record(g *goal, trial *witness.Trial, origin string) bool {
+	if pr.ran += trial.Work; !pr.sawFault() {
+		pr.atFault = pr.spent()
+	}
 	for _, f := range pr.faults.Add(trial) {
 		pr.origins[f.ID] = origin
 	}

@@ -13,6 +13,9 @@ import (
 
 // Validate says why the options cannot be used, whatever the query, or returns nil.
 func (o Options) Validate() error {
+	if o.Effort < 0 || o.Effort > mostEffort {
+		return fmt.Errorf("the effort must be from 1 to %d, not %d", mostEffort, o.Effort)
+	}
 	if o.Verify == "" {
 		return nil
 	}

@@ -71,6 +71,8 @@ func (g *Gap) IsOpaque() bool { return g.opaque }
 type Options struct {
 	// Schemaless keeps formulas free of schema types, for inputs that are any document.
 	Schemaless bool
+	// Effort, if above 1, multiplies the work that the formulas may take.
+	Effort int
 	// Trace, if not nil, is told of each rule that is applied.
 	Trace func(rule string, at source.Span)
 }
@@ -78,7 +80,7 @@ type Options struct {
 // New infers the obligations of an analysed query. Their formulas are made with b.
 func New(ctx context.Context, a *flow.Analysis, b *logic.Builder, opts Options) *Inference {
 	r := rules.New(kernel.NewKernel(ctx, a, b, opts.Schemaless))
-	r.Trace = opts.Trace
+	r.Trace, r.Effort = opts.Trace, max(opts.Effort, 1)
 	in := &Inference{c: obligations(r)}
 	in.Obligations, in.Safe = kernel.Mapped(in.c.Open, in.show), in.c.Safe
 	return in
@@ -113,7 +115,7 @@ func (o *Obligation) Examples() iter.Seq[*logic.Formula] {
 	}
 	if c := o.in.c; o.in.examples == nil {
 		r := rules.New(kernel.NewKernel(c.Ctx, c.Flow, c.B, c.Schemaless))
-		r.ForExamples = true
+		r.ForExamples, r.Effort = true, c.Effort
 		o.in.examples = obligations(r).Ledger
 	}
 	for _, twin := range o.in.examples.Open {
@@ -122,6 +124,14 @@ func (o *Obligation) Examples() iter.Seq[*logic.Formula] {
 		}
 	}
 	return func(func(*logic.Formula) bool) {}
+}
+
+// Steps returns the work that has gone into the obligations and their formulas so far.
+func (in *Inference) Steps() int {
+	if in.examples == nil {
+		return in.c.Steps()
+	}
+	return in.c.Steps() + in.examples.Steps()
 }
 
 // Gap returns the first inexact rule behind the formula that was yielded last, or nil.

@@ -13,7 +13,7 @@ import (
 // so at Go's default pace a quarter of the time goes on marking the same schemas again.
 const (
 	leastHeadroom   = 96 << 20 // bytes that are allocated between two collections
-	mostHeadroom    = 384 << 20
+	mostHeadroom    = 224 << 20
 	projectHeadroom = 640 << 20 // a project allocates gigabytes, and keeps little of it
 	goHeapFloor     = 4 << 20   // Go paces a smaller heap as if it had this size
 )

@@ -19,11 +19,13 @@ import (
 	"github.com/xqtc/xqtc/solver"
 )
 
-// The work allowed for one query. It counts steps, so fixes do not depend on the machine.
+// The work allowed for one query, apart from that of its verdict. It counts steps, so fixes do not depend on the machine.
 const (
-	mostTrials   = 40
-	formulaSteps = solver.DefaultBudget / 20
-	allSteps     = 4 * solver.DefaultBudget
+	mostTrials     = 40
+	formulaSteps   = solver.DefaultBudget / 20
+	allSteps       = 2_500_000
+	inferenceStep  = 4
+	expressionStep = 20 // to load and analyse one
 )
 
 // A Fault is a confirmed finding or a warning, by its code and its offsets in the main module.
@@ -70,13 +72,14 @@ type fixer struct {
 	query    *query
 	before   *survey
 	attempts []*attempt
+	effort   int
 	trials   int
 	steps    int
 }
 
-// Find returns a Fix, or nil, for each fault. It prefers a safe one.
-func Find(ctx context.Context, p *problem.Problem, faults []Fault, load Loader) []*Fix {
-	f := search(ctx, p, faults, load, false)
+// Find returns a Fix, or nil, for each fault. It prefers a safe one. The effort multiplies its budget.
+func Find(ctx context.Context, p *problem.Problem, faults []Fault, load Loader, effort int) []*Fix {
+	f := search(ctx, p, faults, load, effort, false)
 	fixes := make([]*Fix, len(faults))
 	for i, a := range f.attempts {
 		if a.proved {
@@ -87,8 +90,8 @@ func Find(ctx context.Context, p *problem.Problem, faults []Fault, load Loader) 
 }
 
 // Together returns safe fixes that have been proved as one change. Others may follow once these are made.
-func Together(ctx context.Context, p *problem.Problem, faults []Fault, load Loader) (fixes []*Fix) {
-	f := search(ctx, p, faults, load, true)
+func Together(ctx context.Context, p *problem.Problem, faults []Fault, load Loader, effort int) (fixes []*Fix) {
+	f := search(ctx, p, faults, load, effort, true)
 	batch := f.batch(func(a *attempt) bool { return a.proved })
 	for f.trials, f.steps = 0, 0; len(batch) > 1; batch = batch[:len(batch)/2] {
 		if o, ok := f.check(batch); ok && len(o.failed) == 0 {
@@ -105,9 +108,9 @@ func (f *fixer) present(p proposal) *Fix {
 	return &Fix{Title: p.title, Edits: rewrite(f.query.file, p.edits).flat(), Safe: p.safe}
 }
 
-func search(ctx context.Context, p *problem.Problem, faults []Fault, load Loader, onlySafe bool) *fixer {
-	f := &fixer{ctx: ctx, load: load}
-	if f.before = newSurvey(ctx, p); f.before == nil {
+func search(ctx context.Context, p *problem.Problem, faults []Fault, load Loader, effort int, onlySafe bool) *fixer {
+	f := &fixer{ctx: ctx, load: load, effort: max(effort, 1)}
+	if f.before = f.newSurvey(p); f.before == nil {
 		return f
 	}
 	f.query = newQuery(f.before)
@@ -126,8 +129,10 @@ func search(ctx context.Context, p *problem.Problem, faults []Fault, load Loader
 }
 
 func (f *fixer) exhausted() bool {
-	return f.trials >= mostTrials || f.steps >= allSteps || f.ctx.Err() != nil
+	return f.trials >= f.effort*mostTrials || f.outOfSteps()
 }
+
+func (f *fixer) outOfSteps() bool { return f.steps >= f.effort*allSteps || f.ctx.Err() != nil }
 
 // batch gathers the next proposals of some attempts, as far as their scopes lie apart.
 func (f *fixer) batch(wanted func(*attempt) bool) (batch []*trial) {

@@ -1,7 +1,6 @@
 package fix
 
 import (
-	"context"
 	"slices"
 
 	"github.com/xqtc/xqtc/check/internal/lint"
@@ -19,6 +18,7 @@ import (
 type survey struct {
 	*inspect.Query
 	warnings    []lint.Warning
+	inference   *infer.Inference
 	solver      *solver.Solver
 	obligations []*infer.Obligation
 	byDuty      map[duty][]*infer.Obligation
@@ -45,14 +45,19 @@ func dutyOf(o *infer.Obligation) duty {
 }
 
 // newSurvey returns nil if the context ends.
-func newSurvey(ctx context.Context, p *problem.Problem) *survey {
+func (f *fixer) newSurvey(p *problem.Problem) *survey {
+	ctx := f.ctx
 	analysis, err := flow.Analyze(ctx, p)
 	if err != nil {
 		return nil
 	}
 	b := logic.NewBuilder()
 	s := &survey{Query: inspect.New(analysis), solver: solver.New(b, analysis.Universe), open: map[*infer.Obligation]bool{}, byDuty: map[duty][]*infer.Obligation{}}
-	s.obligations = infer.New(ctx, analysis, b, infer.Options{}).Obligations
+	s.inference = infer.New(ctx, analysis, b, infer.Options{Effort: f.effort})
+	s.obligations, f.steps = s.inference.Obligations, f.steps+inferenceStep*s.inference.Steps()
+	for range analysis.Expressions() {
+		f.steps += expressionStep
+	}
 	if ctx.Err() != nil {
 		return nil
 	}
@@ -66,10 +71,10 @@ func newSurvey(ctx context.Context, p *problem.Problem) *survey {
 // isOpen reports whether the solver leaves an obligation of a survey unproved.
 func (f *fixer) isOpen(s *survey, o *infer.Obligation) bool {
 	open, known := s.open[o]
-	if known {
-		return open
+	if known || f.outOfSteps() {
+		return open || !known
 	}
-	open = true
+	open, before := true, s.inference.Steps()
 	for formula := range o.Violations() {
 		result := s.solver.Solve(f.ctx, formula, formulaSteps)
 		if f.steps += result.Steps; result.NoModel() {
@@ -77,7 +82,7 @@ func (f *fixer) isOpen(s *survey, o *infer.Obligation) bool {
 			break
 		}
 	}
-	s.open[o] = open
+	s.open[o], f.steps = open, f.steps+inferenceStep*(s.inference.Steps()-before)
 	return open
 }
 
@@ -116,10 +121,10 @@ func (f *fixer) check(batch []*trial) (o *outcome, ok bool) {
 	if err != nil || len(p.Gaps) > len(f.query.Problem.Gaps) {
 		return nil, false
 	}
-	after := newSurvey(f.ctx, p)
+	after := f.newSurvey(p)
 	o = &outcome{batch: batch, failed: map[*attempt]bool{}}
 	o.fail(func(a *attempt) bool { return !f.accounted(a.fault) })
-	return o, after != nil && f.compareWarnings(o, edited, after) && f.compareObligations(o, edited, after) && f.ctx.Err() == nil
+	return o, after != nil && f.compareWarnings(o, edited, after) && f.compareObligations(o, edited, after) && !f.outOfSteps()
 }
 
 func (f *fixer) compareWarnings(o *outcome, edited *rewriting, after *survey) bool {

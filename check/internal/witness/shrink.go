@@ -9,9 +9,6 @@ import (
 	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
-// shrinkBudget is the Work that one fault's shrinking may take.
-const shrinkBudget = 4000
-
 // A shrinker holds the smallest inputs so far that trigger a fault.
 type shrinker struct {
 	*Runner
@@ -29,17 +26,18 @@ const (
 	lost                  // they are not valid, or no longer trigger the fault
 )
 
-// Shrink returns the same fault with inputs that are as small and as plain as it can make them.
+// Shrink returns the same fault with inputs that are as small and as plain as it can make them within a budget
+// of Work, and the Work that it took.
 //
 // It looks only at what the smallest inputs do not have. An edit is tried on all of that, then on
 // halves, and so on, and is followed by a repair, which puts back in its smallest form whatever is
 // required. So a stretch of required fields is dismissed in one step, and n fields take O(log n) runs.
-func (r *Runner) Shrink(ctx context.Context, f *Fault) *Fault {
+func (r *Runner) Shrink(ctx context.Context, f *Fault, budget int) (_ *Fault, work int) {
 	smallest := r.Smallest(ctx)
 	if f = r.lightestOf(f); f.Trial.weight <= smallest.weight {
-		return f.worded()
+		return f.worded(), 0
 	}
-	s := &shrinker{r, ctx, f, shrinkBudget}
+	s := &shrinker{r, ctx, f, budget}
 	for before := (*Fault)(nil); before != s.best && s.going(); {
 		before = s.best
 		for depth := 1; s.going() && s.prune(depth); {
@@ -48,7 +46,7 @@ func (r *Runner) Shrink(ctx context.Context, f *Fault) *Fault {
 		s.hoist()
 	}
 	s.simplify()
-	return s.best.worded()
+	return s.best.worded(), budget - s.budget
 }
 
 func (f *Fault) worded() *Fault {

@@ -123,7 +123,7 @@ func TestShrink(t *testing.T) {
 	} {
 		r := runner(t, orderSchema, query)
 		f := try(t, r, document).Faults[0]
-		small := r.Shrink(t.Context(), f)
+		small, _ := r.Shrink(t.Context(), f, 4000)
 		if _, got, _ := strings.Cut(small.Trial.Texts[0], "</id>"); small.ID != f.ID || got != want {
 			t.Errorf("%s: got %s, want it to end in %s", query, small.Trial.Texts[0], want)
 		}
@@ -145,7 +145,8 @@ func record(fields int) (schema, document string) {
 func TestShrinkALargeRecord(t *testing.T) {
 	schema, document := record(1300)
 	r := runner(t, schema, `<ack>{ /order/f700 }</ack>`)
-	got := r.Shrink(t.Context(), try(t, r, document).Faults[0]).Trial.Texts[0]
+	small, _ := r.Shrink(t.Context(), try(t, r, document).Faults[0], 4000)
+	got := small.Trial.Texts[0]
 	if strings.Count(got, "<f") != 651 || strings.Contains(got, "value") {
 		t.Errorf("got %d fields and %d values, want the 650 required ones and one more, all empty", strings.Count(got, "<f"), strings.Count(got, "value"))
 	}
@@ -156,7 +157,7 @@ func BenchmarkShrink(b *testing.B) {
 	p := runner(b, schema, `<ack>{ /order/f700 }</ack>`).problem
 	for b.Loop() {
 		r := New(p)
-		r.Shrink(b.Context(), try(b, r, document).Faults[0])
+		r.Shrink(b.Context(), try(b, r, document).Faults[0], 4000)
 	}
 }
 

@@ -21,10 +21,13 @@ type overBudget struct{}
 func (c *Kernel) Spend(steps int) {
 	before := c.work
 	c.allWork += steps
-	if c.work += steps; c.work > maxWork || c.allWork > maxAllWork && c.work > maxWork/1000 || c.nesting > MaxNesting || before>>10 != c.work>>10 && c.Ctx.Err() != nil {
+	if c.work += steps; c.work > c.Effort*maxWork || c.allWork > c.Effort*maxAllWork && c.work > maxWork/1000 || c.nesting > MaxNesting || before>>10 != c.work>>10 && c.Ctx.Err() != nil {
 		panic(overBudget{})
 	}
 }
+
+// Steps returns all the work so far.
+func (c *Kernel) Steps() int { return c.allWork }
 
 // WithinBudget runs a task with a budget of its own, and reports whether it finished.
 func (c *Kernel) WithinBudget(task func()) (finished bool) {

@@ -30,6 +30,8 @@ type Kernel struct {
 	B          *logic.Builder
 	Schemaless bool // formulas are kept free of schema types
 
+	Effort int // multiplies the budgets
+
 	Top     *Pebble
 	Inputs  []*Pebble
 	Initial *Env
@@ -59,7 +61,7 @@ type Kernel struct {
 
 // NewKernel returns a kernel with a pebble on each input of a query. Its formulas are made with b.
 func NewKernel(ctx context.Context, a *flow.Analysis, b *logic.Builder, schemaless bool) *Kernel {
-	c := &Kernel{Ctx: ctx, Flow: a, B: b, Schemaless: schemaless, ids: Never.id}
+	c := &Kernel{Ctx: ctx, Flow: a, B: b, Schemaless: schemaless, Effort: 1, ids: Never.id}
 	c.globals, c.compounds = map[*core.Var]Binding{}, map[string]*Claim{}
 	c.placeInputs()
 	return c

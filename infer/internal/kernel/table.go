@@ -43,7 +43,7 @@ func (t *table) thread(r *route, from, to int) *logic.Formula {
 	switch {
 	case r.op == visit:
 		return cmp.Or(t.rows[from][to], b.False())
-	case t.work > maxWork || t.work > maxWork/100 && t.c.Ctx.Err() != nil:
+	case t.work > t.c.Effort*maxWork || t.work > maxWork/100 && t.c.Ctx.Err() != nil:
 		t.c.Approximate(t.expr, "feeds a content model with too many states")
 		return b.True()
 	case !t.reaches(from, to):

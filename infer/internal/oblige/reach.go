@@ -200,7 +200,7 @@ func (c *Ledger) within(parent, child core.Expr, in *Env, violation func(*Env) *
 	switch p := parent.(type) {
 	case *core.Let:
 		if child == p.Body {
-			return violation(c.Bind(in, p.Var, c.ByName(p.Value, in)))
+			return c.withLet(p, in, violation)
 		}
 	case *core.Windows:
 		if child != p.All {
@@ -230,6 +230,39 @@ func (c *Ledger) within(parent, child core.Expr, in *Env, violation func(*Env) *
 	default: // taken to evaluate the child always, with whatever it binds known only by type
 	}
 	return violation(in)
+}
+
+// manyUses is the number of uses from which a variable that holds one far node gets a pebble.
+const manyUses = 4
+
+// withLet claims that the violation holds in the body of a let. A variable is bound by name, unless each of many uses would
+// then look for the same node again, as with let $g := ancestor::a/b[1]. That is the node or nothing, if no error stops it.
+func (c *Ledger) withLet(e *core.Let, in *Env, violation func(*Env) *Claim) *Claim {
+	b, t := c.ByName(e.Value, in), c.Flow.Of(e.Value)
+	if b.Expr == nil || in == TypesOnly || c.Catches || c.Rejects || !t.OnlyInput() || t.Max != 1 ||
+		len(c.Program.Uses(e.Var)) < manyUses || !c.goesFar(e.Value) {
+		return violation(c.Bind(in, e.Var, b))
+	}
+	from := c.StreamOf(e.Value, in)
+	return c.Or(
+		c.Some(from, nil, func(it *Item) *Claim {
+			return c.Choose(e.Body, it, func(it *Item) *Claim { return violation(c.Bind(in, e.Var, Binding{Item: it})) })
+		}),
+		c.AndThen(c.Inhabited(from).No, func() *Claim { return violation(c.Bind(in, e.Var, Binding{})) }))
+}
+
+// goesFar reports whether a path takes a step that may pass any number of nodes on its way.
+func (c *Ledger) goesFar(e core.Expr) bool {
+	switch e := c.Program.Defined(e).(type) {
+	case *core.Step:
+		return e.Axis != xdm.Child && e.Axis != xdm.Attribute && e.Axis != xdm.Self && e.Axis != xdm.Parent
+	case *core.Path:
+		return c.goesFar(e.Left) || c.goesFar(e.Right)
+	case *core.Filter:
+		return c.goesFar(e.Base)
+	default:
+		return false
+	}
 }
 
 // candidates returns the nodes that come to a predicate of a step, in the order of its axis.

@@ -100,6 +100,9 @@ func (c *Facts) listedNames(made *core.Construct, n Naming) (xmltree.NameSet, bo
 	if space, ok := c.ConstantSpace(e); ok {
 		e, resolve = e.(*core.Call).Args[1], func(string) (string, bool) { return space, true }
 	}
+	if cast, ok := c.NameCast(c.nameExpr(made)); ok {
+		e, resolve = cast.Operand, Resolver(cast)
+	}
 	all := c.flow.Atomized(c.flow.Of(e)).Values()
 	texts, finite := strlang.Collapse(all.Lang()).Members(maxNames)
 	var names []xmltree.NameSet
@@ -146,6 +149,20 @@ func (c *Facts) ConstantSpace(e core.Expr) (string, bool) {
 		return "", false
 	}
 	return c.flow.Optional(c.flow.Of(e.(*core.Call).Args[0])).Lang().Single()
+}
+
+// NameCast returns e if it casts text to a name, as xs:QName("p:" || $name) does.
+func (c *Facts) NameCast(e core.Expr) (*core.Cast, bool) {
+	cast, ok := e.(*core.Cast)
+	return cast, ok && !cast.Test && cast.Type == xdm.QName && IsText(c.flow.Optional(c.flow.Of(cast.Operand)))
+}
+
+// Resolver returns the function that gives the namespace of a prefix in such a cast.
+func Resolver(cast *core.Cast) func(prefix string) (string, bool) {
+	return func(prefix string) (string, bool) {
+		space, ok := xdm.ResolvePrefix(cast.Scope, prefix)
+		return space, ok || prefix == ""
+	}
 }
 
 // ResolveIn returns the namespace that a prefix has in a computed name.

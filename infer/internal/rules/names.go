@@ -81,6 +81,10 @@ func (c *Rules) nameAmong(made *core.Construct, name *Item, names xmltree.NameSe
 			return c.May(call.Args[1], name.Env, c.Flow.Optional(c.Flow.Of(call.Args[1])).Spelled(spellingsOf(names, n, func(string) (string, bool) { return space, true }, nil)))
 		}
 	}
+	if cast, ok := c.NameCast(name.Expr); ok && name.Kind == Computed && n == query.Expanded {
+		spellings := spellingsOf(names, n, query.Resolver(cast), prefixesOf(cast.Scope))
+		return c.May(cast.Operand, name.Env, c.Flow.Optional(c.Flow.Of(cast.Operand)).Spelled(spellings))
+	}
 	if !all.Matching(xdm.QName).IsEmpty() {
 		if n == query.Written {
 			return c.Spelled(name, spellingsOf(names, n, nil, nil))
@@ -90,8 +94,11 @@ func (c *Rules) nameAmong(made *core.Construct, name *Item, names xmltree.NameSe
 		}
 		return c.Approximate(made.NameExpr, "is a name that is known only by its type")
 	}
-	prefixes := Mapped(made.Scope, func(b xmltree.Binding) string { return b.Prefix })
-	return c.Holds(name, all.Spelled(spellingsOf(names, n, func(prefix string) (string, bool) { return query.ResolveIn(made, prefix) }, append(prefixes, "xml"))))
+	return c.Holds(name, all.Spelled(spellingsOf(names, n, func(prefix string) (string, bool) { return query.ResolveIn(made, prefix) }, prefixesOf(made.Scope))))
+}
+
+func prefixesOf(scope []xmltree.Binding) []string {
+	return append(Mapped(scope, func(b xmltree.Binding) string { return b.Prefix }), "xml")
 }
 
 // spellingsOf returns at least the strings that give one of the names. With no list of prefixes, any may be used.

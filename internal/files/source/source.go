@@ -28,6 +28,7 @@ type File struct {
 
 	once  sync.Once
 	lines []int
+	runes []int // how many characters begin before each block
 }
 
 // Position returns the line and column of a byte offset. Both count from 1, and columns count characters.
@@ -35,7 +36,20 @@ func (f *File) Position(offset int) (line, column int) {
 	offset = min(max(offset, 0), len(f.Text))
 	starts := f.lineStarts()
 	line = sort.SearchInts(starts, offset+1)
-	return line, 1 + utf8.RuneCountInString(f.Text[starts[line-1]:offset])
+	return line, 1 + f.runesBefore(offset) - f.runesBefore(starts[line-1])
+}
+
+// block is the number of bytes for which characters are counted once, so that a place in a long line is found quickly.
+const block = 128
+
+func (f *File) runesBefore(offset int) int {
+	count := f.runes[offset/block]
+	for i := offset / block * block; i < offset; i++ {
+		if utf8.RuneStart(f.Text[i]) {
+			count++
+		}
+	}
+	return count
 }
 
 // Line returns a line, counted from 1, without its line end. Past the last line it is empty.
@@ -44,9 +58,9 @@ func (f *File) Line(line int) Span {
 	if line < 1 || line > len(starts) {
 		return Span{f, len(f.Text), len(f.Text)}
 	}
-	end := starts[line-1]
-	for end < len(f.Text) && f.Text[end] != '\n' && f.Text[end] != '\r' {
-		end++
+	end := len(f.Text)
+	if line < len(starts) {
+		end = starts[line-1] + len(strings.TrimRight(f.Text[starts[line-1]:starts[line]], "\r\n"))
 	}
 	return Span{f, starts[line-1], end}
 }
@@ -64,8 +78,15 @@ func (f *File) Offset(line, column int) int {
 
 func (f *File) lineStarts() []int {
 	f.once.Do(func() {
-		f.lines = []int{0}
+		f.lines, f.runes = []int{0}, make([]int, 1, len(f.Text)/block+1)
+		count := 0
 		for i := range len(f.Text) {
+			if utf8.RuneStart(f.Text[i]) {
+				count++
+			}
+			if (i+1)%block == 0 {
+				f.runes = append(f.runes, count)
+			}
 			if c := f.Text[i]; c == '\n' || c == '\r' && (i+1 == len(f.Text) || f.Text[i+1] != '\n') {
 				f.lines = append(f.lines, i+1)
 			}

@@ -92,7 +92,9 @@ func (m *membership) decide(l *Lang) bool {
 	case kindAnd:
 		return !slices.ContainsFunc(l.subs, func(sub *Lang) bool { return !m.in(sub) })
 	case kindUnion:
-		return slices.ContainsFunc(l.subs, m.in)
+		if len(l.subs) <= pairwiseLimit || !l.plain || l.longest > glanceBudget { // or else it is a table of codes
+			return slices.ContainsFunc(l.subs, m.in)
+		}
 	case kindMapped:
 		return l.subs[0].has(l.mapping.Apply(s))
 	case kindCollapsed:

@@ -1,0 +1,90 @@
+package check
+
+import (
+	"cmp"
+
+	"github.com/xqtc/xqtc/solver"
+)
+
+// A query has one budget, which counts steps, so verdicts do not depend on the machine. A step is one of the solver's,
+// and takes some 0.4 µs and 40 bytes. Options.Effort multiplies every figure here.
+const (
+	allSteps     = 16_000_000 // to reach a verdict
+	furtherSteps = 4_000_000  // for further faults, once one is known
+	glanceAfter  = 200_000    // a query that has taken so many is tried on a few inputs
+
+	quickSolve      = solver.DefaultBudget / 5 // for each formula, at first
+	briefSolve      = quickSolve / 20          // for a further model, once the query is known to be invalid
+	longSolve       = 2 * solver.DefaultBudget // for one that a search could not settle
+	variationBudget = 200                      // runs, for each obligation
+	allVariations   = 3000
+	searchBudget    = 4000
+	briefSearch     = 300 // once the query is known to be invalid
+	glanceBudget    = 40
+	shrinkBudget    = 4000 // for one fault
+	allShrinking    = 8000
+)
+
+// What other work counts for, in steps.
+const (
+	inferenceStep = 4
+	runStep       = 120 // a unit of Trial.Work
+)
+
+// mostEffort keeps every budget within an int.
+const mostEffort = 100
+
+// A meter counts what a query has spent, but for the inferences, which keep their own counts.
+type meter struct {
+	effort  int
+	solved  int // the solver's steps
+	ran     int // the Work of the trials
+	atFault int // the steps when the first fault was seen
+}
+
+// times scales a budget by the effort.
+func (m *meter) times(budget int) int { return budget * cmp.Or(m.effort, 1) }
+
+// spent returns the steps so far, in all forms of the query.
+func (pr *prover) spent() int {
+	steps := pr.solved + runStep*pr.ran
+	count := func(a *attempt) {
+		for _, s := range a.stages {
+			steps += inferenceStep * s.inference.Steps()
+		}
+	}
+	count(pr.written)
+	for _, a := range pr.others {
+		count(a)
+	}
+	return steps
+}
+
+// left returns the steps that remain.
+func (pr *prover) left() int {
+	limit := pr.times(allSteps)
+	if pr.sawFault() {
+		limit = min(limit, pr.atFault+pr.times(furtherSteps))
+	}
+	return max(limit-pr.spent(), 0)
+}
+
+// quick returns the budget of a first try, which shrinks once a query has had many.
+func (pr *prover) quick() int {
+	budget := quickSolve
+	switch {
+	case pr.solved > pr.times(2*quickSolve) && pr.sawFault():
+		budget /= 1000
+	case pr.sawFault():
+		budget /= 4
+	case pr.left() < pr.times(allSteps/4):
+		budget /= 20 // so that a few hard goals leave room for the easy ones
+	}
+	return pr.times(budget)
+}
+
+// charged counts the steps of an answer of the solver.
+func (pr *prover) charged(r solver.Result) solver.Result {
+	pr.solved += r.Steps
+	return r
+}
