@@ -3,7 +3,6 @@ package btt
 import (
 	"context"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -32,7 +31,6 @@ type Doubt struct {
 func Compare(ctx context.Context, from *Schema, fromRoots []*grammar.Element, to *Schema, toRoots []*grammar.Element) ([]Break, []Doubt) {
 	c := &comparison{inclusion: newInclusion(ctx, to), from: from, fromRoots: from.rootsOr(fromRoots), toRoots: to.rootsOr(toRoots)}
 	c.thorough, c.seen, c.alike = true, map[breakKey]bool{}, map[breakKey]*likeness{}
-	c.causes = map[cause]*likeness{}
 	c.begin()
 	for len(c.queue) > 0 && ctx.Err() == nil {
 		c.step()
@@ -45,13 +43,14 @@ func Compare(ctx context.Context, from *Schema, fromRoots []*grammar.Element, to
 		}
 		for _, f := range g.flaws {
 			if ctx.Err() == nil {
-				c.confirmOnce(g, f)
+				c.confirm(g, f)
 			}
 		}
 	}
 	c.confirmDeclared(declared)
+	c.attribute = source.Span{}
 	c.settleConcerns()
-	for _, l := range slices.AppendSeq(slices.Collect(maps.Values(c.alike)), maps.Values(c.causes)) {
+	for _, l := range c.alike {
 		if l.parents != nil {
 			c.breaks[l.last].Problem.Message += fmt.Sprintf(" (likewise in %s)", listed(l.parents))
 		}
@@ -70,7 +69,7 @@ type comparison struct {
 	doubts             []Doubt
 	seen               map[breakKey]bool
 	alike              map[breakKey]*likeness
-	causes             map[cause]*likeness
+	attribute          source.Span // the first schema's declaration of what is being confirmed, if that is an attribute
 }
 
 // A breakKey is the same for problems that have one cause.
@@ -120,6 +119,10 @@ func (c *comparison) confirm(g *goal, f flaw) {
 		c.doubt(e.Span, "<"+e.Label()+"> may differ, but a document that shows it would be over the limit of a million nodes")
 		return
 	}
+	use, _ := g.shape.use(f.name)
+	if c.attribute = (source.Span{}); use.Attribute != nil && use.Attribute.Names.Finite() {
+		c.attribute = use.Attribute.Span
+	}
 	maker := c.from.newSampler(SampleOptions{})
 	tree := f.tree(maker)
 	for at := g; at.parent != nil; at = at.parent {
@@ -135,44 +138,13 @@ func (c *comparison) confirm(g *goal, f flaw) {
 }
 
 // maxNamed is how many elements are named in one message.
-const maxNamed = 40
+const maxNamed = 12
 
 func listed(names []string) string {
 	if len(names) > maxNamed {
 		return fmt.Sprintf("%s and %d more", strings.Join(names[:maxNamed], ", "), len(names)-maxNamed)
 	}
 	return strings.Join(names, ", ")
-}
-
-// A cause is one change to a schema, which shows in each element of a type and in each xsi:type of an element.
-type cause struct {
-	kind     string
-	name     xmltree.Name
-	from, to any
-}
-
-func causeOf(g *goal, f flaw) cause {
-	if use, ok := g.shape.use(f.name); ok && codes.Is(f.kind, codes.UnexpectedAttribute) && use.Attribute.Span.File != nil {
-		return cause{f.kind, f.name, use.Attribute.Span, nil}
-	}
-	if codes.Is(f.kind, codes.InvalidType) {
-		return cause{f.kind, f.name, nil, g.candidates[0]}
-	}
-	return cause{f.kind, f.name, g, nil}
-}
-
-// confirmOnce is confirm, unless a break has the same cause. Then that one names the element.
-func (c *comparison) confirmOnce(g *goal, f flaw) {
-	key, before, label := causeOf(g, f), len(c.breaks), "<"+g.name.Local+">"
-	if l := c.causes[key]; l != nil && c.from.Grammar.Language != grammar.DTD {
-		if g.shape.Element.Names.Finite() && !slices.Contains(l.parents, label) && !strings.Contains(c.breaks[l.last].Problem.Message, label) {
-			l.parents = append(l.parents, label)
-		}
-		return
-	}
-	if c.confirm(g, f); len(c.breaks) == before+1 && c.causes[key] == nil {
-		c.causes[key] = &likeness{last: before}
-	}
 }
 
 // confirmDeclared reports as one change the elements that a wildcard left open, and that now have a declaration.
@@ -189,7 +161,7 @@ func (c *comparison) confirmDeclared(goals []*goal) {
 		for _, other := range goals[i+1:] {
 			names = append(names, "<"+other.name.Local+">")
 		}
-		if c.breaks = c.breaks[:before+1]; names != nil {
+		if names != nil {
 			c.breaks[before].Problem.Message += " (a wildcard of the first schema lets it hold anything; likewise " + listed(slices.Compact(slices.Sorted(slices.Values(names)))) + ")"
 		}
 		return
@@ -224,15 +196,30 @@ type likeness struct {
 	parents []string // the elements that are only named, in that one's message
 }
 
+// likenessOf returns what the problems of one change to a shared definition have in common, and how many get a document.
+func (c *comparison) likenessOf(p Problem) (key breakKey, shown int) {
+	key = breakKey{code: p.Code, name: p.Node.Name}
+	switch dtd := c.from.Grammar.Language == grammar.DTD; {
+	case p.Parent == nil:
+	case dtd && codes.Is(p.Code, codes.UnexpectedElement, codes.UnexpectedAttribute):
+		return key, maxAlike
+	case !dtd && codes.Is(p.Code, codes.UnexpectedAttribute) && c.attribute.File != nil:
+		key.at = c.attribute
+		return key, 1
+	}
+	return key, 0
+}
+
 func (c *comparison) record(b Break) {
-	if p := b.Problem; c.from.Grammar.Language == grammar.DTD && (codes.Is(p.Code, codes.UnexpectedElement) || codes.Is(p.Code, codes.UnexpectedAttribute)) && p.Parent != nil {
-		key := breakKey{code: p.Code, name: p.Node.Name}
+	if key, shown := c.likenessOf(b.Problem); shown > 0 {
 		if c.alike[key] == nil {
 			c.alike[key] = &likeness{}
 		}
 		l := c.alike[key]
-		if l.count++; l.count > maxAlike {
-			l.parents = append(l.parents, tag(p.Parent))
+		if l.count++; l.count > shown {
+			if name := tag(b.Problem.Parent); !slices.Contains(l.parents, name) {
+				l.parents = append(l.parents, name)
+			}
 			return
 		}
 		l.last = len(c.breaks)
@@ -253,8 +240,8 @@ func (c *comparison) keyOf(p Problem) breakKey {
 		if c.to.Grammar.Language == grammar.DTD && c.to.globals().withLocal(key.name.Local) == nil {
 			return c.undeclared(key.name)
 		}
-	case string(codes.InvalidValue):
-		// So is a change to the declaration of an attribute that many elements share.
+	case string(codes.InvalidValue), string(codes.InvalidType):
+		// So is a change to the declaration of an element or an attribute that many elements share.
 		if p.Decl.File != nil {
 			key.parent = xmltree.Name{}
 		}

@@ -213,6 +213,13 @@ func (in *inclusion) explore(g *goal) {
 	if len(g.candidates) == 1 && g.candidates[0] == g.shape.Element.Declared() {
 		return
 	}
+	if before := len(in.concerns.always); g.newlyDeclared() {
+		defer func() {
+			if len(g.flaws) > 0 { // that covers them
+				in.concerns.always = in.concerns.always[:before]
+			}
+		}()
+	}
 	x := exploration{inclusion: in, goal: g}
 	for i, e := range g.candidates[:min(len(g.candidates), maxRivals)] {
 		x.addRivals(i, e)

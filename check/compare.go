@@ -2,6 +2,7 @@ package check
 
 import (
 	"context"
+	"strings"
 	"time"
 
 	"github.com/xqtc/xqtc/btt"
@@ -23,7 +24,11 @@ func compare(ctx context.Context, p *problem.Problem) *Report {
 	runner := witness.New(p)
 	for _, b := range breaks {
 		if f := faultOf(b, runner.Try(ctx, witness.Inputs{b.Document})); f != nil {
-			r.Findings = append(r.Findings, breaking(present(p, f, bySchema), b.From))
+			finding := breaking(present(p, f, bySchema), b.From)
+			if strings.HasPrefix(b.Problem.Message, finding.Message) {
+				finding.Message = b.Problem.Message // which names the other places with the same cause
+			}
+			r.Findings = append(r.Findings, finding)
 		} else {
 			doubts = append(doubts, btt.Doubt{Message: b.Problem.Message, Span: b.From})
 		}

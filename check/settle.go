@@ -17,7 +17,7 @@ func (pr *prover) settle(g *goal, budget int) bool {
 		name := fmt.Sprintf("%s %s", g.Span, g.Code)
 		pr.report.Stats = append(pr.report.Stats, Stat{Name: name, Time: time.Since(start), Steps: steps, Detail: outcome})
 	}()
-	if g.stage.attempt.runnable && slices.ContainsFunc(pr.faults.Faults, g.is) {
+	if pr.seenToFail(g) {
 		g.refuted, outcome = true, "refuted by an earlier input"
 		return true
 	}
@@ -54,6 +54,14 @@ func (pr *prover) settle(g *goal, budget int) bool {
 		return true
 	}
 	return false
+}
+
+// seenToFail reports whether a goal needs no formula, since its fault is known. Where several goals would be
+// reported alike, the fault may be that of another; they are told apart as long as that is cheap.
+func (pr *prover) seenToFail(g *goal) bool {
+	twin := func(other *goal) bool { return other != g && other.Span == g.Span && other.Code == g.Code }
+	return g.stage.attempt.runnable && slices.ContainsFunc(pr.faults.Faults, g.is) &&
+		(pr.spent() > glanceAfter || !slices.ContainsFunc(g.stage.goals, twin))
 }
 
 // try runs a model. That of a pipeline's later stage is no input, but stages often change so little that it can be mended into one.

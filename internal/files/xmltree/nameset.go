@@ -73,11 +73,12 @@ func (s NameSet) Union(t NameSet) NameSet { return s.merge(t, func(a, b bool) bo
 // UnionOf returns the names in any of the sets, in time close to linear.
 func UnionOf(sets []NameSet) NameSet {
 	var finite, rest NameSet
+	var wild []NameSet // most are copies of a few
 	for _, s := range sets {
 		if s.Finite() {
 			finite.names = append(finite.names, s.names...)
-		} else {
-			rest = rest.Union(s)
+		} else if !slices.ContainsFunc(wild, s.equal) {
+			rest, wild = rest.Union(s), append(wild, s)
 		}
 	}
 	slices.SortFunc(finite.names, compareNames)
@@ -85,6 +86,10 @@ func UnionOf(sets []NameSet) NameSet {
 		return finite
 	}
 	return rest.Union(finite)
+}
+
+func (s NameSet) equal(t NameSet) bool {
+	return s.others == t.others && slices.Equal(s.spaces, t.spaces) && slices.Equal(s.names, t.names)
 }
 
 // Intersect returns the names in both s and t.
@@ -125,6 +130,7 @@ func (s NameSet) merge(t NameSet, op func(a, b bool) bool) NameSet {
 	r.spaces = slices.DeleteFunc(slices.Compact(spaces), func(space string) bool {
 		return op(s.HasSpace(space), t.HasSpace(space)) == r.others
 	})
+	r.names = make([]Name, 0, max(len(s.names), len(t.names)))
 	for left, right := s.names, t.names; len(left)+len(right) > 0; {
 		order := cmp.Compare(len(right), len(left))
 		if len(left) > 0 && len(right) > 0 {
