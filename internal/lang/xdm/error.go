@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
@@ -41,6 +42,14 @@ func Errorf(code, format string, args ...any) *Error {
 // Mismatch returns the error for an item that is not of the type that is wanted.
 func Mismatch(code string, want fmt.Stringer, found Item) *Error {
 	err := Errorf(code, "expected %s, found %s", want, Describe(found))
+	if n, ok := found.(*xmltree.Node); ok && n.Name.Local != "" && strings.Contains(want.String(), n.Name.Local+")") {
+		// The names may look alike.
+		if n.Name.Space == "" {
+			err.Message += ", which is in no namespace"
+		} else {
+			err.Message += ", which is in the namespace " + n.Name.Space
+		}
+	}
 	err.Found = found
 	return err
 }

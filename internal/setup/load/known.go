@@ -49,11 +49,16 @@ func (l *loader) known(uri string, named settings.Schema, stages []*stage) error
 	roots := []*grammar.Element{root}
 	g := &grammar.Grammar{Language: grammar.RelaxNG, Start: roots, Globals: roots, Carries: true}
 	l.Inputs = append(l.Inputs, problem.Input{Bind: problem.Doc + ":" + uri, Document: true, Grammar: g, Roots: roots, Known: document})
+	seen := false
 	for _, s := range stages {
 		if step := s.seesRemarks(document); step != nil {
+			seen = true
 			message := named.Name + " has comments or processing instructions, which this step may see and a proof leaves out"
 			l.Gaps = append(l.Gaps, problem.Gap{Span: step.Span(), Message: message})
 		}
+	}
+	if !seen {
+		dropRemarks(document)
 	}
 	return nil
 }
@@ -84,6 +89,15 @@ func isRemark(n *xmltree.Node) bool {
 	return n.Kind == xmltree.Comment || n.Kind == xmltree.Instruction
 }
 
+func dropRemarks(n *xmltree.Node) {
+	children := slices.DeleteFunc(n.Children, isRemark)
+	n.Children = nil
+	for _, child := range children {
+		dropRemarks(child)
+		n.Append(child)
+	}
+}
+
 func anyNode(n *xmltree.Node, test func(*xmltree.Node) bool) bool {
 	return test(n) || slices.ContainsFunc(n.Children, func(c *xmltree.Node) bool { return anyNode(c, test) })
 }
@@ -93,8 +107,17 @@ func (s *stage) seesRemarks(document *xmltree.Node) core.Expr {
 	if !anyNode(document, isRemark) {
 		return nil
 	}
-	splits := anyNode(document, func(n *xmltree.Node) bool { return slices.ContainsFunc(n.Children, isRemark) && hasText(n) })
+	parents := map[core.Expr]xdm.NodeTest{} // the a of a/text()
+	splits := func(text core.Expr) bool {
+		test, known := parents[text]
+		return anyNode(document.Root(), func(n *xmltree.Node) bool {
+			return slices.ContainsFunc(n.Children, isRemark) && (!known || test.Matches(n))
+		})
+	}
 	for e := range s.All() {
+		if path, ok := e.(*core.Path); ok && lastStep(path.Left) != nil {
+			parents[path.Right] = lastStep(path.Left).Test
+		}
 		step, ok := e.(*core.Step)
 		switch {
 		case !ok:
@@ -102,11 +125,19 @@ func (s *stage) seesRemarks(document *xmltree.Node) core.Expr {
 			if !slices.Contains([]xdm.Axis{xdm.DescendantOrSelf, xdm.Parent, xdm.Self}, step.Axis) {
 				return e
 			}
-		case isRemark(&xmltree.Node{Kind: step.Test.Kind}), splits && step.Test.Kind == xmltree.Text:
+		case isRemark(&xmltree.Node{Kind: step.Test.Kind}), step.Test.Kind == xmltree.Text && (step.Axis != xdm.Child || splits(e)):
 			return e
 		}
 	}
 	return nil
+}
+
+func lastStep(e core.Expr) *core.Step {
+	if path, ok := e.(*core.Path); ok {
+		e = path.Right
+	}
+	step, _ := e.(*core.Step)
+	return step
 }
 
 func hasText(n *xmltree.Node) bool {

@@ -20,6 +20,7 @@ const (
 	mostInFull  = 3   // causes that are shown with their source and counter-example
 	mostInBrief = 20  // faults that get a line each
 	mostOthers  = 5   // lines for each other kind of thing
+	mostKinds   = 12
 	fewPlaces   = 3
 )
 
@@ -100,6 +101,9 @@ func (p *printer) line(f check.Finding, alike int) {
 		word += "[" + Escape(f.Code) + "]"
 	}
 	text := head(f.Message, shownWithin)
+	if i := strings.LastIndex(f.Message, "; this "); i >= 0 { // the namespaces, without which two names look alike
+		text = head(f.Message[:i], shownWithin) + f.Message[i:]
+	}
 	if f.Sample != "" {
 		text += " (on " + f.Sample + ")"
 	}

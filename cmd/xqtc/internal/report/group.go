@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/xqtc/xqtc/check"
 )
@@ -35,7 +36,10 @@ func causes(f check.Finding) []cause {
 		all = append(all, cause{f.Status, "", f.Opaque.File, f.Opaque.Line, position(f.Opaque), needs})
 	}
 	if f.Witness != nil {
-		inputs := ""
+		inputs := f.Sample + "\x00"
+		if strings.Contains(f.Help, "--assume") {
+			inputs += f.Help // an offer is for this fault alone
+		}
 		for _, in := range f.Witness.Inputs {
 			inputs += in.Text + "\x00"
 		}

@@ -116,6 +116,11 @@ func (p *printer) kinds(t tally) {
 	if len(kinds) > 0 {
 		p.printf("%s\n", p.paint("findings by kind:"))
 	}
+	if p.brief {
+		slices.SortStableFunc(kinds, func(a, b kind) int { return t.byKind[b] - t.byKind[a] })
+		defer p.rest(len(kinds)-mostKinds, "kind", "kinds")
+		kinds = kinds[:min(len(kinds), mostKinds)]
+	}
 	for _, k := range kinds {
 		word, _ := severity(k.status)
 		p.printf("%6d  %s[%s]\n", t.byKind[k], word, Escape(k.code))

@@ -1,0 +1,1 @@
+<units><u ours="kg" code="KGM"/></units>
