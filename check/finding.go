@@ -33,6 +33,9 @@ func present(p *problem.Problem, f *witness.Fault, origin string) Finding {
 	}
 	for i, in := range p.Inputs {
 		w.Inputs = append(w.Inputs, Input{in.Bind, f.Trial.Texts[i]})
+		if in.Grammar != nil && in.Grammar.Files == nil && in.Known == nil {
+			w.Schemaless = append(w.Schemaless, in.Bind)
+		}
 	}
 	return Finding{Status: Confirmed, Code: string(f.Code), Message: f.Message, Place: PlaceOf(f.Span),
 		Schema: PlaceOf(f.Decl), Rule: f.Rule, Origin: origin, Witness: w}

@@ -28,6 +28,7 @@ var steps = []func(*prover){
 	(*prover).searchAdmitted,
 	(*prover).proveComposed,
 	(*prover).proveComposedAndRewritten,
+	(*prover).runSamples,
 	(*prover).solveLonger,
 }
 
@@ -57,6 +58,7 @@ type prover struct {
 	others  []*attempt // the other forms that were tried
 	faults  witness.Set
 	origins map[witness.ID]string
+	sampled map[witness.ID]string // the first sample that triggers each fault
 
 	meter
 	triedShortCut bool
@@ -193,6 +195,7 @@ func (pr *prover) conclude() {
 		f, work := pr.runner.Shrink(pr.ctx, f, min(share/(len(pr.faults.Faults)-i), pr.times(shrinkBudget)))
 		share -= work
 		r.Findings = append(r.Findings, confirmed(pr.ctx, pr.problem, pr.runner, f, pr.origins[f.ID]))
+		r.Findings[len(r.Findings)-1].Sample = pr.sampled[f.ID]
 	}
 	if pr.ctx.Err() == nil {
 		r.Findings = append(r.Findings, pr.unproven()...)
