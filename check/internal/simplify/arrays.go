@@ -1,41 +1,26 @@
 package simplify
 
 import (
-	"context"
 	"slices"
 
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
-	"github.com/xqtc/xqtc/internal/setup/problem"
 )
 
 // flattenedOperands finds the expressions that may give arrays where only their members count:
 // in the content of a constructor, and wherever a value is atomized.
-func flattenedOperands(p *problem.Problem) map[core.Expr]bool {
-	roots := []core.Expr{p.Body}
-	for _, g := range p.Program.Globals {
-		roots = append(roots, g.Value)
-	}
-	for _, f := range p.Program.Functions {
-		roots = append(roots, f.Body)
-	}
-	var operands []core.Expr
-	arrays := false
-	for _, root := range roots {
-		core.Walk(root, func(e core.Expr) bool {
-			arrays, operands = arrays || makesArray(e), append(operands, flattenedIn(e)...)
-			return true
-		})
-	}
-	if !arrays {
+func flattenedOperands(analysis *flow.Analysis) map[core.Expr]bool {
+	all, found := analysis.Index.All(), map[core.Expr]bool{}
+	if !slices.ContainsFunc(all, makesArray) {
 		return nil
 	}
-	analysis, _ := flow.Analyze(context.Background(), p) // it fails only if it is cancelled
-	found := map[core.Expr]bool{}
-	for _, e := range operands {
-		found[e] = slices.ContainsFunc(analysis.Of(e).FuncItems(), func(f flow.Func) bool { return f.Kind() == xdm.ArrayKind && f.Maker() != nil })
+	isArray := func(f flow.Func) bool { return f.Kind() == xdm.ArrayKind && f.Maker() != nil }
+	for _, parent := range all {
+		for _, e := range flattenedIn(parent) {
+			found[e] = slices.ContainsFunc(analysis.Of(e).FuncItems(), isArray)
+		}
 	}
 	return found
 }

@@ -15,63 +15,6 @@ type closure struct {
 	coercions []*xdm.FuncTest // the types that it was passed as, the latest last
 }
 
-// A version is a declared function, specialised for one parameter.
-type version struct {
-	of       *core.Function
-	param    int
-	constant core.Expr // nil: not specialised
-	row      bool      // the parameter is the first node of a row with this test
-	test     xdm.NodeTest
-}
-
-// declared returns the new program's copy of a function. A constant parameter is not read.
-func (r *rewriter) declared(key version) *core.Function {
-	if f := r.versions[key]; f != nil {
-		return f
-	}
-	f := new(*key.of)
-	r.versions[key], r.program.Functions = f, append(r.program.Functions, f)
-	s, params := (*scope)(nil).renaming(f.Params...)
-	if key.constant != nil {
-		s = s.with(f.Params[key.param], &value{constant: key.constant})
-	}
-	f.Params = params
-	if !key.row {
-		f.Body = r.expr(f.Body, s)
-		return f
-	}
-	f.Types = slices.Clone(f.Types)
-	f.Types[key.param] = optionalNode
-	f.Body = r.namedRow(placeOf(f.Body), &row{&value{v: params[key.param]}, key.test}, func(v *value) core.Expr {
-		return r.expr(key.of.Body, s.with(key.of.Params[key.param], v))
-	})
-	return f
-}
-
-// apply rewrites a call of a declared function.
-func (r *rewriter) apply(e *core.Apply, s *scope) core.Expr {
-	f := e.Func
-	if i := r.accumulator(f); i >= 0 {
-		return r.withoutAccumulator(e, i, s)
-	}
-	if f.Body != nil && r.mayInline(f) && !readsFocus(f.Body) && !r.index.Graph().Recursive(f) &&
-		(slices.ContainsFunc(e.Args, func(arg core.Expr) bool { return r.isFunction(arg, s) }) || r.takesSetting(e, s)) {
-		return r.allNamed(e.Args, s, func(args []*value) core.Expr { return r.inline(e.At, &closure{Function: f}, args) })
-	}
-	if simpler := r.alongRow(e, s); simpler != nil {
-		return simpler
-	}
-	key := version{of: f}
-	for i, arg := range e.Args {
-		arg = r.resolved(arg, s)
-		// The flow analysis knows a single constant, but not that a list holds every one of its members.
-		if list, ok := literals(arg); ok && len(list) > 1 && xdm.Matches(list, f.Types[i]) && r.copied < maxCopied {
-			key, r.changed = version{of: f, param: i, constant: arg}, true
-		}
-	}
-	return &core.Apply{At: e.At, Func: r.declared(key), Args: r.exprs(e.Args, s)}
-}
-
 func (r *rewriter) mayInline(f *core.Function) bool { return !r.inlining[f] && r.copied < maxCopied }
 
 // isFunction reports whether e may be a function item, map or array that is known.

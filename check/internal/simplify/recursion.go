@@ -57,7 +57,8 @@ func (r *rewriter) withoutAccumulator(e *core.Apply, i int, s *scope) core.Expr 
 	args := r.exprs(e.Args, s)
 	front := r.converted(r.converted(args[i], e.Func.Types[i]), e.Func.Result)
 	args[i] = sequence(e.At)
-	return sequence(e.At, front, &core.Apply{At: e.At, Func: r.declared(version{of: e.Func, param: i, constant: nothing}), Args: args})
+	constants := append(make([]core.Expr, i), nothing)
+	return sequence(e.At, front, &core.Apply{At: e.At, Func: r.declared(version{of: e.Func}, constants...), Args: args})
 }
 
 // fold rewrites fn:fold-left: as a loop if the function only appends, and as recursion if it reads no local variable.

@@ -1,6 +1,6 @@
 // Package simplify rewrites a query into terms that the inference has precise rules for.
-// It resolves the function items, maps and arrays that are known where they are used, takes
-// accumulators out of recursion, and spells out fn:tokenize and loops over indexes.
+// It tells calls apart by their constants, resolves the function items, maps and arrays that are known where they are
+// used, takes accumulators out of recursion, and spells out fn:tokenize, fn:analyze-string and loops over indexes.
 //
 // The invariant: on every input, the rewritten query may give the result of the original, and may
 // fail if the original does. A proof about it therefore holds for the original. It is never run.
@@ -8,7 +8,9 @@ package simplify
 
 import (
 	"cmp"
+	"context"
 
+	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/index"
@@ -20,14 +22,24 @@ import (
 const maxCopied = 50_000
 
 // Problem returns the problem with its query rewritten, or nil if no rule applies. It ignores later stages.
-func Problem(p *problem.Problem) *problem.Problem {
+func Problem(ctx context.Context, p *problem.Problem) *problem.Problem {
+	analysis, err := flow.Analyze(ctx, p)
+	if err != nil {
+		return nil
+	}
+	return Analysed(analysis)
+}
+
+// Analysed is Problem for a query whose flow types are known.
+func Analysed(analysis *flow.Analysis) *problem.Problem {
+	p := analysis.Problem
 	program, simple := *p.Program, *p
 	r := &rewriter{
-		index: index.New(p.Program, p.Body, p.ConditionExprs()...), cuts: map[cut]*xdm.Builtin{},
+		flow: analysis, index: analysis.Index, cuts: map[flow.Cut]*xdm.Builtin{},
 		program: &program, globals: map[*core.Var]*core.Global{}, versions: map[version]*core.Function{},
 		read: map[*core.Var]bool{}, inlining: map[*core.Function]bool{}, accumulators: map[*core.Function]int{},
 	}
-	r.flattened = flattenedOperands(p)
+	r.flattened = flattenedOperands(analysis)
 	program.Functions, program.Globals = nil, nil
 	for _, g := range p.Program.Globals {
 		r.globals[g.Var] = g
@@ -56,9 +68,10 @@ func Problem(p *problem.Problem) *problem.Problem {
 
 // A rewriter copies a program. Every copy of an expression binds new variables.
 type rewriter struct {
+	flow         *flow.Analysis // of the old program
 	index        *index.Index  // of the old program
 	program      *core.Program // the new one
-	cuts         map[cut]*xdm.Builtin
+	cuts         map[flow.Cut]*xdm.Builtin
 	globals      map[*core.Var]*core.Global
 	versions     map[version]*core.Function
 	accumulators map[*core.Function]int
@@ -244,6 +257,10 @@ func (r *rewriter) call(e *core.Call, s *scope) core.Expr {
 		return r.byCodepoint(e, s)
 	case fn.Outermost, fn.Innermost:
 		return r.outermost(e, s)
+	case fn.AnalyzeString:
+		return r.analyzed(e, s)
+	case fn.ParseJson:
+		return r.parsedJSON(e, s)
 	case fn.IndexOf:
 		return r.indexOf(e, s)
 	case fn.ForEach, fn.Filter, fn.Sort, fn.FoldLeft:

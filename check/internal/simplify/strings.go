@@ -3,8 +3,8 @@ package simplify
 import (
 	"slices"
 	"strings"
-	"unicode/utf8"
 
+	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
@@ -174,92 +174,28 @@ func (r *rewriter) joinedList(e *core.Call, list *core.Sequence, separator *core
 	})
 }
 
-// fromTheEnd rewrites substring($s, string-length($s) - n) and substring($s, 1, string-length($s) - n), or returns nil.
+// fromTheEnd rewrites a call of fn:substring that keeps or drops the last few characters, or returns nil.
 func (r *rewriter) fromTheEnd(e *core.Call, s *scope) core.Expr {
-	if width, ok := r.padWidth(e, s); ok {
-		r.changed = true
-		// The length is still asked for, since that may fail.
-		return &core.If{At: e.At, Cond: r.expr(e.Args[1], s), Then: calling(e.At, r.cutting(cut{keep: true, length: width}), r.expr(e.Args[0], s)), Else: sequence(e.At)}
-	}
-	length, n := e.Args[len(e.Args)-1], 0
-	if terms, ok := callOf(length, fn.OpSubtract); ok {
-		if less, ok := smallInteger(terms[1]); ok {
-			length, n = terms[0], less
-		}
-	}
-	measured, ok := callOf(length, fn.StringLength)
-	if !ok || len(measured) != 1 || !r.index.Same(measured[0], e.Args[0]) {
+	how, ok := r.flow.CutOf(e)
+	if !ok {
 		return nil
 	}
-	how := cut{keep: true, length: n + 1}
-	if len(e.Args) == 3 {
-		if !isInteger(e.Args[1], 1) {
-			return nil
-		}
-		how = cut{length: n}
-	}
 	r.changed = true
-	return calling(e.At, r.cutting(how), r.expr(e.Args[0], s))
-}
-
-// A cut keeps, or else drops, the last characters of a string.
-type cut struct {
-	keep   bool
-	length int
+	// The places are still worked out, since that may fail.
+	places := builtin(e.At, fn.Exists, sequence(e.At, r.exprs(e.Args[1:], s)...))
+	return when(places, calling(e.At, r.cutting(how), r.expr(e.Args[0], s)))
 }
 
 // cutting returns the function that makes a cut. There is one for each, so that equal calls are seen to be equal.
-func (r *rewriter) cutting(c cut) *xdm.Builtin {
+func (r *rewriter) cutting(c flow.Cut) *xdm.Builtin {
 	switch {
 	case r.cuts[c] != nil:
-	case c.keep:
-		r.cuts[c] = values.KeepLast(c.length)
+	case c.Keep:
+		r.cuts[c] = values.KeepLast(c.Length)
 	default:
-		r.cuts[c] = values.DropLast(c.length)
+		r.cuts[c] = values.DropLast(c.Length)
 	}
 	return r.cuts[c]
-}
-
-// padWidth recognises substring(concat("000", $s), string-length($s) + 1), which keeps as many characters as the constant has.
-func (r *rewriter) padWidth(e *core.Call, s *scope) (width int, ok bool) {
-	parts, _ := callOf(e.Args[0], fn.Concat)
-	terms, _ := callOf(e.Args[1], fn.OpAdd)
-	if len(parts) != 2 || terms == nil || !isInteger(terms[1], 1) {
-		return 0, false
-	}
-	measured, _ := callOf(terms[0], fn.StringLength)
-	pad, ok := r.resolved(parts[0], s).(*core.Literal)
-	if !ok || len(measured) != 1 || !r.index.Same(measured[0], parts[1]) {
-		return 0, false
-	}
-	width = utf8.RuneCountInString(pad.Value.String())
-	return width, len(e.Args) == 2 || isInteger(e.Args[2], width)
-}
-
-// maxHelper is the number of expressions in the largest function that is inlined for a constant.
-const maxHelper = 60
-
-// takesSetting reports whether a call passes a constant number, such as a width or a limit, to a small function that makes no nodes.
-// One summary for all its calls would mix up their constants.
-func (r *rewriter) takesSetting(e *core.Apply, s *scope) bool {
-	size := 0
-	core.Walk(e.Func.Body, func(inner core.Expr) bool {
-		switch inner := inner.(type) {
-		case *core.Construct:
-			size += maxHelper
-		case *core.Apply:
-			if inner.Func == e.Func {
-				size += maxHelper
-			}
-		default:
-		}
-		size++
-		return size <= maxHelper
-	})
-	return size <= maxHelper && slices.ContainsFunc(e.Args, func(arg core.Expr) bool {
-		literal, ok := r.resolved(arg, s).(*core.Literal)
-		return ok && literal.Value.Type().IsNumeric()
-	})
 }
 
 // byCodepoint turns a conversion between a string and its codepoints into a loop.

@@ -30,8 +30,20 @@ func (c *Rules) Run(e core.Expr, in *Env, m *Machine, q int) Outcomes {
 	}
 	return Remember(c.Kernel, &c.runs, runKey{e, in, m, q}, func() Outcomes {
 		c.traced(e)
+		if c.Flow.Counted(e) && in != TypesOnly && !m.Searching && !m.Lazy {
+			return m.Settle(q, c.withinCount(e, in, m, q))
+		}
 		return m.Settle(q, c.rule(e, in, m, q))
 	})
+}
+
+// withinCount runs $s[(count($s) + 1) idiv 2], whose rule keeps any items, with the count that its flow type has.
+func (c *Rules) withinCount(e core.Expr, in *Env, m *Machine, q int) Outcomes {
+	t, most := c.Flow.Of(e), flow.Many
+	if t.Max <= query.MaxPosition {
+		most = t.Max
+	}
+	return c.OfLength(func(m *Machine, q int) Outcomes { return c.rule(e, in, m, q) }, min(t.Min, CountedExactly), most, m, q)
 }
 
 func (c *Rules) rule(e core.Expr, in *Env, m *Machine, q int) Outcomes {

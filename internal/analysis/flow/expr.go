@@ -19,6 +19,8 @@ func (a *Analysis) expr(e core.Expr, s *scope) Type {
 	}
 	t := a.tested(s, e, a.rule(e, s))
 	a.types[e] = t
+	t = a.relate(e, t)
+	a.types[e] = t
 	return t
 }
 

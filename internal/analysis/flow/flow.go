@@ -47,6 +47,10 @@ type Analysis struct {
 	escaping  map[*site]bool
 	clauses   map[*core.Windows]*WindowClause
 
+	measuring, measuringText bool // relations may narrow some number; some string
+	counted                  map[core.Expr]bool
+	limits                   []int // the small integers in the query, in order
+
 	constructors []*core.Construct
 	evaluating   []*global
 	pass         int
@@ -94,6 +98,7 @@ func Analyze(ctx context.Context, p *problem.Problem) (*Analysis, error) {
 		opening: map[*core.Construct]bool{}, spelling: map[*core.Construct]bool{},
 		byName: map[*btt.Node]map[string][]btt.Occurrence{}, asked: map[*btt.Node]int{}, steps: map[stepKey]Type{}, below: map[string][]*btt.Node{},
 	}
+	a.findMeasures()
 	for _, g := range p.Program.Globals {
 		a.globals[g.Var] = &global{Global: g}
 	}
@@ -253,7 +258,7 @@ func (a *Analysis) apply(f *core.Function, args []Type) Type {
 	}
 	grown := false
 	for i, arg := range args {
-		grown = s.params[i].grow(a.passed(arg, f.Types[i])) || grown
+		grown = s.params[i].growUpTo(a.passed(arg, f.Types[i]), a.limits) || grown
 	}
 	switch {
 	case s.busy:
@@ -268,7 +273,7 @@ func (a *Analysis) apply(f *core.Function, args []Type) Type {
 		for i, param := range f.Params {
 			inner = a.bind(inner, param, s.params[i].Type)
 		}
-		if s.result.grow(a.passed(a.expr(f.Body, inner), f.Result)) && s.read {
+		if s.result.growUpTo(a.passed(a.expr(f.Body, inner), f.Result), a.limits) && s.read {
 			a.stale = true
 		}
 		s.busy = false

@@ -1,11 +1,13 @@
 package flow
 
 import (
+	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/index"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
+	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
 
 // A scope gives variables their types, as the conditions around an expression narrow them.
@@ -209,7 +211,7 @@ func (a *Analysis) assumeCall(s *scope, e *core.Call, truth bool) *scope {
 	if !ok || e.Func.Result.Item.Atomic != xdm.Boolean {
 		return s
 	}
-	s = knowing(s, e, truth)
+	s = a.assumeNames(knowing(s, e, truth), e, truth)
 	args := make([]values.Set, len(e.Args))
 	for i := range args {
 		t := a.Argument(e, i)
@@ -221,6 +223,36 @@ func (a *Analysis) assumeCall(s *scope, e *core.Call, truth bool) *scope {
 		}
 	}
 	return a.assumeOp(s, op, e.Args, args, truth)
+}
+
+// assumeNames drops the input nodes whose names cannot give the outcome of a test: *[starts-with(local-name(), "h")].
+func (a *Analysis) assumeNames(s *scope, test *core.Call, truth bool) *scope {
+	want := values.Bool(truth)
+	if !truth {
+		want = want.Union(values.Absent())
+	}
+	for _, arg := range test.Args {
+		name, ok := a.Index.Defined(arg).(*core.Call)
+		if !ok || name.Func.ID != fn.LocalName && name.Func.ID != fn.Name || a.Index.Focused(name) != a.Index.Focused(test) {
+			continue
+		}
+		s = a.narrowed(s, name.Args[0], func(t Type) Type {
+			back := a.towards(test, name, 0)
+			if back == nil || t.Min != 1 || t.Max != 1 || len(t.Nodes) < 2 {
+				return t
+			}
+			possible := back(want).Lang()
+			t.Nodes = keep(t.Nodes, func(n *btt.Node) bool {
+				names := NameValues(name.Func.ID, n.Kind, n.Names, a.CopiedPrefix(n, t.Copied)).Lang()
+				if only, single := names.Single(); single {
+					return possible.Has(only)
+				}
+				return !strlang.Disjoint(names, possible)
+			})
+			return t.normal()
+		})
+	}
+	return s
 }
 
 // assumeOp narrows the operands that are variables holding one atomic value, or their sizes: if (count($s) > 1) then

@@ -12,7 +12,11 @@ func (a *Analysis) Pieces(e *core.Call, arg Type) Type {
 	chars := arg.Values().Lang().Alphabet()
 	switch e.Func.ID {
 	case fn.StringToCodepoints:
-		return Scalar(values.Codepoints(chars).Union(values.Absent())).Counted(0, Many)
+		least, most := a.Optional(arg).Lang().Lengths()
+		if most < 0 || most > Many {
+			most = Many
+		}
+		return Scalar(values.Codepoints(chars).Union(values.Absent())).Counted(min(least, most), most)
 	case fn.CodepointsToString:
 		if chars = strlang.AllChars(); AreCodepoints(arg) {
 			chars = values.Characters(arg.Values())

@@ -239,7 +239,10 @@ type cell struct {
 }
 
 // grow joins t into the cell, and reports whether that changed it.
-func (c *cell) grow(t Type) bool {
+func (c *cell) grow(t Type) bool { return c.growUpTo(t, nil) }
+
+// growUpTo is grow for values whose size a guard may hold below one of some limits. Widening stops at each.
+func (c *cell) growUpTo(t Type, limits []int) bool {
 	old, next := c.Type, c.Or(t)
 	if !old.Live {
 		c.Type = next
@@ -257,7 +260,7 @@ func (c *cell) grow(t Type) bool {
 	atoms := next.Atomic != old.Atomic || next.Atomic && !next.Atoms.Equal(old.Atoms)
 	if atoms && old.Atomic {
 		if c.atoms++; c.atoms > patience {
-			next.Atoms = old.Atoms.Widen(next.Atoms)
+			next.Atoms = old.Atoms.WidenUpTo(next.Atoms, limits)
 			atoms = !next.Atoms.Equal(old.Atoms)
 		}
 	}

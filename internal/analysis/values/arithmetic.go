@@ -493,5 +493,3 @@ func (s Set) WithSign(signs Set) Set {
 	}).orAbsent(s.absent)
 }
 
-// HasPlaces reports whether the decimals in s have at most so many digits after the point.
-func (s Set) HasPlaces(most int) bool { return s.of(xdm.Decimal).nums.places <= most }

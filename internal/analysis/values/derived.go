@@ -43,11 +43,7 @@ func DropLast(n int) *xdm.Builtin {
 // CodepointAt returns the function of a string and a position within it that gives the codepoint there.
 func CodepointAt() *xdm.Builtin {
 	return derived("string-to-codepoints", rule{post: func(args []Set) Set {
-		ranges := args[0].Lang().Alphabet().Ranges()
-		if len(ranges) == 0 {
-			return None()
-		}
-		return Integers(int(ranges[0].Lo), int(ranges[len(ranges)-1].Hi))
+		return Codepoints(args[0].Lang().Alphabet())
 	}}, xdm.Integer, xdm.String, xdm.Integer)
 }
 
@@ -73,6 +69,21 @@ func Character() *xdm.Builtin {
 	b.Total, b.Impl = false, stdlib.ByID(fn.CodepointsToString, 1).Impl
 	return b
 }
+
+// SomeString returns a function that stands for a part of fn:analyze-string, and may give any string of a language.
+func SomeString(l *strlang.Lang) *xdm.Builtin { return some(Strings(l), xdm.String) }
+
+// SomeCount is SomeString for a number of parts, which is at least 1.
+func SomeCount() *xdm.Builtin { return some(Integers(1, -1), xdm.Integer) }
+
+func some(results Set, t *xdm.Type) *xdm.Builtin {
+	b := derived("analyze-string", giving(results), t)
+	b.Deterministic = false
+	return b
+}
+
+// RepetitionID is the ID of a Repetition.
+const RepetitionID fn.ID = "derived:string-join"
 
 // Repetition returns the function of a string and a count that gives the string so many times. With no count it gives none.
 func Repetition() *xdm.Builtin {

@@ -41,27 +41,6 @@ func (x *Index) Same(a, b core.Expr) bool { return a == b || x.Number(a) == x.Nu
 // Number returns the number of an expression's value.
 func (x *Index) Number(e core.Expr) Number { return x.number(e, nil) }
 
-// Filters reports whether one expression is another with predicates added, as a/b[@c][1] is of a/b.
-func (x *Index) Filters(some, all core.Expr) bool {
-	some = x.Defined(some)
-	if filter, ok := some.(*core.Filter); ok {
-		return x.Same(filter.Base, all) || x.Filters(filter.Base, all)
-	}
-	from := x.focus(some, nil)
-	if path, ok := some.(*core.Path); ok {
-		from, some = x.Number(path.Left), path.Right
-	}
-	if step, ok := some.(*core.Step); ok {
-		op, _ := x.Operation(step)
-		for n := range step.Predicates {
-			if x.applied(x.with(Number(op), from), &core.Step{Predicates: step.Predicates[:n]}, nil) == x.Number(all) {
-				return true
-			}
-		}
-	}
-	return false
-}
-
 // A local is a variable, or the focus if v is nil, that is bound inside the expression being numbered.
 // It is known by its depth, so that its name does not matter.
 type local struct {

@@ -1,0 +1,140 @@
+package simplify
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/xqtc/xqtc/internal/analysis/values"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
+	"github.com/xqtc/xqtc/internal/strings/strlang"
+	"github.com/xqtc/xqtc/internal/types/grammar"
+)
+
+// analyzed turns analyze-string($s, "([0-9]+)-") into a constructor that may make every tree that the call may, or
+// returns nil. It has any number of matches and non-matches, and some if the text is not empty.
+func (r *rewriter) analyzed(e *core.Call, s *scope) core.Expr {
+	settings := []string{"", ""} // the pattern and the flags
+	for i, arg := range e.Args[1:] {
+		var fixed bool
+		if settings[i], fixed = r.constantText(arg, s); !fixed {
+			return nil
+		}
+	}
+	re, err := strlang.ParseRegexp(settings[0], settings[1])
+	matched, _, unread := strlang.Matched(settings[0], settings[1])
+	if err != nil || unread != nil || matched.Has("") || !r.flow.Reached(e) || r.seesPrefixes() {
+		return nil
+	}
+	r.changed = true
+	at := e.At
+	m := marker{at, re, strlang.Over(r.flow.Optional(r.flow.Argument(e, 0)).Lang().Alphabet())}
+	match := m.element("match", m.inside(0, matched)...)
+	if row, ok := strlang.Pieces(settings[0], settings[1]); ok && len(re.Parents) > 1 && m.isFlat(row) {
+		match = m.element("match", m.pieces(row)...)
+	}
+	part := &core.If{At: at, Cond: r.chance(at), Then: match, Else: m.element("non-match", m.text(strlang.Length(1, -1)))}
+	parts := each(builtin(at, fn.OpTo, integer(at, 1), calling(at, values.SomeCount())), func(*value) core.Expr { return part })
+	// The arguments are converted even if nothing reads the result, since that may fail.
+	return r.allNamed(e.Args[1:], s, func([]*value) core.Expr {
+		text := r.converted(r.expr(e.Args[0], s), e.Func.Params[0])
+		return &core.If{At: at, Cond: text, Then: m.element("analyze-string-result", parts), Else: m.element("analyze-string-result")}
+	})
+}
+
+// constantText returns the one string that an expression gives.
+func (r *rewriter) constantText(e core.Expr, s *scope) (string, bool) {
+	if literal, ok := r.resolved(e, s).(*core.Literal); ok {
+		return literal.Value.String(), literal.Value.Type() == xdm.String
+	}
+	t := r.flow.Of(e)
+	text, single := t.Values().Const()
+	if !single || !t.OnlyAtoms() || t.Min != 1 || t.Max != 1 || text.Type() != xdm.String {
+		return "", false
+	}
+	return text.String(), true
+}
+
+// seesPrefixes reports whether the query, or a DTD for its result, could tell how the elements of fn:analyze-string
+// are written. That is up to the processor.
+func (r *rewriter) seesPrefixes() bool {
+	if out := r.flow.Problem.Output; out != nil && out.Grammar.Language == grammar.DTD {
+		for _, declared := range slices.Concat(out.Roots, grammar.Descendants(out.Roots)) {
+			if name, _ := declared.Names.Single(); slices.Contains([]string{"analyze-string-result", "match", "non-match", "group"}, name.Local) {
+				return true
+			}
+		}
+	}
+	return slices.ContainsFunc(r.index.All(), func(e core.Expr) bool {
+		call, ok := e.(*core.Call)
+		if !ok || !call.Func.Is(fn.SeesPrefixes) && call.Func.ID != fn.Name && call.Func.ID != fn.NodeName {
+			return false
+		}
+		return slices.ContainsFunc(call.Args, func(arg core.Expr) bool { return r.flow.Of(arg).HasOtherNodes() || r.flow.Of(arg).Funcs })
+	})
+}
+
+// A marker writes the elements for one pattern.
+type marker struct {
+	at      core.At
+	re      *strlang.Regexp
+	factors *strlang.Lang // at least the substrings of the text
+}
+
+func (m marker) element(name string, content ...core.Expr) core.Expr {
+	return &core.Construct{At: m.at, Kind: xmltree.Element, Name: xmltree.Name{Space: xdm.FnNamespace, Local: name}, Prefix: "fn", Content: content}
+}
+
+// text gives any string of a language that the text may hold. Where there is none, it is not evaluated on any input.
+func (m marker) text(l *strlang.Lang) core.Expr {
+	if possible := strlang.Intersect(l, m.factors); !possible.IsEmpty() {
+		l = possible
+	}
+	return calling(m.at, values.SomeString(l))
+}
+
+func (m marker) group(n int, content ...core.Expr) core.Expr {
+	number := &core.Literal{At: m.at, Value: xdm.NewString(strconv.Itoa(n))}
+	nr := &core.Construct{At: m.at, Kind: xmltree.Attribute, Name: xmltree.Name{Local: "nr"}, Content: []core.Expr{number}}
+	return m.element("group", append([]core.Expr{nr}, content...)...)
+}
+
+// inside returns the content of a group whose text is in a language. The groups within it may come in any order.
+func (m marker) inside(group int, l *strlang.Lang) []core.Expr {
+	rough := strlang.Over(l.Alphabet())
+	var inner []core.Expr
+	for n := group + 1; n < len(m.re.Parents); n++ {
+		if m.re.Parents[n] == group {
+			inner = append(inner, when(unknown(m.at, xdm.Boolean), m.group(n, m.inside(n, rough)...)))
+		}
+	}
+	if inner == nil {
+		return []core.Expr{m.text(l)}
+	}
+	gap := &core.Construct{At: m.at, Kind: xmltree.Text, Content: []core.Expr{m.text(rough)}}
+	rounds := builtin(m.at, fn.OpTo, integer(m.at, 1), calling(m.at, values.SomeCount()))
+	return []core.Expr{each(rounds, func(*value) core.Expr { return sequence(m.at, append(inner, gap)...) })}
+}
+
+// isFlat reports whether each outermost group is one piece of a row, and so takes part in every match, once.
+func (m marker) isFlat(row strlang.Sequence) bool {
+	for n := 1; n < len(m.re.Parents); n++ {
+		if m.re.Parents[n] == 0 && !slices.ContainsFunc(row.Parts, func(p strlang.Piece) bool { return p.Group == n && !p.Lang.Has("") }) {
+			return false
+		}
+	}
+	return true
+}
+
+func (m marker) pieces(row strlang.Sequence) (content []core.Expr) {
+	for _, p := range row.Parts {
+		if p.Group == 0 {
+			content = append(content, m.text(p.Lang))
+		} else {
+			content = append(content, m.group(p.Group, m.inside(p.Group, p.Lang)...))
+		}
+	}
+	return content
+}
