@@ -23,7 +23,7 @@ func (r *rewriter) parsedJSON(e *core.Call, s *scope) core.Expr {
 		part, rest := todo[0], todo[1:]
 		constant, fixed := r.constantText(part, s)
 		switch t := r.flow.Of(part); {
-		case fixed && !strings.Contains(constant, strconv.Itoa(firstHole/100)):
+		case fixed && !strings.Contains(constant, strconv.Itoa(firstHole/1000)):
 			text.WriteString(constant)
 			parts = append(parts, part)
 		case flow.IsCall(part, fn.Concat):

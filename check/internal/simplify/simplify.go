@@ -69,8 +69,8 @@ func Analysed(analysis *flow.Analysis) *problem.Problem {
 // A rewriter copies a program. Every copy of an expression binds new variables.
 type rewriter struct {
 	flow         *flow.Analysis // of the old program
-	index        *index.Index  // of the old program
-	program      *core.Program // the new one
+	index        *index.Index   // of the old program
+	program      *core.Program  // the new one
 	cuts         map[flow.Cut]*xdm.Builtin
 	globals      map[*core.Var]*core.Global
 	versions     map[version]*core.Function

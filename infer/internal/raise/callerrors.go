@@ -78,7 +78,7 @@ func (c *checker) specialErrors(e *core.Call, name string) bool {
 	case fn.Lang:
 		return c.Flow.Focus(e).OnlyInput()
 	case fn.Tokenize, fn.AnalyzeString:
-		return c.neverMatchesEmpty(e)
+		c.patternErrors(e, name)
 	case fn.Sum, fn.Avg, fn.Min, fn.Max:
 		return c.aggregateErrors(e, name)
 	default:
@@ -87,19 +87,17 @@ func (c *checker) specialErrors(e *core.Call, name string) bool {
 	return true
 }
 
-// neverMatchesEmpty reports whether the pattern of a call is a constant, correct one that does not match the empty string.
-func (c *checker) neverMatchesEmpty(e *core.Call) bool {
-	args := c.Flow.Arguments(e)
-	pattern, fixed := args[1].Lang().Single()
-	flags := ""
-	if fixed && len(args) > 2 {
-		flags, fixed = args[2].Lang().Single()
+// patternErrors adds the obligation of tokenize($s, $p): the pattern is correct, and does not match the empty string.
+func (c *checker) patternErrors(e *core.Call, name string) {
+	args := append(c.Flow.Arguments(e), values.Strings(strlang.Literal("")))
+	if len(e.Args) == 1 {
+		return
 	}
-	if !fixed {
-		return false
-	}
-	matching, err := strlang.Matching(pattern, flags)
-	return err == nil && !matching.Has("")
+	bad := values.BadPatterns(args[1], args[2], false)
+	c.raises(e, codes.RunTimeError, "the pattern of "+name+" must be correct, and must not match the empty string", !bad.IsEmpty(), func(in *Env) *Claim {
+		args[1] = bad
+		return c.ArgumentsIn(e, in, args)
+	})
 }
 
 // aggregateErrors adds the obligations of sum(line/@qty): it fails only on one item that it cannot take, or on two that

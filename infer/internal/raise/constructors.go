@@ -7,10 +7,13 @@ import (
 	"github.com/xqtc/xqtc/infer/internal/oblige"
 	"github.com/xqtc/xqtc/infer/internal/query"
 	"github.com/xqtc/xqtc/infer/internal/rules"
+	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
+	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
 
 // constructorErrors adds the obligations that a node can be made.
@@ -22,11 +25,13 @@ func (c *checker) constructorErrors(e *core.Construct) {
 	}
 	parts := query.Leaves(e.Content)
 	self := func(in *Env) *Item { return c.Item(Item{Kind: BuiltNode, Expr: e, Env: in}) }
+	leading := true // no part so far gives a child
 	for _, part := range parts {
 		t := c.Flow.Of(part)
+		leading = leading && t.ExceptKind(xmltree.Attribute).ExceptKind(xmltree.Namespace).Max == 0
 		if t.Funcs {
 			c.mayRaise(part, "using a map, an array or a function as content")
-		} else if query.HoldsNodes(e) && len(t.OfKind(xmltree.Namespace).Built) > 0 {
+		} else if nodes := t.OfKind(xmltree.Namespace).Built; query.HoldsNodes(e) && len(nodes) > 0 && (!leading || !c.bindsHarmlessly(e, nodes)) {
 			c.mayRaise(part, "a computed namespace")
 		}
 	}
@@ -45,7 +50,9 @@ func (c *checker) constructorErrors(e *core.Construct) {
 	case xmltree.Instruction:
 		c.raises(e, codes.XQDY0026, "an instruction must not hold ?>", true, func(in *Env) *Claim { return c.Spelled(self(in), rules.BadInstructions()) })
 	case xmltree.Namespace:
-		c.mayRaise(e, "a computed namespace")
+		if _, constant := c.boundBy(e); !constant {
+			c.mayRaise(e, "a computed namespace")
+		}
 	default:
 	}
 }
@@ -57,7 +64,9 @@ func (c *checker) placementErrors(e *core.Construct, parts []core.Expr, self fun
 	m := c.Shared(MachineKey{Role: "placement"}, func() *Machine {
 		return &Machine{Closed: true, Done: func(q int) bool { return q == wrong }, Step: func(q int, it *Item) Outcomes {
 			moves := c.IsKind(it, xmltree.Attribute).Is(q == content)
-			if it.Kind == BuiltNode && it.Constructor().Kind == xmltree.Text {
+			if it.Kind == BuiltNode && it.Constructor().Kind == xmltree.Namespace {
+				return Stay(q)
+			} else if it.Kind == BuiltNode && it.Constructor().Kind == xmltree.Text {
 				moves = c.And(moves, c.Spelled(it, query.NonEmpty()))
 			}
 			return c.Merge(Outcomes{{To: q, When: Always}, {To: q + 1, When: moves}})
@@ -106,7 +115,11 @@ func (c *checker) repetitionErrors(e *core.Construct, parts []core.Expr, self fu
 		c.raises(e, codes.XQDY0025, "", false, nil)
 	}
 	for _, names := range classes {
-		c.raises(e, codes.XQDY0025, "the attribute "+names.String()+" must not be repeated", true, func(in *Env) *Claim {
+		message := "the attribute " + names.String() + " must not be repeated"
+		if !names.Finite() {
+			message = "no two attributes of this element have the same name"
+		}
+		c.raises(e, codes.XQDY0025, message, true, func(in *Env) *Claim {
 			if !names.Finite() {
 				c.Approximate(e, "has attributes whose names are not known")
 			}
@@ -138,9 +151,48 @@ func (c *checker) ofOneElement(e core.Expr) bool {
 		return e.Op != core.Union && c.ofOneElement(e.Left) || query.OnlyChildren(e)
 	case *core.If:
 		return c.ofOneElement(e.Then) && c.ofOneElement(e.Else)
+	case *core.For:
+		return c.isDistinctText(e.In) && c.namedAfter(e.Body, e.Var)
+	case *core.Map:
+		return c.isDistinctText(e.Left) && c.namedAfter(e.Right, nil)
+	case *core.Group:
+		return len(e.Keys) == 1 && c.Flow.Var(e.Keys[0]).Min == 1 && query.IsText(c.Flow.Var(e.Keys[0]).Values()) && c.namedAfter(e.Body, e.Keys[0])
+	case *core.Sort:
+		return c.ofOneElement(e.Source)
 	default:
 		return false
 	}
+}
+
+// isDistinctText reports whether the items of an expression are strings that all differ.
+func (c *checker) isDistinctText(e core.Expr) bool {
+	e = c.Flow.Index.Defined(e)
+	return flow.IsCall(e, fn.DistinctValues) && query.IsText(c.Flow.Of(e).Values())
+}
+
+// namedAfter reports whether the body of a loop makes one attribute at most, whose name is a different one for each
+// string in a variable, or else in the focus: for $k in distinct-values(@k) return attribute { "n-" || $k } { … }.
+func (c *checker) namedAfter(body core.Expr, v *core.Var) bool {
+	switch e := body.(type) {
+	case *core.Let, *core.Keyed:
+		parts := core.Children(e)
+		return c.namedAfter(parts[len(parts)-1], v)
+	case *core.If:
+		return c.Flow.Of(e.Else).Max == 0 && c.namedAfter(e.Then, v)
+	case *core.Construct:
+		return e.NameExpr != nil && strlang.Subset(c.Flow.Optional(c.Flow.Of(e.NameExpr)).Lang(), flow.NCNames()) && c.spellsOut(e.NameExpr, v)
+	default:
+		return false
+	}
+}
+
+// spellsOut reports whether e is the string of a variable, or else of the focus, with constants around it.
+func (c *checker) spellsOut(e core.Expr, v *core.Var) bool {
+	if flow.IsCall(e, fn.Concat) || flow.IsCall(e, fn.String) {
+		varying := Filtered(core.Children(e), func(arg core.Expr) bool { _, constant := arg.(*core.Literal); return !constant })
+		return len(varying) == 1 && c.spellsOut(varying[0], v)
+	}
+	return c.Flow.Index.Mapping(e, v) == c.Flow.Index.Identity()
 }
 
 // mayGiveAttributes reports whether an item of e may be an attribute. The last step of a path can rule that out where nothing is known of the nodes.

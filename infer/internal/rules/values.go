@@ -256,6 +256,9 @@ func (c *Rules) wildcardIn(e *core.Call, nodes []*btt.Node, lang *strlang.Lang) 
 	if listed, finite := strlang.Minus(all, lang).Members(query.MaxListed); finite {
 		return b.Not(b.Or(Mapped(listed, surely)...))
 	}
+	if name, ok := strlang.Intersect(all, lang).Shortest(); ok && c.ForExamples {
+		return surely(name)
+	}
 	c.Approximate(e, "takes the name of an element that a wildcard admits")
 	return b.True()
 }

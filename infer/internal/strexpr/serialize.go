@@ -35,6 +35,7 @@ func Method(a *flow.Analysis, e *core.Call) string {
 		case e.Func.ID != fn.Serialize:
 			return ""
 		case name.String() == "omit-xml-declaration" && value == xdm.NewBoolean(true):
+		case name.String() == "encoding" && value.Type() == xdm.String && slices.Contains([]string{"UTF-8", "utf-8"}, value.String()):
 		case name.String() == "method" && value.Type() == xdm.String && slices.Contains([]string{"json", "xml", "text"}, value.String()):
 			method = value.String()
 		default:

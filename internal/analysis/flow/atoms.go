@@ -21,6 +21,9 @@ func Spellings(nodes []*btt.Node) *strlang.Lang {
 	var langs []*strlang.Lang
 	for _, n := range nodes {
 		lang := n.Value
+		if name, _ := n.Names.Single(); name == XMLID && n.Kind == xmltree.Attribute && n.Type != nil && n.Type.IsID() {
+			lang = strlang.Intersect(lang, NCNames()) // the data model trims an xml:id
+		}
 		if n.Kind == xmltree.Element || n.Kind == xmltree.Document {
 			lang = strlang.Any()
 			if simple, ok := n.Simple(); ok {

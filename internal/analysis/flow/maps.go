@@ -130,7 +130,7 @@ func (a *Analysis) duplicates(u *Use, options Type) bool {
 		harmless = append(harmless, xdm.NewString(word))
 	}
 	if !OtherKeys(words, harmless).IsEmpty() {
-		u.doubt("merge() must not fail", "may reject keys that are equal")
+		u.doubt("no two keys that merge() gets are equal", "rejects equal keys, and two of these keys may be equal")
 	}
 	return !SameKeys(words, values.Const(xdm.NewString("combine"))).IsEmpty()
 }

@@ -492,4 +492,3 @@ func (s Set) WithSign(signs Set) Set {
 		return p
 	}).orAbsent(s.absent)
 }
-

@@ -18,13 +18,13 @@ func textAt(settings []xdm.Atomic, i int) string {
 }
 
 func (c call) matchesRule() rule {
-	return c.probed(0, xdm.NewString(""), func(settings []xdm.Atomic) (rule, bool) {
+	return withBuiltPatterns(c.probed(0, xdm.NewString(""), func(settings []xdm.Atomic) (rule, bool) {
 		l, err := strlang.Matching(textOf(settings[1]), textAt(settings, 2))
 		if err != nil {
 			return rule{}, false
 		}
 		return membership(l), true
-	})
+	}), 2)
 }
 
 func (c call) replaceRule() rule {
@@ -40,11 +40,11 @@ func (c call) replaceRule() rule {
 		}
 		return known
 	}
-	return rule{
+	return withBuiltPatterns(rule{
 		post: func(args []Set) Set { return choose(args).post(args) },
 		pre:  func(args []Set, want Set) [][]Set { return choose(args).preimage(args, want) },
 		fail: func(args []Set) []Failure { return choose(args).fail(args) },
-	}
+	}, 3)
 }
 
 // filling is the rule of fn:replace for a constant pattern and flags, and a replacement that is computed.
@@ -54,7 +54,7 @@ func (c call) filling(settings []xdm.Atomic) rule {
 	}
 	expr, flags := textOf(settings[1]), textAt(settings, 3)
 	special := provided(!strings.Contains(flags, "q"), containing(pattern(`[\\$]`)))
-	malformed := strlang.Minus(special, pattern(`([^\\$]|\\[\\$]|$[0-9])*`))
+	malformed := strlang.Intersect(special, malformedTemplates())
 	return rule{
 		post: func(args []Set) Set {
 			source, filling := args[0].Lang(), args[2].Lang()
