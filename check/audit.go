@@ -92,7 +92,7 @@ func (pr *prover) claims() audit.Claims {
 		c.Others = append(c.Others, form)
 	}
 	if len(p.Then) == 0 && !slices.ContainsFunc(pr.others, func(a *attempt) bool { return a.form == rewritten }) {
-		if simple := simplify.Problem(pr.ctx, p); simple != nil {
+		if simple := simplify.Problem(p); simple != nil {
 			c.Others = append(c.Others, audit.Form{Name: rewritten, Stages: []audit.Stage{{Problem: simple}}, Whole: true})
 		}
 	}

@@ -29,7 +29,7 @@ func (pr *prover) shortCut(s *stage) bool {
 
 func (pr *prover) proveRewritten() {
 	if len(pr.problem.Then) == 0 && pr.wantsOtherForm() {
-		pr.proveForm(rewritten, simplify.Problem(pr.ctx, pr.problem), true)
+		pr.proveForm(rewritten, simplify.Problem(pr.problem), true)
 	}
 }
 
@@ -44,7 +44,7 @@ func (pr *prover) proveComposedAndRewritten() {
 		return
 	}
 	if whole := composed(pr.problem); whole != nil {
-		pr.proveForm("composed and rewritten", simplify.Problem(pr.ctx, whole), true)
+		pr.proveForm("composed and rewritten", simplify.Problem(whole), true)
 	}
 }
 

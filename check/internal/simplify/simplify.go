@@ -22,11 +22,8 @@ import (
 const maxCopied = 50_000
 
 // Problem returns the problem with its query rewritten, or nil if no rule applies. It ignores later stages.
-func Problem(ctx context.Context, p *problem.Problem) *problem.Problem {
-	analysis, err := flow.Analyze(ctx, p)
-	if err != nil {
-		return nil
-	}
+func Problem(p *problem.Problem) *problem.Problem {
+	analysis, _ := flow.Analyze(context.Background(), p) // it fails only if it is cancelled
 	return Analysed(analysis)
 }
 

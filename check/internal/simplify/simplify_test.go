@@ -71,7 +71,7 @@ func TestExactRules(t *testing.T) {
 		`for $n in 0 to 2 return string-join(("a", 1 to $n, <b>c</b>), "-")`,
 	} {
 		p := compile(t, query)
-		simple := simplify.Problem(t.Context(), p)
+		simple := simplify.Problem(p)
 		if simple == nil {
 			if want := outcome(t, p.Program); want != "an error" {
 				t.Errorf("%s\nis left alone", query)
@@ -84,7 +84,7 @@ func TestExactRules(t *testing.T) {
 
 func TestNothingToRewrite(t *testing.T) {
 	for _, query := range []string{`for $x in (1, 2) return <a>{ $x }</a>`, `tokenize("a", "x*")`, `let $f := concat(?, "a") return $f("b")`} {
-		if simplify.Problem(t.Context(), compile(t, query)) != nil {
+		if simplify.Problem(compile(t, query)) != nil {
 			t.Errorf("%s is rewritten", query)
 		}
 	}

@@ -133,6 +133,8 @@ func (c call) textRule() (rule, bool) {
 		return c.matchesRule(), true
 	case fn.Replace:
 		return c.replaceRule(), true
+	case fn.ResolveUri:
+		return c.resolveRule(), true
 	case fn.CodepointEqual:
 		return comparer{op: xdm.Eq}.rule(), true
 	case fn.NormalizeSpace:
