@@ -23,6 +23,8 @@ type Engine struct {
 	Variables map[string]Variable
 	// Deferred gives, for a function that may leave its later arguments alone, the first of those, counted from 0.
 	Deferred map[string]int
+	// Searches are the functions that answer from indexes, so that a collection() as their first argument is never read.
+	Searches []string
 	// Requests are the functions that read what a visitor has sent.
 	Requests map[string]Request
 
@@ -145,6 +147,7 @@ var (
 			"cts:highlight": 2, "cts:walk": 2, "cts:element-walk": 2, "cts:entity-highlight": 1, "cts:entity-walk": 1,
 		},
 		Requests: map[string]Request{"xdmp:get-request-field": {Part: "parameter"}, "xdmp:get-request-header": {Part: "header"}},
+		Searches: []string{"cts:search", "xdmp:estimate", "xdmp:exists"},
 		marks:    []string{`version "1.0-ml"`, `version '1.0-ml'`},
 		spaces:   []string{"http://marklogic.com/", "/MarkLogic/"},
 		markers:  []Marker{{File: "gradle.properties", Holds: "mlAppName"}, {File: "gradle.properties", Holds: "mlHost"}},

@@ -176,6 +176,9 @@ func (s *scope) call(e *syntax.Call) core.Expr {
 		present := slices.DeleteFunc(args, func(arg core.Expr) bool { return arg == nil })
 		return s.opaque(e.Source, e.Name.String()+" with keywords", "item*", present...)
 	}
+	if key := (signature{s.functionName(e.Name), len(args)}); s.isJavaData(key) && !slices.Contains(args, nil) {
+		return s.javaCall(e, args)
+	}
 	c := s.callee(e.Name, len(args))
 	if slices.Contains(args, nil) {
 		return &core.Invoke{At: place(e.Source), Func: s.reference(c, e.Name.Source), Args: args}

@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/xqtc/xqtc/internal/files/source"
@@ -163,8 +164,17 @@ func (m *module) global(name xmltree.Name) *global {
 	if g := m.globals[name]; g != nil {
 		return g
 	}
+	if target := m.syntax.Target; target != nil && m.isLoose() && (name.Space == target.URI || name.Space == "") {
+		if g := cmp.Or(m.globals[xmltree.Name{Local: name.Local}], m.globals[xmltree.Name{Space: target.URI, Local: name.Local}]); g != nil {
+			return g
+		}
+	}
 	for _, imported := range m.imports {
 		if g := imported.globals[name]; g != nil && !g.private {
+			return g
+		}
+		// MarkLogic puts a variable with no prefix in the namespace of its module.
+		if g := imported.globals[xmltree.Name{Local: name.Local}]; g != nil && name.Space == imported.syntax.Target.URI && imported.isLoose() {
 			return g
 		}
 	}

@@ -96,6 +96,11 @@ func (s *scope) applyInDialect(c callee, args []core.Expr, at source.Span) core.
 				args[i] = &core.If{At: place(args[i].Span()), Cond: evaluated, Then: args[i], Else: empty(at)}
 			}
 		}
+		if slices.Contains(e.Searches, e.Spelling(b.Name)) {
+			if all, ok := args[0].(*core.Call); ok && all.Func.ID == fn.Collection {
+				args[0] = &core.Sequence{At: all.At, Items: all.Args}
+			}
+		}
 		if b.ID == fn.Serialize && len(args) == 2 && e.Does(engine.LooseOptions) && !s.tightenOptions(args[1]) {
 			return s.opaque(at, "fn:serialize#2", "string", args...)
 		}
@@ -112,6 +117,16 @@ func (s *scope) applyInDialect(c callee, args []core.Expr, at source.Span) core.
 		return s.mapped(c, args, at)
 	}
 	return s.apply(c, args, at)
+}
+
+// isJavaData reports whether a function is a Java method that gives atomic values or nodes. In BaseX an object is a function.
+func (s *scope) isJavaData(key signature) bool {
+	return s.syntax.Engine.IsJava(key.name.Space) && !s.does(engine.CallsJava) && s.function(key) == nil
+}
+
+func (s *scope) javaCall(e *syntax.Call, args []core.Expr) core.Expr {
+	at, name := e.Source, e.Name.String()
+	return &core.If{At: place(at), Cond: s.opaque(at, name, "boolean", args...), Then: s.opaque(at, name, "atomic*"), Else: s.opaque(at, name, "node*")}
 }
 
 // param returns the type of a parameter, or item()* for a cast.

@@ -6,6 +6,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/spell"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/engine"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/xquery/internal/syntax"
 )
@@ -34,6 +35,9 @@ func (s *scope) itemType(t syntax.ItemType) xdm.ItemType {
 	}
 	switch t.Keyword {
 	case "":
+		if s.resolve(*t.Name, s.elementSpace()) == anySimpleType && s.syntax.Engine.Has(engine.MarkLogicForms) {
+			return xdm.ItemType{Atomic: xdm.AnyAtomic}
+		}
 		if s.isForeignType(s.resolve(*t.Name, s.elementSpace())) {
 			s.widen(t.Name.Source)
 			return xdm.ItemType{}
@@ -70,6 +74,8 @@ func (s *scope) funcTest(t syntax.ItemType) *xdm.FuncTest {
 	return f
 }
 
+var anySimpleType = xmltree.Name{Space: xmltree.XSDNamespace, Local: "anySimpleType"}
+
 func builtinType(name xmltree.Name) *xdm.Type {
 	if name.Space != xmltree.XSDNamespace {
 		return nil
@@ -88,7 +94,7 @@ func (s *scope) atomicType(name syntax.Name) *xdm.Type {
 func (s *scope) castTarget(written syntax.Name) *xdm.Type {
 	name := s.resolve(written, s.elementSpace())
 	t := builtinType(name)
-	if t != nil && t.IsAbstract() || name == (xmltree.Name{Space: xmltree.XSDNamespace, Local: "anySimpleType"}) {
+	if t != nil && t.IsAbstract() || name == anySimpleType {
 		fail(written.Source, "XPST0080", "", "nothing can be cast to the abstract type %s", written)
 	}
 	if t == nil {

@@ -140,7 +140,8 @@ func (p *parser) catch() (c Catch) {
 		for more := true; more; more = p.accept("|") {
 			c.Codes = append(c.Codes, p.nameTest(`an error code or "*"`))
 		}
-		if p.has(engine.EXistForms) && p.ahead("(") {
+		if p.ahead("(", "$") {
+			p.uses(engine.EXistForms, "a list of variables in a catch clause")
 			variables = p.catchVariables("item*")
 		}
 	}

@@ -2,8 +2,10 @@ package syntax
 
 import (
 	"fmt"
+	"html"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
@@ -170,6 +172,21 @@ func (p *parser) catchVariables(result string) (clauses []Clause) {
 		clauses = append(clauses, let(name.At, name, &Opaque{name.At, "the caught error", result, nil}))
 	})
 	return clauses
+}
+
+// htmlEntity copies the characters of an entity of HTML, such as &nbsp;, if one comes next.
+func (p *parser) htmlEntity(to *strings.Builder) bool {
+	end := p.nameEnd(p.pos + 1)
+	if end == p.pos+1 || p.byteAt(end) != ';' {
+		return false
+	}
+	text := html.UnescapeString(p.text[p.pos : end+1])
+	if strings.HasSuffix(text, ";") {
+		return false
+	}
+	to.WriteString(text)
+	p.advance(end + 1 - p.pos)
+	return true
 }
 
 // isMarkLogicNode reports whether a word names a kind of node that MarkLogic adds.

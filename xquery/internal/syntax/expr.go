@@ -209,6 +209,12 @@ func (p *parser) typed() Expr {
 			e = &TypeOp{p.from(start), op[0], e, t}
 		}
 	}
+	if p.acceptIn(engine.XQuery40, `the operator "+:="`, "+:=") {
+		defer p.restoreDepth(p.depth)
+		p.deeper()
+		entries := p.typed()
+		e = &Opaque{p.from(start), "the operator +:=", "map", []Expr{e, entries}}
+	}
 	return e
 }
 

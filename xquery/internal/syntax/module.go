@@ -61,7 +61,7 @@ func (p *parser) parseModule() {
 	switch atEnd := p.skip() == len(p.text); {
 	case m.Target != nil && !atEnd:
 		p.expected("a declaration", "a library module has no query body")
-	case m.Target == nil && (!atEnd || !m.Oracle):
+	case m.Target == nil && (!atEnd || !m.Oracle && (!p.has(engine.MarkLogicForms) || len(m.Functions) == 0)):
 		m.Body = p.expr()
 	}
 	if p.skip() < len(p.text) && (!p.here(";") || !p.has(engine.MarkLogicForms)) {
@@ -296,6 +296,8 @@ func (p *parser) contextItem(start int) {
 
 func (p *parser) initialValue(start int, v *Variable) {
 	switch v.External = p.accept("external"); {
+	case p.has(engine.EXistForms) && p.accept(":="):
+		v.Value = p.expr()
 	case p.accept(":="):
 		v.Value = p.single()
 	case v.External:
@@ -337,6 +339,9 @@ func (p *parser) signature(f *Function) {
 func (p *parser) annotations() (names []Name) {
 	for p.accept("%") {
 		names = append(names, p.name("an annotation's name"))
+		if p.ahead("(", ")") && p.has(engine.MarkLogicForms) {
+			p.skipParentheses()
+		}
 		if !p.ahead("(") || p.ahead("(", ")") {
 			continue
 		}

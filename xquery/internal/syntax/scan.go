@@ -357,6 +357,7 @@ func (p *parser) variableAfter(keyword string) *Name {
 // char copies one character, expanding a reference and normalising a line end.
 func (p *parser) char(to *strings.Builder) {
 	switch {
+	case p.here("&") && p.has(engine.MarkLogicForms) && p.htmlEntity(to):
 	case p.here("&"):
 		to.WriteRune(p.reference())
 	case p.take("\r\n"), p.take("\r"):

@@ -109,9 +109,7 @@ func (p *parser) typeArguments(t *ItemType) {
 		if p.ahead(")") {
 			return
 		}
-		if !p.accept("*") {
-			t.Name = new(p.name(`a name or "*"`))
-		}
+		p.nodeName(t)
 		if p.accept(",") {
 			if t.TypeName = new(p.name("a type")); t.Keyword == "element" {
 				t.Nillable = p.accept("?")
@@ -127,6 +125,22 @@ func (p *parser) typeArguments(t *ItemType) {
 		} else if !p.here(")") {
 			t.Name = new(p.ncName("a name"))
 		}
+	}
+}
+
+// nodeName parses the first argument of element() or attribute().
+func (p *parser) nodeName(t *ItemType) {
+	const what = `a name or "*"`
+	start := p.skip()
+	if name := p.nameTest(what); name.Prefix != "*" || name.Local != "*" {
+		t.Name = &name
+	}
+	if t.Name != nil && (t.Name.Prefix == "*" || t.Name.Local == "*") {
+		p.uses(engine.XQuery40, "a wildcard in a kind test")
+	}
+	for p.acceptIn(engine.XQuery40, "a choice of names", "|") {
+		p.nameTest(what)
+		t.Name, t.Widened = nil, new(p.from(start))
 	}
 }
 
