@@ -79,6 +79,7 @@ func decide(ctx context.Context, opts Options, loadProblem func() (*load.Loaded,
 	r.Stats = slices.Insert(r.Stats, 0, loading)
 	r.Notes, r.Files = slices.Concat(loaded.Notes, r.Notes), loaded.Files
 	r.addGaps(gaps)
+	r.addLacks(loaded.Problem)
 	if err := r.withoutSchemas(loaded.Lost); err != nil && ctx.Err() == nil {
 		return nil, err
 	}
@@ -119,6 +120,17 @@ func (r *Report) addGaps(gaps []problem.Gap) {
 			}
 		}
 		r.Findings = append(r.Findings, Finding{Status: Unproven, Code: string(code), Message: gap.Message, Place: PlaceOf(gap.Span)})
+	}
+}
+
+// addLacks warns of the forms that a query's engine, or the version that it declares, does not have.
+func (r *Report) addLacks(p *problem.Problem) {
+	for _, stage := range p.Stages() {
+		for _, lack := range stage.Lacks {
+			r.Findings = append(r.Findings, Finding{
+				Status: Warning, Code: string(codes.ForeignSyntax), Message: lack.Message, Place: PlaceOf(lack.Span), Help: lack.Hint,
+			})
+		}
 	}
 }
 

@@ -51,6 +51,7 @@ const (
 const (
 	EmptyPath         Code = "empty-path"
 	ConstantCondition Code = "constant-condition"
+	ForeignSyntax     Code = "foreign-syntax"
 	DeadBranch        Code = "dead-branch"
 	UnusedVariable    Code = "unused-variable"
 	UnusedFunction    Code = "unused-function"

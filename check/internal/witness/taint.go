@@ -126,7 +126,7 @@ func (t *taint) visit(e core.Expr) {
 	case *core.VarRef:
 		tainted = t.vars[e.Var]
 	case *core.Call:
-		tainted = tainted || e.Func.Impl == nil
+		tainted = tainted || e.Func.Impl == nil && e.Func.Result.Max != 0
 	case *core.Apply:
 		tainted = tainted || e.Func.Body == nil || t.exprs[e.Func.Body]
 		for i, arg := range e.Args {

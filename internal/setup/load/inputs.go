@@ -104,7 +104,9 @@ func (l *loader) variables(stages []*stage) error {
 			if !g.External {
 				continue
 			}
-			if spelled := s.spellings(g.Var.Name); !slices.Contains(names, spelled[0]) {
+			if s.Request != nil && g == s.Request.Global {
+				l.request(s.Request)
+			} else if spelled := s.spellings(g.Var.Name); !slices.Contains(names, spelled[0]) {
 				names = append(names, spelled...)
 				if err := l.variable(s, g, spelled); err != nil {
 					return err

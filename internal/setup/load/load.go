@@ -32,6 +32,7 @@ var ErrLibrary = errors.New("a library module has no body to run; name a query t
 type Options struct {
 	In, Out    string
 	Docs, Vars map[string]string
+	Engine     string // empty to detect it
 	Overlay    map[string]string
 	Workspace  *Workspace // may be nil
 
@@ -135,6 +136,7 @@ func Queries(paths []string, opts Options) (*Loaded, error) {
 		l.typedData(s)
 		l.trust(s)
 		l.lostImports(s)
+		l.parsing(s)
 	}
 	features, err := l.matchSamples(stages[0])
 	if err != nil {
@@ -274,26 +276,13 @@ func (l *loader) compile(path string) (*core.Program, error) {
 	for _, f := range functions {
 		options.Signatures = append(options.Signatures, &source.File{Path: l.settings.Path, Text: f.Declaration})
 	}
-	program, err := xquery.Compile(file, options)
+	program, err := l.compileForEngine(file, options)
 	if placed, ok := errors.AsType[*source.Error](err); ok {
 		if i := slices.Index(options.Signatures, placed.Span.File); i >= 0 {
 			placed.Span = functions[i].Span
 		}
 	}
 	return program, err
-}
-
-// locate finds imported modules as schemas are found: through catalogs, in any letter case, and under oramds:.
-func (l *loader) locate(from *source.File, _ string, locations []string) []string {
-	var paths []string
-	for _, location := range locations {
-		path, err := l.resolver.Resolve("", location, source.Span{File: from})
-		if err != nil {
-			return nil // the compiler says what is missing
-		}
-		paths = append(paths, path)
-	}
-	return paths
 }
 
 // unreadable words an error from the file system, and gives it a place if it has none.

@@ -101,7 +101,7 @@ func (l *loader) unchecked(out *problem.Output) {
 
 // IsQuery reports whether a file's extension says that it holds XQuery.
 func IsQuery(path string) bool {
-	return slices.Contains([]string{".xq", ".xqy", ".xquery", ".xqm", ".xql"}, strings.ToLower(filepath.Ext(path)))
+	return slices.Contains(queryExtensions, strings.ToLower(filepath.Ext(path)))
 }
 
 // IsStylesheet reports whether a file's extension says that it holds XSLT.

@@ -38,6 +38,7 @@ type Settings struct {
 	Sinks     []Sink
 	general   Schemas
 	exclude   []string
+	engine    string
 	strict    bool
 	inputs    Inputs
 }
@@ -48,6 +49,7 @@ type Entry struct {
 	Stages []string    // of a pipeline
 	Span   source.Span // of the glob
 	Schemas
+	engine string
 	strict *bool // nil if the entry does not say
 	inputs Inputs
 }
@@ -85,6 +87,7 @@ type (
 	document struct {
 		Version  *int            `toml:"version"`
 		Catalogs []string        `toml:"catalogs"`
+		Engine   string          `toml:"engine"`
 		Exclude  []string        `toml:"exclude"`
 		Strict   bool            `toml:"strict"`
 		Check    []checkTable    `toml:"check"`
@@ -105,7 +108,8 @@ type (
 		knownTable
 	}
 	checkTable struct {
-		Query string `toml:"query"`
+		Query  string `toml:"query"`
+		Engine string `toml:"engine"`
 		schemasTable
 	}
 	pipelineTable struct {
@@ -145,7 +149,8 @@ func Parse(file *source.File) (*Settings, error) {
 	}
 	s := &Settings{Path: file.Path, Catalogs: r.paths(doc.Catalogs), exclude: doc.Exclude, strict: doc.Strict}
 	s.general = r.general(doc)
-	err := r.globs(r.at("exclude"), doc.Exclude...)
+	s.engine = doc.Engine
+	err := errors.Join(r.globs(r.at("exclude"), doc.Exclude...), r.engine("engine", doc.Engine))
 	inputs := func(prefix string, table inputsTable) Inputs {
 		in, wrong := r.inputs(prefix, table)
 		err = errors.Join(err, wrong)
@@ -157,8 +162,8 @@ func Parse(file *source.File) (*Settings, error) {
 		if table.Query = queryGlob(table.Query); table.Query == "" {
 			return nil, source.Errorf(r.at(key), `this [[check]] needs a query, such as query = "maps/**/*.xq"`)
 		}
-		err = errors.Join(err, r.globs(r.at(key+".query"), table.Query), r.blank(key, table.schemasTable))
-		s.Checks = append(s.Checks, Entry{Query: table.Query, Span: r.at(key + ".query"), strict: table.Strict, Schemas: r.schemas(key, table.schemasTable)})
+		err = errors.Join(err, r.globs(r.at(key+".query"), table.Query), r.engine(key+".engine", table.Engine), r.blank(key, table.schemasTable))
+		s.Checks = append(s.Checks, Entry{Query: table.Query, engine: table.Engine, Span: r.at(key + ".query"), strict: table.Strict, Schemas: r.schemas(key, table.schemasTable)})
 		s.Checks[i].inputs = inputs(key+".", table.inputsTable)
 	}
 	for i, table := range doc.Pipeline {
@@ -275,7 +280,7 @@ func forms() map[string]string {
 		"version": "a number", "catalogs": list, "exclude": list, "check": tables, "pipeline": tables, "function": tables,
 		"query": text, "stages": list, "in": text, "out": text, "docs": table, "vars": table,
 		"name": text, "params": list, "result": text, "sink": tables, "argument": "a number", "grammar": text,
-		"strict": "true or false", "with": list, "without": list, "assume": list, "values": table, "samples": list,
+		"engine": text, "strict": "true or false", "with": list, "without": list, "assume": list, "values": table, "samples": list,
 	}
 }
 

@@ -97,7 +97,7 @@ func (s *scope) applyInDialect(c callee, args []core.Expr, at source.Span) core.
 			}
 		}
 		if slices.Contains(e.Searches, e.Spelling(b.Name)) {
-			if all, ok := args[0].(*core.Call); ok && all.Func.ID == fn.Collection {
+			if all, ok := args[0].(*core.Call); ok && all.Func.Name == (xmltree.Name{Space: xdm.FnNamespace, Local: "collection"}) {
 				args[0] = &core.Sequence{At: all.At, Items: all.Args}
 			}
 		}
