@@ -29,6 +29,10 @@ type Options struct {
 	// verdict Unknown where a proof would have to assume something besides Assume.
 	Strict bool
 
+	// Engine is the processor that the query is for: "standard", "saxon", "basex", "exist", "marklogic" or "oracle".
+	// If it is empty, and xqtc.toml names none, it is detected.
+	Engine string
+
 	// Overlay gives the text of queries and modules that are not saved, by path.
 	Overlay map[string]string
 	// Workspace shares compiled schemas between checks. If it is nil, a check has its own.
@@ -75,7 +79,7 @@ func Compat(ctx context.Context, from, to string, opts Options) (*Report, error)
 
 func (o Options) forLoading() load.Options {
 	return load.Options{
-		In: o.In, Docs: o.Docs, Vars: o.Vars, Out: o.Out, Overlay: o.Overlay, Workspace: o.Workspace,
+		In: o.In, Docs: o.Docs, Vars: o.Vars, Out: o.Out, Overlay: o.Overlay, Engine: o.Engine, Workspace: o.Workspace,
 		With: o.With, Without: o.Without, Assume: o.Assume, Strict: o.Strict,
 	}
 }

@@ -20,7 +20,7 @@ func acceptsCommand() *cli.Command {
 		Name:      "accepts",
 		Usage:     "print the strings that a function takes without failing, as an XSD pattern",
 		ArgsUsage: "QUERY FUNCTION",
-		Flags:     commonFlags(&cli.StringFlag{Name: "param", Usage: "the `NAME` of the parameter that holds the string"}),
+		Flags:     commonFlags(engineFlag(), &cli.StringFlag{Name: "param", Usage: "the `NAME` of the parameter that holds the string"}),
 		Action:    taking(2, 2, promptly(printAccepted)),
 	}
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/xqtc/xqtc/cmd/xqtc/internal/report"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/spell"
+	"github.com/xqtc/xqtc/internal/lang/engine"
 	"github.com/xqtc/xqtc/schema"
 )
 
@@ -85,7 +86,12 @@ func schemaFlags(own ...cli.Flag) []cli.Flag {
 		&cli.StringSliceFlag{Name: "doc", KeepSpace: true, Usage: "the schema of a document, as `URI=SCHEMA`"},
 		&cli.StringSliceFlag{Name: "var", KeepSpace: true, Usage: "the schema of an external variable, as `NAME=SCHEMA`"},
 		&cli.StringFlag{Name: "out", Usage: "the `SCHEMA` of the result; without it, only run-time errors are checked"},
+		engineFlag(),
 	}, own...)
+}
+
+func engineFlag() cli.Flag {
+	return &cli.StringFlag{Name: "engine", Usage: "the `NAME` of the processor that queries are for: " + strings.Join(engine.Names(), ", "), DefaultText: "detected"}
 }
 
 func auditFlag() cli.Flag {
@@ -162,6 +168,10 @@ func checkOptions(c *cli.Context) (opts check.Options, err error) {
 	opts = check.Options{In: c.String("in"), Out: c.String("out"), Jobs: runtime.GOMAXPROCS(0), Verify: c.String("verify")}
 	opts.Strict, opts.Audit = c.Bool("strict"), c.Bool("audit")
 	opts.With, opts.Without, opts.Assume = c.StringSlice("with"), c.StringSlice("without"), c.StringSlice("assume")
+	opts.Engine = c.String("engine")
+	if _, err := engine.Named(opts.Engine); err != nil {
+		return opts, err
+	}
 	if err := opts.Validate(); err != nil {
 		return opts, err
 	}

@@ -21,6 +21,7 @@ func runCommand() *cli.Command {
 		Usage:     "run a query, to replay a counter-example",
 		ArgsUsage: "QUERY",
 		Flags: commonFlags(
+			engineFlag(),
 			&cli.StringFlag{Name: "in", Usage: "the context document's `FILE`, or that of the query's one doc(\"…\")"},
 			&cli.StringSliceFlag{Name: "doc", KeepSpace: true, Usage: "the file of a document, as `URI=FILE`"},
 			&cli.StringSliceFlag{Name: "var", KeepSpace: true, Usage: "the file of an external variable, as `NAME=FILE`"},
@@ -78,5 +79,5 @@ func printResult(ctx context.Context, w io.Writer, result xdm.Sequence) error {
 
 // loadOptions serves the commands that load a query without checking it.
 func loadOptions(opts check.Options) load.Options {
-	return load.Options{In: opts.In, Out: opts.Out, Docs: opts.Docs, Vars: opts.Vars, Workspace: opts.Workspace}
+	return load.Options{In: opts.In, Out: opts.Out, Docs: opts.Docs, Vars: opts.Vars, Engine: opts.Engine, Workspace: opts.Workspace}
 }

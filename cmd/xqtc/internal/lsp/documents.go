@@ -83,7 +83,7 @@ func (s *server) snapshot() *snapshot {
 
 func (now *snapshot) loadOptions() load.Options {
 	o := now.options
-	return load.Options{In: o.In, Out: o.Out, Docs: o.Docs, Vars: o.Vars, Overlay: o.Overlay, Workspace: o.Workspace}
+	return load.Options{In: o.In, Out: o.Out, Docs: o.Docs, Vars: o.Vars, Overlay: o.Overlay, Engine: o.Engine, Workspace: o.Workspace}
 }
 
 // queryFor returns the query that gives a file its types: one that is open and imports it, or else the file itself.
