@@ -17,9 +17,16 @@ import (
 // xqtc.toml. An input with no schema is any document.
 type Options struct {
 	In   string            // the schema of the context document, or of the query's one doc("…")
-	Docs map[string]string // the schema of doc(URI), by URI
+	Docs map[string]string // the schema of doc(URI), by URI; or an XML file, which is that very document
 	Vars map[string]string // the schema of an external variable, by name
 	Out  string            // the schema of the result; without one, only run-time errors count
+
+	// Values gives external variables a built-in atomic type, such as "xs:int", by name.
+	Values map[string]string
+	// Samples are globs of real documents. They are run, and a fault that one triggers has the Rank Sampled.
+	Samples []string
+	// Namespaces renames those of the first schema of Compat, from the old URI to the new.
+	Namespaces map[string]string
 
 	// With and Without name features that inputs may have, and do not have, such as "comments" or "all".
 	With, Without []string
@@ -80,6 +87,7 @@ func Compat(ctx context.Context, from, to string, opts Options) (*Report, error)
 func (o Options) forLoading() load.Options {
 	return load.Options{
 		In: o.In, Docs: o.Docs, Vars: o.Vars, Out: o.Out, Overlay: o.Overlay, Engine: o.Engine, Workspace: o.Workspace,
+		Values: o.Values, Samples: o.Samples, Namespaces: o.Namespaces,
 		With: o.With, Without: o.Without, Assume: o.Assume, Strict: o.Strict,
 	}
 }

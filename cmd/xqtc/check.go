@@ -22,7 +22,7 @@ func checkCommand() *cli.Command {
 		ArgsUsage: "[QUERY | FOLDER]…",
 		Description: "Schemas come from the flags, then from the query's annotations, then from the nearest xqtc.toml.\n" +
 			"With no argument, it checks the current folder.",
-		Flags: reportFlags(schemaFlags(append(fixFlags(), auditFlag())...)...),
+		Flags: reportFlags(schemaFlags(knownFlags(append(fixFlags(), auditFlag())...)...)...),
 		Action: unguarded(0, -1, judging(func(ctx context.Context, c *cli.Context, opts check.Options) (*report.Run, error) {
 			paths := c.Args().Slice()
 			if len(paths) == 0 {
@@ -50,7 +50,7 @@ func pipelineCommand() *cli.Command {
 		Name:      "pipeline",
 		Usage:     "check queries that run in order, each result being the next context document",
 		ArgsUsage: "QUERY…",
-		Flags:     reportFlags(schemaFlags(auditFlag())...),
+		Flags:     reportFlags(schemaFlags(knownFlags(auditFlag())...)...),
 		Action: taking(1, -1, judging(func(ctx context.Context, c *cli.Context, opts check.Options) (*report.Run, error) {
 			r, err := check.Pipeline(ctx, c.Args().Slice(), opts)
 			return single(strings.Join(c.Args().Slice(), " | "), r), err
@@ -63,7 +63,7 @@ func compatCommand() *cli.Command {
 		Name:      "compat",
 		Usage:     "check that every document of one schema is valid for another",
 		ArgsUsage: "SCHEMA SCHEMA",
-		Flags:     reportFlags(),
+		Flags:     reportFlags(mapNamespaceFlag()),
 		Action: taking(2, 2, judging(func(ctx context.Context, c *cli.Context, opts check.Options) (*report.Run, error) {
 			r, err := check.Compat(ctx, c.Args().Get(0), c.Args().Get(1), opts)
 			run := single(c.Args().Get(0), r)
@@ -161,7 +161,7 @@ func unusableRun(c *cli.Context, format report.Format, err error) error {
 
 func conclude(c *cli.Context, format report.Format, run *report.Run) error {
 	run.Version = c.App.Version
-	if err := format(c.App.Writer, run, report.Options{Color: colored(c.App.Writer), Stats: c.Bool("stats")}); err != nil {
+	if err := format(c.App.Writer, run, report.Options{Color: colored(c.App.Writer), Stats: c.Bool("stats"), All: c.Bool("all")}); err != nil {
 		return err
 	}
 	if dir := c.String("witness-dir"); dir != "" {

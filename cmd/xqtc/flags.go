@@ -119,6 +119,7 @@ func inputFlags() []cli.Flag {
 func reportFlags(own ...cli.Flag) []cli.Flag {
 	return commonFlags(append(append(own, inputFlags()...),
 		formatFlag(),
+		fullFlag(),
 		strictFlag(),
 		&cli.StringFlag{Name: "witness-dir", Usage: "write each counter-example's files under `DIR`"},
 		&cli.StringFlag{Name: "baseline", Usage: "accept the findings recorded in `FILE`, and report only new ones"},
@@ -192,6 +193,9 @@ func checkOptions(c *cli.Context) (opts check.Options, err error) {
 	}
 	opts.Workspace = check.NewWorkspace(c.StringSlice("catalog")...)
 	if opts.Docs, err = pairs(c, "doc"); err != nil {
+		return opts, err
+	}
+	if err := knownOptions(c, &opts); err != nil {
 		return opts, err
 	}
 	opts.Vars, err = pairs(c, "var")

@@ -15,6 +15,7 @@ import (
 	"github.com/xqtc/xqtc/check"
 	"github.com/xqtc/xqtc/cmd/xqtc/internal/atomicfile"
 	"github.com/xqtc/xqtc/internal/files/catalog"
+	"github.com/xqtc/xqtc/internal/setup/load"
 )
 
 // A Cache keeps reports between runs, a file for each query. An entry counts only if
@@ -77,6 +78,7 @@ func (c *Cache) key(stages []string, opts check.Options) string {
 		settingsPath = s.Path
 	}
 	identity := fmt.Appendf(nil, "%q", []any{here, stages, settingsPath, opts.Listings, opts.In, opts.Out, opts.Docs, opts.Vars, opts.Fixes, opts.Verify, opts.Strict,
+		opts.Values, load.SampleFiles(stages, load.Options{Samples: opts.Samples, Workspace: opts.Workspace}),
 		opts.With, opts.Without, opts.Assume, opts.Engine, opts.Audit, opts.Workspace.Catalogs(), os.Getenv("XML_CATALOG_FILES")})
 	return filepath.Join(c.dir, digest(identity)[:32])
 }
