@@ -75,7 +75,11 @@ func Check(ctx context.Context, query string, opts Options) (*Report, error) {
 // Pipeline checks queries that run in order, each result being the next one's context document.
 func Pipeline(ctx context.Context, stages []string, opts Options) (*Report, error) {
 	opts = opts.sharing()
-	return run(ctx, opts, func() (*load.Loaded, error) { return load.Queries(stages, opts.forLoading()) })
+	r, err := run(ctx, opts, func() (*load.Loaded, error) { return load.Queries(stages, opts.forLoading()) })
+	if err != nil {
+		return nil, err
+	}
+	return r, r.followSamples(ctx, stages, opts)
 }
 
 // Compat checks that every document of the first schema is valid for the second.

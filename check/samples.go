@@ -7,6 +7,7 @@ import (
 
 	"github.com/xqtc/xqtc/check/internal/habit"
 	"github.com/xqtc/xqtc/check/internal/witness"
+	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/setup/load"
 	"github.com/xqtc/xqtc/internal/setup/problem"
@@ -38,19 +39,35 @@ func (pr *prover) runSamples() {
 	}
 }
 
-// rankSampled puts the faults that a sample triggers in the first rank.
-func (r *Report) rankSampled() {
+// followSamples puts the faults that a sample triggers in the first rank, and offers assumptions for the others.
+func (r *Report) followSamples(ctx context.Context, stages []string, opts Options) (err error) {
+	unseen := false
 	for i := range r.Findings {
-		if f := &r.Findings[i]; f.Sample != "" {
+		if f := &r.Findings[i]; f.Status == Confirmed && f.Sample != "" {
 			f.Rank = Sampled
+		} else if f.Status == Confirmed {
+			unseen = true
 		}
 	}
+	if !unseen || ctx.Err() != nil || len(load.SampleFiles(stages, opts.forLoading())) == 0 {
+		return nil
+	}
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = source.Bug(cause)
+		}
+	}()
+	loaded, err := load.Queries(stages, opts.forLoading())
+	if err == nil {
+		r.offerAssumptions(ctx, loaded.Problem, opts)
+	}
+	return err
 }
 
 // offerAssumptions helps with each fault that no sample triggers: it names a condition that all samples
 // meet and the counter-example does not, once a check under that condition has proved the fault away.
 func (r *Report) offerAssumptions(ctx context.Context, p *problem.Problem, opts Options) {
-	if len(p.Samples) == 0 || p.Compat {
+	if len(p.Samples) == 0 {
 		return
 	}
 	outcomes := map[string]*Report{}
@@ -106,12 +123,16 @@ func assuming(ctx context.Context, p *problem.Problem, opts Options, condition s
 
 // habitsBroken returns conditions that all samples meet and a counter-example does not.
 func habitsBroken(p *problem.Problem, w *Witness) (conditions []string) {
-	for i, in := range p.Inputs {
+	for _, in := range p.Inputs {
 		var samples []*xmltree.Node
 		for _, s := range p.SamplesOf(in.Bind) {
 			samples = append(samples, s.Document)
 		}
-		if document, err := xmltree.ParseString(w.Inputs[i].Text); err == nil && len(samples) > 0 {
+		i := slices.IndexFunc(w.Inputs, func(given Input) bool { return given.Bind == in.Bind })
+		if i < 0 || len(samples) == 0 {
+			continue
+		}
+		if document, err := xmltree.ParseString(w.Inputs[i].Text); err == nil {
 			conditions = append(conditions, habit.Broken(in, p.Program, samples, document)...)
 		}
 	}
