@@ -1,7 +1,6 @@
 package stdlib
 
 import (
-	"math"
 	"strconv"
 	"strings"
 	"time"
@@ -52,6 +51,7 @@ func readDatePattern(pattern string) (fields []dateField, err error) {
 			fields = append(fields, dateField{c.char, 0})
 		case last >= 0 && fields[last].letter == c.char && fields[last].count > 0:
 			fields[last].count++
+			ok = ok && (c.char != 'X' || fields[last].count <= 3)
 		default:
 			fields = append(fields, dateField{c.char, 1})
 			ok = ok && strings.ContainsRune("GyYMLwWDdFEuaHkKhmsSzZX", c.char)
@@ -137,6 +137,9 @@ func (f dateField) words(v xdm.DateTimeValue) string {
 	case 'X':
 		layouts = []string{"Z07", "Z0700", "Z07:00"}
 	default:
+		if v.Zone == 0 && f.count > 3 {
+			return "Greenwich Mean Time"
+		}
 		return strings.TrimSuffix("GMT"+t.Format("Z07:00"), "Z")
 	}
 	return t.Format(layouts[min(f.count, len(layouts))-1])
@@ -149,7 +152,7 @@ func parseJavaDate(t *xdm.Type) implementation {
 		if err != nil || c.empty(1) {
 			return nil, err
 		}
-		r, parts := &dateReader{rest: c.text(1)}, map[rune]int{'y': 1970, 'M': 1, 'd': 1}
+		r, parts := &dateReader{rest: c.text(1)}, newJavaFields()
 		for i, f := range fields {
 			if f.count == 0 {
 				rest, ok := strings.CutPrefix(r.rest, string(f.letter))
@@ -158,10 +161,7 @@ func parseJavaDate(t *xdm.Type) implementation {
 			}
 			r.field(f, i+1 < len(fields) && fields[i+1].numeric(), parts)
 		}
-		if parts['G'] == 1 {
-			parts['y'] = 1 - parts['y']
-		}
-		local := time.Date(parts['y'], time.Month(parts['M']), parts['d'], parts['H']+12*parts['a'], parts['m']-parts['Z'], parts['s'], parts['S']*1e6, time.UTC)
+		local := parts.instant()
 		if r.failed || r.rest == c.text(1) || max(local.Year(), -local.Year()) > xdm.MaxYear {
 			return nil, xdm.Errorf("FORG0001", "%s does not fit the format %s", xdm.Quote(c.text(1)), xdm.Quote(c.text(0)))
 		}
@@ -170,7 +170,7 @@ func parseJavaDate(t *xdm.Type) implementation {
 }
 
 // field reads one field into parts. A number that another follows at once has at most as many characters as its letters.
-func (r *dateReader) field(f dateField, adjacent bool, parts map[rune]int) {
+func (r *dateReader) field(f dateField, adjacent bool, parts *javaFields) {
 	start := len(r.rest)
 	r.rest = strings.TrimLeft(r.rest, " \t")
 	name := func(n int, name func(int) string) int {
@@ -187,47 +187,63 @@ func (r *dateReader) field(f dateField, adjacent bool, parts map[rune]int) {
 		}
 		r.number(f, min(room, len(r.rest)), parts)
 	case f.letter == 'M' || f.letter == 'L':
-		parts['M'] = name(12, monthName) + 1
+		parts.set('M', name(12, monthName)+1)
 	case f.letter == 'E':
-		name(7, weekdayName)
-	case f.letter == 'a':
-		if r.take("PM") {
-			parts['a'] = 1
+		parts.set('E', name(7, weekdayName))
+	case f.letter == 'a' || f.letter == 'G':
+		words := map[rune][2]string{'a': {"AM", "PM"}, 'G': {"AD", "BC"}}[f.letter]
+		if parts.set(f.letter, 0); r.take(words[1]) {
+			parts.set(f.letter, 1)
 		} else {
-			r.check(r.take("AM"))
-		}
-	case f.letter == 'G':
-		if r.take("BC") {
-			parts['G'] = 1
-		} else {
-			r.check(r.take("AD"))
+			r.check(r.take(words[0]))
 		}
 	default:
-		parts['Z'] = r.javaZone(f)
+		parts.set('Z', r.javaZone(f))
 	}
 }
 
-// javaZone reads Z, +01, +0100 or +01:00 for the letter X, and otherwise +0100, GMT+01:00 or a name.
+// javaZone reads Z, +01, +0100 or +01:00 for the letter X, and otherwise +0100, GMT+1:00 or a name of RFC 822.
 func (r *dateReader) javaZone(f dateField) int {
-	size := len("+0100")
-	if f.letter == 'X' {
-		if r.take("Z") {
+	least, colon, minutes := 2, f.letter == 'X' && f.count == 3, f.letter != 'X' || f.count > 1
+	signed := func() bool { return strings.HasPrefix(r.rest, "+") || strings.HasPrefix(r.rest, "-") }
+	switch {
+	case f.letter == 'X' && strings.HasPrefix(r.rest, "Z"):
+		r.rest = r.rest[1:]
+		return 0
+	case f.letter == 'X' || signed():
+	case r.take("GMT"):
+		if least, colon = 1, true; !signed() {
 			return 0
 		}
-		size = [...]int{len("+01"), len("+0100"), len("+01:00")}[min(f.count, 3)-1]
-	} else if zone, named := r.zoneName(); named {
-		offset, _ := r.zoneOffset()
-		return zone + offset
+	default:
+		before := len(r.rest)
+		zone, named := r.zoneName()
+		r.check(named && before-len(r.rest) == len("UTC"))
+		return zone
 	}
-	head := &dateReader{rest: r.rest[:min(size, len(r.rest))]}
-	r.check(len(head.rest) == size && strings.Contains(head.rest, ":") == (size == len("+01:00")))
-	r.rest = r.rest[len(head.rest):]
-	offset, ok := head.zoneOffset()
-	r.check(ok && !head.failed && head.rest == "")
-	return offset
+	digits := func(least, limit int) int {
+		head := r.rest[:min(2, len(r.rest))]
+		head = head[:len(head)-len(strings.TrimLeftFunc(head, isDigit))]
+		n, _ := strconv.Atoi(head) // zero when there are none
+		r.rest = r.rest[len(head):]
+		r.check(len(head) >= least && n < limit)
+		return n
+	}
+	sign := 1
+	if r.take("-") {
+		sign = -1
+	} else {
+		r.check(r.take("+"))
+	}
+	offset := 60 * digits(least, 24)
+	if minutes {
+		r.check(!colon || r.take(":"))
+		offset += digits(2, 60)
+	}
+	return sign * offset
 }
 
-func (r *dateReader) number(f dateField, room int, parts map[rune]int) {
+func (r *dateReader) number(f dateField, room int, parts *javaFields) {
 	size := room - len(strings.TrimLeftFunc(strings.TrimPrefix(r.rest[:room], "-"), isDigit))
 	written := r.rest[:size]
 	long, err := strconv.ParseInt(written, 10, 64)
@@ -235,92 +251,30 @@ func (r *dateReader) number(f dateField, room int, parts map[rune]int) {
 	r.rest = r.rest[size:]
 	switch n := int(int32(long)); f.letter {
 	case 'y', 'Y':
-		if parts['y'] = n; f.count <= 2 && size == 2 && n >= 0 {
-			parts['y'] = 1950 + (n+50)%100 // Java's window of a hundred years moves with the clock
+		if f.count <= 2 && size == 2 && n >= 0 {
+			n = 1950 + (n+50)%100 // Java's window of a hundred years moves with the clock
 		}
+		parts.set(f.letter, n)
 	case 'L':
-		parts['M'] = n
-	case 'D':
-		parts['M'], parts['d'] = 1, n
-	case 'h', 'k', 'K':
-		if parts['H'] = n; f.letter == 'h' && n == 12 || f.letter == 'k' && n == 24 {
-			parts['H'] = 0
+		parts.set('M', n)
+	case 'u':
+		if n < 1 || n > 7 {
+			n-- // Java then takes it as its own number of a weekday, in which Sunday is 1
 		}
+		parts.set('E', n)
+	case 'h':
+		parts.set('K', zeroFor(12, n))
+	case 'k':
+		parts.set('H', zeroFor(24, n))
 	default:
-		parts[f.letter] = n
+		parts.set(f.letter, n)
 	}
 }
 
-func formatJavaNumber(c call) (xdm.Sequence, error) {
-	chars, _ := unquote(c.text(1))
-	positive, rest, ok := readJavaNumberPattern(chars)
-	negative, _, _ := readJavaNumberPattern(rest)
-	if !ok {
-		return nil, badJavaPattern(c.text(1))
+// zeroFor reads the last hour of a clock that counts from 1 as the first of one that counts from 0.
+func zeroFor(last, hour int) int {
+	if hour == last {
+		return 0
 	}
-	p, n := positive, xdm.Number(xdm.DoubleValue(c.double(0)*float64(positive.scale)))
-	if math.Signbit(n.Float64()) {
-		if p.prefix = "-" + p.prefix; len(rest) > 0 && (negative.prefix != positive.prefix || negative.suffix != positive.suffix) {
-			p.prefix, p.suffix = negative.prefix, negative.suffix
-		}
-	}
-	places := p.maxFraction
-	if p.scale = 1; p.minExponent > 0 && n.Sign() != 0 && n.Rat() != nil {
-		places += p.scaling - 1 - int(math.Floor(log10(math.Abs(n.Float64()))))
-	}
-	n = xdm.Round(n, int64(places), xdm.HalfEven) // on the exact binary value
-	if n.Sign() == 0 && p.minFraction == 0 {
-		p.minInteger = max(p.minInteger, 1)
-	}
-	format := xdm.NewDecimalFormat()
-	format.ExponentSeparator, format.Infinity = 'E', "∞"
-	return textOr(p.format(n, format))
-}
-
-// readJavaNumberPattern reads a pattern up to its semicolon.
-func readJavaNumberPattern(chars []patternChar) (p numberPicture, rest []patternChar, ok bool) {
-	var affixes [2][]rune
-	var active []rune
-	p.scale = 1
-	for i, c := range chars {
-		if !c.quoted && c.char == ';' {
-			rest = chars[i+1:]
-			break
-		}
-		if !c.quoted && (strings.ContainsRune("#0,.", c.char) || c.char == 'E' && len(active) > 0 && affixes[1] == nil) {
-			active = append(active, c.char)
-			continue
-		}
-		if scale := map[rune]int{'%': 100, '‰': 1000}[c.char]; !c.quoted && scale > 0 {
-			p.scale = scale
-		}
-		affixes[min(len(active), 1)] = append(affixes[min(len(active), 1)], c.char)
-	}
-	p.prefix, p.suffix = string(affixes[0]), string(affixes[1])
-	if len(chars) == 0 {
-		return numberPicture{scale: 1, maxFraction: 340, integerGrouping: grouping{at: map[int]rune{3: ','}, every: 3}}, nil, true
-	}
-	if strings.HasSuffix(string(active), ".") { // the point is then always shown
-		p.suffix = "." + p.suffix
-	}
-	return p, rest, p.readJavaDigits(string(active))
-}
-
-func (p *numberPicture) readJavaDigits(active string) bool {
-	mantissa, exponent, scientific := strings.Cut(active, "E")
-	whole, fraction, point := strings.Cut(mantissa, ".")
-	if i := strings.LastIndexByte(whole, ','); i >= 0 {
-		size := len(whole) - i - 1
-		p.integerGrouping = grouping{at: map[int]rune{size: ','}, every: size}
-	}
-	p.minInteger, p.minFraction, p.maxFraction = strings.Count(whole, "0"), strings.Count(fraction, "0"), len(fraction)
-	if point && !strings.Contains(mantissa, "0") { // "#.##" means "0.##", and ".##" means ".0#"
-		if p.minInteger = min(len(whole), 1); whole == "" {
-			p.minFraction = min(len(fraction), 1)
-		}
-	}
-	p.scaling, p.minExponent = p.minInteger, len(exponent)
-	digits := strings.ReplaceAll(whole, ",", "") + "." + fraction
-	return strings.Trim(strings.Trim(digits, "#"), "0") == "." && !strings.HasSuffix(whole, ",") &&
-		(!scientific || exponent != "" && strings.Trim(exponent, "0") == "")
+	return hour
 }
