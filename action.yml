@@ -34,7 +34,7 @@ runs:
     - name: Build xqtc at the action's own commit
       shell: bash
       env: { CGO_ENABLED: "0" }
-      run: go build -C "$GITHUB_ACTION_PATH" -o "$RUNNER_TEMP/xqtc-bin/" ./cmd/xqtc
+      run: go build -C "$GITHUB_ACTION_PATH" -trimpath -o "$RUNNER_TEMP/xqtc-bin/" ./cmd/xqtc
 
     - name: Check
       id: check

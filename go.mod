@@ -2,6 +2,8 @@ module github.com/xqtc/xqtc
 
 go 1.26.0
 
+ignore ./editors/vscode/node_modules
+
 require (
 	github.com/antchfx/xpath v1.4.1
 	github.com/bmatcuk/doublestar/v4 v4.10.7

@@ -1,5 +1,5 @@
 // Installs the packed extension in code-server, and uses it in Chromium. Both must be on the PATH.
-// XQTC_SCREENSHOTS names a folder for a picture of the editor.
+// XQTC_SCREENSHOTS names a folder for a picture of the editor and, after a failure, its logs.
 
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
@@ -95,6 +95,7 @@ void test("the installed extension shows a fault beside its counter-example, and
     assert.match(readFileSync(join(project, "sleeve-leaks.xq"), "utf8"), /\{ \$cd\/Title, \$cd\/Artist, /);
   } catch (error) {
     await shoot("failure.png");
+    if (process.env.XQTC_SCREENSHOTS) cpSync(join(home, "data/logs"), join(process.env.XQTC_SCREENSHOTS, "logs"), { recursive: true });
     throw error;
   }
 });
