@@ -43,8 +43,12 @@ func (f *javaFields) day() time.Time {
 	if v['G'] == 1 {
 		year = 1 - year
 	}
-	date := func(year, month, day int) time.Time { return time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC) }
-	inWeek := func(first time.Time, week int) time.Time { return first.AddDate(0, 0, 7*(week-1)+weekday-int(first.Weekday())) }
+	date := func(year, month, day int) time.Time {
+		return time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
+	}
+	inWeek := func(first time.Time, week int) time.Time {
+		return first.AddDate(0, 0, 7*(week-1)+weekday-int(first.Weekday()))
+	}
 	if at['Y'] > at['y'] { // so YYYY-MM-dd gives the first Sunday of the year's weeks, whatever the month and the day
 		return inWeek(date(v['Y'], 1, 1), v['w'])
 	}
