@@ -12,6 +12,7 @@ import (
 	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/check/internal/inferred/tree"
 	"github.com/xqtc/xqtc/check/internal/inferred/write"
+	"github.com/xqtc/xqtc/infer"
 	"github.com/xqtc/xqtc/internal/setup/load"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/internal/types/grammar"
@@ -49,9 +50,10 @@ type inferrer struct {
 	ctx      context.Context
 	problem  *problem.Problem
 	language string
+	written  *grammar.Grammar // the schema of the input, as it was read back
 }
 
-func inferSchema(ctx context.Context, stages []string, language string, opts Options, infer func(*inferrer) error) (*Schema, error) {
+func inferSchema(ctx context.Context, stages []string, language string, opts Options, work func(*inferrer) error) (*Schema, error) {
 	if !slices.Contains([]string{"rng", "rnc", "xsd"}, language) {
 		return nil, fmt.Errorf("%q is no schema language that xqtc writes; name rng, rnc or xsd", language)
 	}
@@ -67,7 +69,7 @@ func inferSchema(ctx context.Context, stages []string, language string, opts Opt
 		in.Lost = append(in.Lost, loaded.Gaps[0].Message)
 		return &in.Schema, nil
 	}
-	if err := errors.Join(infer(in), ctx.Err()); err != nil {
+	if err := errors.Join(work(in), ctx.Err()); err != nil {
 		return nil, err
 	}
 	return &in.Schema, nil
@@ -113,35 +115,47 @@ type unwritable struct{ cause string }
 
 func (u unwritable) Error() string { return "a schema that its language allows: " + u.cause }
 
-// result describes the last stage's result, after each stage has been given that of the one before.
-func (in *inferrer) result() error {
-	p := *in.problem
+// resultOf describes the last stage's result, after each stage has been given that of the one before. It is nil if it cannot.
+func (in *inferrer) resultOf(p problem.Problem) (g *grammar.Grammar) {
 	p.Output = anyElement()
 	pr := newProver(in.ctx, &p)
-	var g *grammar.Grammar
-	for i := range p.Stages() {
+	for i := 0; i <= len(p.Then) && (g == nil || len(g.Start) > 0); i++ {
 		s := pr.addStage(pr.written, i, stageOf(&p, i, g))
 		if s == nil {
 			return nil
 		}
 		if gap := pr.inferResult(s); gap != nil {
-			in.Lost = append(in.Lost, fmt.Sprintf("%s: `%s` %s", gap.Span, gap.Span.Excerpt(), gap.Reason))
+			in.Lost = append(in.Lost, inexactAt(gap))
 			return nil
 		}
-		if g = s.result; len(g.Start) == 0 {
-			in.Verdict = Invalid
-			return nil
-		}
+		g = s.result
+	}
+	return g
+}
+
+func inexactAt(gap *infer.Gap) string {
+	return fmt.Sprintf("%s: `%s` %s", gap.Span, gap.Span.Excerpt(), gap.Reason)
+}
+
+// result writes the grammar of the result, and keeps it unless a result is seen not to fit.
+func (in *inferrer) result() error {
+	p := *in.problem
+	g := in.resultOf(p)
+	if g == nil {
+		return nil
+	} else if len(g.Start) == 0 {
+		in.Verdict = Invalid
+		return nil
 	}
 	b := tree.NewBuilder()
-	root := b.Read(btt.NewUniverse([]btt.Input{{Grammar: g}}).Input(0), true)
+	root := b.Read(btt.NewUniverse([]btt.Input{{Grammar: g}}).Input(0), tree.ReadOptions{})
 	out := in.write(b, root, write.Options{Original: g, Wider: true})
 	written, err := readBack(out)
 	if refusal, ok := errors.AsType[unwritable](err); ok {
 		in.Lost = append(in.Lost, refusal.Error())
 	} else if written != nil {
 		p.Output = &problem.Output{Grammar: written, Roots: written.Start}
-		if i := slices.IndexFunc(prove(in.ctx, &p, Options{}).Findings, breaksOutput); i < 0 {
+		if !slices.ContainsFunc(prove(in.ctx, &p, Options{}).Findings, breaksOutput) {
 			in.accept(out)
 		} else {
 			in.Lost = append(in.Lost, "a schema that every result fits")

@@ -13,7 +13,6 @@ import (
 	"github.com/xqtc/xqtc/check/internal/witness"
 	"github.com/xqtc/xqtc/infer"
 	"github.com/xqtc/xqtc/internal/setup/problem"
-	"github.com/xqtc/xqtc/internal/types/grammar"
 	"github.com/xqtc/xqtc/logic"
 )
 
@@ -26,19 +25,21 @@ type violation struct {
 
 // A caution gives up some safe documents, for a schema that is likelier to be proved.
 type caution struct {
-	noXsiType, bare, ordered bool
-	lost                     string
+	tree.ReadOptions
+	bare bool
+	lost string
 }
 
 // cautions are tried in turn.
 var cautions = []caution{
 	{},
 	{bare: true},
-	{bare: true, noXsiType: true, lost: "xsi:type"},
-	{bare: true, noXsiType: true, ordered: true, lost: "xsi:type, and that some children may come in any order"},
+	{tree.ReadOptions{Orders: true}, true, ""},
+	{tree.ReadOptions{NoXsiType: true}, true, "xsi:type"},
+	{tree.ReadOptions{NoXsiType: true, OneOrder: true}, true, "xsi:type, and that some children may come in any order"},
 }
 
-// input narrows the schema of the one input by each violation, and keeps the first result with which the query is proved.
+// input infers the schema of the one input. A pipeline is taken as one query or, failing that, stage by stage.
 func (in *inferrer) input() error {
 	p := *in.problem
 	if len(p.Inputs) != 1 || p.Inputs[0].Grammar == nil {
@@ -47,18 +48,61 @@ func (in *inferrer) input() error {
 	if len(p.Conditions) > 0 {
 		p.Conditions, in.Notes = nil, append(in.Notes, "the schema neither states nor relies on the input's rules and assumptions")
 	}
+	if err := in.narrow(p); err != nil || in.Verdict != Unknown || len(p.Then) == 0 {
+		return err
+	}
+	return in.backwards(p)
+}
+
+// backwards infers the safe inputs of the last stage, among the results of the others. Those must then give only such.
+func (in *inferrer) backwards(p problem.Problem) error {
+	front := p
+	front.Then = p.Then[:len(p.Then)-1]
+	between := in.resultOf(front)
+	if between == nil || len(between.Start) == 0 {
+		return nil
+	}
+	last := &inferrer{Schema: Schema{Verdict: Unknown}, ctx: in.ctx, problem: stageOf(&p, len(p.Then), between), language: "rng"}
+	if len(last.problem.Inputs) != 1 {
+		return nil
+	}
+	if err := last.input(); err != nil || last.Verdict != Valid {
+		return err
+	}
+	front.Output = &problem.Output{Grammar: last.written, Roots: last.written.Start}
+	first := &inferrer{Schema: Schema{Verdict: Unknown, Notes: in.Notes}, ctx: in.ctx, problem: &front, language: in.language}
+	if err := first.input(); err != nil || first.Verdict != Valid {
+		return err
+	}
+	in.Schema, in.written = first.Schema, first.written
+	in.Lost, in.Refused = append(in.Lost, last.Lost...), ""
+	in.findRefused()
+	return nil
+}
+
+// narrow takes each violation out of the input's schema, and keeps the first result with which the query is proved.
+func (in *inferrer) narrow(p problem.Problem) error {
 	s, violations := in.violations(&p)
 	if s == nil {
 		return nil
 	}
+	if slices.ContainsFunc(violations, func(v violation) bool {
+		return v.gap == nil && s.solver.Solve(in.ctx, s.builder.Not(v.formula), briefSolve).NoModel()
+	}) {
+		in.Verdict = Invalid
+		in.findRefused()
+		return nil
+	}
 	var tried [][]write.File
-	for _, c := range cautions {
+	for i, c := range cautions {
+		before := in.Lost
 		narrowed, err := in.narrowed(s, violations, c)
 		if narrowed == nil {
 			return err
 		}
 		out := in.write(narrowed.Builder, narrowed.Root, write.Options{Original: p.Inputs[0].Grammar, Bare: c.bare})
-		if slices.ContainsFunc(tried, func(files []write.File) bool { return slices.Equal(files, out.Files) }) {
+		if i > 0 && narrowed.Root.Op == tree.None || slices.ContainsFunc(tried, func(f []write.File) bool { return slices.Equal(f, out.Files) }) {
+			in.Lost = before
 			continue
 		}
 		tried = append(tried, out.Files)
@@ -66,6 +110,7 @@ func (in *inferrer) input() error {
 			return err
 		}
 	}
+	in.findRefused()
 	return nil
 }
 
@@ -74,7 +119,6 @@ func (in *inferrer) violations(p *problem.Problem) (best *stage, fewest []violat
 	forms := []*problem.Problem{p}
 	if len(p.Then) > 0 {
 		if forms[0] = composed(p); forms[0] == nil {
-			in.Lost = append(in.Lost, "a pipeline whose later stages declare variables")
 			return nil, nil
 		}
 	}
@@ -120,7 +164,7 @@ func (in *inferrer) unproved(s *stage) (open []violation) {
 func (in *inferrer) narrowed(s *stage, violations []violation, c caution) (*narrow.Schema, error) {
 	b, universe := tree.NewBuilder(), s.analysis.Universe
 	n := &narrow.Schema{
-		Builder: b, Universe: universe, Root: b.Read(universe.Input(0), !c.noXsiType), Independent: in.language == "xsd", Ordered: c.ordered,
+		Builder: b, Universe: universe, Root: b.Read(universe.Input(0), c.ReadOptions), Independent: in.language == "xsd",
 	}
 	if in.Lost = nil; c.lost != "" {
 		in.Lost = []string{c.lost}
@@ -134,7 +178,7 @@ func (in *inferrer) narrowed(s *stage, violations []violation, c caution) (*narr
 			return nil, err
 		}
 		if v.gap != nil && n.Root != before {
-			in.Lost = append(in.Lost, fmt.Sprintf("%s: `%s` %s", v.gap.Span, v.gap.Span.Excerpt(), v.gap.Reason))
+			in.Lost = append(in.Lost, inexactAt(v.gap))
 		}
 	}
 	for _, lost := range n.Lost {
@@ -150,7 +194,7 @@ func (in *inferrer) verify(p problem.Problem, out write.Output, root *tree.Patte
 		if len(in.Lost) == 0 {
 			in.Verdict = Invalid
 		}
-		in.findRefused(nil)
+		in.findRefused()
 		return true, nil
 	}
 	written, err := readBack(out)
@@ -172,7 +216,8 @@ func (in *inferrer) verify(p problem.Problem, out write.Output, root *tree.Patte
 	}
 	in.accept(out)
 	in.listChanges(root)
-	in.findRefused(written)
+	in.written = written
+	in.findRefused()
 	return true, nil
 }
 
@@ -188,12 +233,13 @@ func (in *inferrer) listChanges(root *tree.Pattern) {
 	}
 }
 
-// findRefused looks for a document on which the query passes, and that a schema, or the lack of one, refuses.
-func (in *inferrer) findRefused(written *grammar.Grammar) {
-	if len(in.Lost) == 0 && written != nil {
-		return
+// findRefused looks for a document on which the query passes, and that the schema, or the lack of one, refuses.
+func (in *inferrer) findRefused() {
+	written, budget := in.written, searchBudget/2
+	if len(in.Lost) == 0 {
+		budget = briefSearch
 	}
-	for trial := range witness.New(in.problem).Search(in.ctx, searchBudget/2) {
+	for trial := range witness.New(in.problem).Search(in.ctx, budget) {
 		if trial.Outcome != witness.Passes || in.Refused != "" && len(trial.Texts[0]) >= len(in.Refused) {
 			continue
 		}
@@ -203,5 +249,8 @@ func (in *inferrer) findRefused(written *grammar.Grammar) {
 	}
 	if in.Refused != "" && in.Verdict == Invalid {
 		in.Verdict = Unknown
+	}
+	if in.Refused != "" && len(in.Lost) == 0 {
+		in.Lost = []string{"which documents are safe"}
 	}
 }

@@ -6,8 +6,12 @@ import (
 	"strings"
 
 	"github.com/xqtc/xqtc/check/internal/inferred/tree"
+	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 )
+
+// longestType is the most characters that a change spends on a type.
+const longestType = 120
 
 // changes says in words how new content differs from that of a form. What changed inside a child is that child's to say.
 func (n *narrower) changes(f *tree.Form, now *tree.Pattern) (changes []tree.Change) {
@@ -90,7 +94,7 @@ func counted(least, most, mostBefore int) string {
 func narrowing(name string, before []*tree.Pattern, now *tree.Pattern) (texts []string) {
 	if now.Op != tree.Child {
 		if spec, _ := tree.Spec(now, false); spec != nil && now.Lang != tree.Values(now.Op, now.Node) {
-			texts = append(texts, name+" must be "+tree.Describe(spec))
+			texts = append(texts, name+" must be "+source.Shorten(tree.Describe(spec), longestType))
 		}
 		return texts
 	}

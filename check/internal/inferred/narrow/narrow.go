@@ -5,8 +5,9 @@
 // lead to the same place is kept as it was written.
 //
 // The invariant: the result admits only documents of the original. It admits all those of which the formula is
-// false, unless Lost says what it could not express. Text between elements is followed only where the formula
-// does not look backwards, so the caller proves the query against the result before it trusts it.
+// false, unless Lost says what it could not express. But an interleave is read in the order in which it is
+// written, and text between elements is followed only where the formula does not look backwards. So the caller
+// proves the query with the result before it trusts it.
 package narrow
 
 import (
@@ -25,7 +26,7 @@ import (
 var ErrTooLarge = errors.New("the condition is too large to be written as a schema")
 
 // mostSteps bounds the work for one formula.
-const mostSteps = 2_000_000
+const mostSteps = 500_000
 
 // A Schema is the type of one input document, as narrow as it has been made so far.
 type Schema struct {
@@ -33,8 +34,7 @@ type Schema struct {
 	Lost []tree.Change // the conditions for which safe documents had to be given up
 
 	// Independent keeps attributes independent of each other and of the content, as XSD does.
-	// Ordered gives the members of an interleave the order in which they were declared, if the formula reads them.
-	Independent, Ordered bool
+	Independent bool
 
 	Builder  *tree.Builder
 	Universe *btt.Universe // it has that one input
@@ -51,7 +51,7 @@ type narrower struct {
 	names    []xmltree.Name // those that the formula mentions
 
 	moved     map[moveKey][]move
-	looksBack map[*logic.Formula][]*logic.Formula
+	looksBack map[variable][]*logic.Formula // by the role of the successor that looks
 	pasts     map[string]*past
 	gaps      map[gap]*gap
 	narrowed  map[question]*tree.Form
@@ -87,7 +87,7 @@ func (s *Schema) Exclude(ctx context.Context, b *logic.Builder, violation *logic
 	}()
 	n := &narrower{
 		Schema: s, ctx: ctx, b: s.Builder, formulas: b, at: at, diagrams: diagrams{map[bdd]*bdd{}, map[[3]*bdd]*bdd{}},
-		moved: map[moveKey][]move{}, looksBack: map[*logic.Formula][]*logic.Formula{}, pasts: map[string]*past{}, gaps: map[gap]*gap{},
+		moved: map[moveKey][]move{}, looksBack: map[variable][]*logic.Formula{}, pasts: map[string]*past{}, gaps: map[gap]*gap{},
 		narrowed: map[question]*tree.Form{}, same: map[content]*tree.Form{}, inhabitants: newInhabitants(),
 	}
 	violation = n.survey(violation)
@@ -97,7 +97,7 @@ func (s *Schema) Exclude(ctx context.Context, b *logic.Builder, violation *logic
 			roots = append(roots, n.words(s.Root, root, n.accepts))
 		}
 	}
-	s.Root = n.b.Choice(roots...)
+	s.Root = n.b.Minimal(n.b.Choice(roots...))
 	return nil
 }
 

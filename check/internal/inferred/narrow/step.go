@@ -74,7 +74,7 @@ func (n *narrower) moves(l letter, q state) []move {
 	for grown := true; grown; {
 		grown = false
 		for side, role := range []role{below, after} {
-			for _, f := range n.askedBack(support(role, s.functions()...), backward[side]) {
+			for _, f := range n.askedBack(support(role, s.functions()...), side) {
 				if s.answers[side][f] == nil {
 					s.answers[side][f], grown = r.truth(f), true
 				}
@@ -99,24 +99,21 @@ func (s step) functions() []*bdd {
 	return slices.Concat([]*bdd{s.goal}, s.answers[0].functions(), s.answers[1].functions())
 }
 
-// askedBack returns the formulas that may be asked, by a backward move, on behalf of some variables.
-func (n *narrower) askedBack(variables []variable, back logic.Dir) (asked []*logic.Formula) {
+// askedBack returns the formulas that one successor may ask of a node, on behalf of some variables.
+func (n *narrower) askedBack(variables []variable, side int) (asked []*logic.Formula) {
 	for _, v := range variables {
-		moves, known := n.looksBack[v.f]
+		key := variable{below + role(side), v.f}
+		found, known := n.looksBack[key]
 		if !known {
 			logic.Walk(v.f, func(f *logic.Formula) bool {
-				if n.spend(); (f.Op() == logic.OpMove || f.Op() == logic.OpBox) && slices.Contains(backward[:], f.Dir()) {
-					moves = append(moves, f)
+				if f.Op() == logic.OpMove && f.Dir() == backward[side] {
+					found = added(found, n.formulas.True(), n.positive(f.Body()))
 				}
 				return true
 			})
-			n.looksBack[v.f] = moves
+			n.looksBack[key] = found
 		}
-		for _, m := range moves {
-			if m.Dir() == back {
-				asked = append(asked, n.positive(m.Body()), n.formulas.True())
-			}
-		}
+		asked = added(asked, found...)
 	}
 	return asked
 }
@@ -314,7 +311,7 @@ func (r *reading) state(goal *bdd, s step, side int) state {
 		return r.replace(f, func(v variable) *bdd { return r.diagrams.variable(variable{here, v.f}) })
 	}
 	q, p, key := state{goal: moved(goal)}, &past{backward[side], answers{}}, fmt.Sprint(side)
-	for _, f := range r.askedBack(support(here, q.goal), p.back) {
+	for _, f := range r.askedBack(support(here, q.goal), side) {
 		p.answers[f] = moved(s.answers[side][f])
 	}
 	for _, f := range p.answers.keys() {

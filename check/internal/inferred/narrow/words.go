@@ -33,9 +33,6 @@ func (n *narrower) words(p *tree.Pattern, q state, wanted func(state) bool) *tre
 	case tree.Children:
 		return n.children(p, q)
 	case tree.Sequence, tree.Interleave:
-		if n.Ordered {
-			return n.row(tree.Sequence, p.Items, q, wanted)
-		}
 		return n.row(p.Op, p.Items, q, wanted)
 	case tree.Repeat:
 		return n.repeat(p, q, wanted)
@@ -82,19 +79,23 @@ func (n *narrower) child(p *tree.Pattern, q state, wanted func(state) bool) *tre
 
 // wildcard keeps the attributes that leave the goal as it is. With report set, it says if the others could have been safe.
 func (n *narrower) wildcard(p *tree.Pattern, q state, report bool) *tree.Pattern {
-	lang := p.Lang
+	names, lang := p.Names, p.Lang
 	for _, e := range n.edges(p, q) {
-		if e.next.goal != q.goal && e.next.goal != always {
+		switch {
+		case e.next.goal == q.goal || e.next.goal == always:
+		case p.Names.Minus(e.names).IsEmpty():
 			lang = strlang.Minus(lang, e.lang)
+		default:
+			names = names.Minus(e.names)
 		}
 		if report && e.next.goal != q.goal && e.next.goal != never {
 			n.lose("a condition on attributes of any name")
 		}
 	}
-	if lang.IsEmpty() {
+	if lang.IsEmpty() || names.IsEmpty() {
 		return n.b.Empty
 	}
-	return n.b.Value(p, p.Names, lang)
+	return n.b.Value(p, names, lang)
 }
 
 // children returns the content that is accepted whatever its text, and then what is accepted with less text.

@@ -1,15 +1,23 @@
 package tree
 
 import (
+	"slices"
+
 	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
-// Read returns the pattern of the root element of a document. Unless xsiType is
-// set, it leaves out the forms with xsi:type of each element that has others.
-func (b *Builder) Read(document *btt.Node, xsiType bool) *Pattern {
-	r := &reader{Builder: b, forms: map[*btt.Node]*Form{}, xsiType: xsiType}
+// ReadOptions say how a schema is read.
+type ReadOptions struct {
+	Orders    bool // write a small interleave as a choice of its orders
+	OneOrder  bool // keep only the order in which an interleave is written
+	NoXsiType bool // leave out the forms with xsi:type of each element that has others
+}
+
+// Read returns the pattern of the root element of a document.
+func (b *Builder) Read(document *btt.Node, opts ReadOptions) *Pattern {
+	r := &reader{Builder: b, ReadOptions: opts, forms: map[*btt.Node]*Form{}}
 	var roots []*Pattern
 	for _, o := range document.Children() {
 		if o.Node.Kind == xmltree.Element {
@@ -21,15 +29,15 @@ func (b *Builder) Read(document *btt.Node, xsiType bool) *Pattern {
 
 type reader struct {
 	*Builder
-	forms   map[*btt.Node]*Form
-	xsiType bool
+	forms map[*btt.Node]*Form
+	ReadOptions
 }
 
 func (r *reader) child(parent *btt.Node, e *grammar.Element) *Pattern {
 	var forms []*Form
 	for _, o := range parent.Children() {
 		n := o.Node
-		if n.Element == e && (r.xsiType || n.Shape.XsiType.Local == "" || len(forms) == 0 || forms[0].Node.Shape.XsiType.Local != "") {
+		if n.Element == e && (!r.NoXsiType || n.Shape.XsiType.Local == "" || len(forms) == 0 || forms[0].Node.Shape.XsiType.Local != "") {
 			forms = append(forms, r.form(n))
 		}
 	}
@@ -84,11 +92,66 @@ func (r *reader) pattern(n *btt.Node, p *grammar.Pattern, done map[*grammar.Patt
 	case grammar.Sequence:
 		done[p] = r.Sequence(items...)
 	case grammar.Interleave:
-		done[p] = r.Join(Interleave, items...)
+		done[p] = r.interleave(items)
 	case grammar.Repeat:
 		done[p] = r.Repeat(items[0], p.Min, p.Max)
 	default:
 		done[p] = r.None
 	}
 	return done[p]
+}
+
+// mostShuffled is the most members of an interleave whose orders are written out.
+const mostShuffled = 5
+
+func (r *reader) interleave(items []*Pattern) *Pattern {
+	if i := slices.Index(items, r.Text); i >= 0 {
+		return r.Join(Interleave, r.Text, r.interleave(slices.Delete(slices.Clone(items), i, i+1)))
+	}
+	whole := r.Join(Interleave, items...)
+	_, most := whole.Count(func(p *Pattern) bool { return p.Op == Child })
+	switch {
+	case r.OneOrder:
+		return r.Sequence(items...)
+	case r.Orders && most != Unbounded && most <= mostShuffled && !whole.Holds(Text):
+		return r.orders(whole)
+	}
+	return whole
+}
+
+// orders writes a pattern with few words as a choice, by the element that comes first.
+func (r *reader) orders(p *Pattern) *Pattern {
+	var parts, seen []*Pattern
+	p.Walk(func(child *Pattern) {
+		if child.Op == Child && !slices.Contains(seen, child) {
+			seen, parts = append(seen, child), append(parts, r.Sequence(child, r.orders(r.after(p, child))))
+		}
+	})
+	if p.Nullable() {
+		parts = append(parts, r.Empty)
+	}
+	return r.Choice(parts...)
+}
+
+// after returns what may follow a child at the start of a pattern.
+func (r *reader) after(p, child *Pattern) *Pattern {
+	if p == child {
+		return r.Empty
+	}
+	var parts []*Pattern
+	for i, item := range p.Items {
+		switch rest := r.after(item, child); p.Op {
+		case Repeat:
+			parts = append(parts, r.Sequence(rest, r.Repeat(item, max(p.Min-1, 0), p.Max-1)))
+		case Interleave:
+			parts = append(parts, r.Join(Interleave, slices.Concat(p.Items[:i], []*Pattern{rest}, p.Items[i+1:])...))
+		case Sequence:
+			if parts = append(parts, r.Sequence(append([]*Pattern{rest}, p.Items[i+1:]...)...)); !item.Nullable() {
+				return r.Choice(parts...)
+			}
+		default:
+			parts = append(parts, rest)
+		}
+	}
+	return r.Choice(parts...)
 }

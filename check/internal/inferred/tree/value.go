@@ -79,10 +79,12 @@ func candidates(base *datatype.Type, l *strlang.Lang) func(func(*datatype.Type) 
 			}
 		}
 		if numerals := strlang.Intersect(tokens, strlang.Decimals()); !numerals.IsEmpty() {
-			limits := bounds(numerals)
-			for _, t := range bases[:min(len(bases), 4)] {
-				if !offer(t, limits...) {
-					return
+			for _, digits := range []int{0, 2} {
+				limits := bounds(numerals, digits)
+				for _, t := range bases[:4] {
+					if !offer(t, limits...) {
+						return
+					}
 				}
 			}
 		}
@@ -101,7 +103,8 @@ func enumeration(l *strlang.Lang) (facets []datatype.Facet) {
 }
 
 func lengths(l *strlang.Lang) (facets []datatype.Facet) {
-	least, most := l.Lengths()
+	plain, _ := l.Plain()
+	least, most := plain.Lengths()
 	if least == 0 && !l.Has("") {
 		least = 1
 	}
@@ -114,21 +117,23 @@ func lengths(l *strlang.Lang) (facets []datatype.Facet) {
 	return facets
 }
 
-// bounds returns the whole numbers that enclose some numerals most closely, as facets.
-func bounds(numerals *strlang.Lang) (facets []datatype.Facet) {
+// bounds returns the numbers with so many fraction digits that enclose some numerals most closely, as facets.
+func bounds(numerals *strlang.Lang, digits int) (facets []datatype.Facet) {
+	scale := new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(digits)), nil)
 	for _, side := range []int64{-1, 1} {
+		number := func(n *big.Int) *big.Rat { return new(big.Rat).SetFrac(new(big.Int).Mul(n, big.NewInt(side)), scale) }
 		// beyond reports whether some numeral lies further out on this side than n does on the positive one.
 		beyond := func(n *big.Int) bool {
-			ends := []strlang.Bound{{Value: new(big.Rat).SetInt(new(big.Int).Mul(n, big.NewInt(side))), Open: true}, {}}
+			ends := []strlang.Bound{{Value: number(n), Open: true}, {}}
 			if side < 0 {
 				slices.Reverse(ends)
 			}
 			return !strlang.Disjoint(numerals, strlang.DecimalRange(ends[0], ends[1]))
 		}
 		if n, found := leastWithout(beyond); found {
-			n.Mul(n, big.NewInt(side))
-			name := map[int64]string{-1: "min", 1: "max"}[side] + map[bool]string{true: "Inclusive", false: "Exclusive"}[numerals.Has(n.String())]
-			facets = append(facets, datatype.Facet{Name: name, Value: n.String()})
+			limit := number(n).FloatString(digits)
+			name := map[int64]string{-1: "min", 1: "max"}[side] + map[bool]string{true: "Inclusive", false: "Exclusive"}[numerals.Has(limit)]
+			facets = append(facets, datatype.Facet{Name: name, Value: limit})
 		}
 	}
 	return facets

@@ -57,7 +57,7 @@ func (x *xsd) declare(e *tree.Element) *declared {
 	plain, concrete := of(xmltree.Name{}, false)
 	nilled, nillable := of(xmltree.Name{}, true)
 	d := &declared{own: &typed{record: plain, abstract: !concrete}, nillable: nillable || !concrete && e.Forms[0].Node.Element.Nil != nil && hasNil(e)}
-	if nilled.body = plain.body; nillable && concrete && nilled.key() != plain.key() && !x.Wider {
+	if nilled.body = plain.body; nillable && (concrete && nilled.key() != plain.key() || narrowsNil(e)) && !x.Wider {
 		d.nillable = false
 		x.lose("that %s may be nil", label)
 	}
@@ -77,6 +77,16 @@ func (x *xsd) declare(e *tree.Element) *declared {
 }
 
 const schemaNamespace = "http://www.w3.org/2001/XMLSchema"
+
+// narrowsNil reports whether only some spellings of xsi:nil are left.
+func narrowsNil(e *tree.Element) bool {
+	return slices.ContainsFunc(e.Forms, func(f *tree.Form) bool {
+		_, whole := f.Content.Count(func(p *tree.Pattern) bool {
+			return isXsi(use{Pattern: p}) && tree.Label(p.Names) == "nil" && p.Lang == p.Node.Value
+		})
+		return whole == 0
+	})
+}
 
 func hasNil(e *tree.Element) bool {
 	return slices.ContainsFunc(e.Forms, func(f *tree.Form) bool { return f.Node.Shape.Nil })
