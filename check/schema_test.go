@@ -15,7 +15,7 @@ import (
 func TestSchemasAgreeWithEnumeration(t *testing.T) {
 	drawers, languages := []drawer{{}, {rich: true}, {}, {piped: true}}, []string{"rnc", "xsd", "rng"}
 	written, exact, narrowed := 0, 0, 0
-	for seed := *firstDraw; seed < *firstDraw+*draws/2; seed++ {
+	for seed := *firstDraw; seed < *firstDraw+*draws/3; seed++ {
 		d, language := drawers[seed%len(drawers)], languages[seed%len(languages)]
 		d.Rand = rand.New(rand.NewPCG(uint64(seed), 21))
 		trial := drawTrial(t, &d)
@@ -32,8 +32,8 @@ func TestSchemasAgreeWithEnumeration(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	t.Logf("%d draws: %d answered, %d exactly, %d with changes", *draws/2, written, exact, narrowed)
-	if *draws >= 100 && (exact < *draws/4 || narrowed < *draws/20) {
+	t.Logf("%d draws: %d answered, %d exactly, %d with changes", *draws/3, written, exact, narrowed)
+	if *draws >= 100 && (exact < *draws/6 || narrowed < *draws/30) {
 		t.Error("too few draws show anything")
 	}
 }

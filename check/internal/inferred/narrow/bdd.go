@@ -40,6 +40,7 @@ func constant(truth bool) *bdd {
 type diagrams struct {
 	nodes  map[bdd]*bdd
 	chosen map[[3]*bdd]*bdd
+	work   func() // is called for each new result
 }
 
 func (d *diagrams) node(v variable, no, yes *bdd) *bdd {
@@ -68,6 +69,7 @@ func (d *diagrams) choose(test, yes, no *bdd) *bdd {
 	}
 	key := [3]*bdd{test, yes, no}
 	if d.chosen[key] == nil {
+		d.work()
 		top := test.variable
 		for _, f := range key {
 			if f.f != nil && f.before(top) {
@@ -91,6 +93,7 @@ func (d *diagrams) replace(f *bdd, by func(variable) *bdd) *bdd {
 	var visit func(f *bdd) *bdd
 	visit = func(f *bdd) *bdd {
 		if done[f] == nil {
+			d.work()
 			switch test := by(f.variable); test {
 			case always:
 				done[f] = visit(f.yes)

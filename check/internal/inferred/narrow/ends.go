@@ -90,6 +90,7 @@ func (n *narrower) ends(p *tree.Pattern, q state) []state {
 		n.spend()
 		found = n.findEnds(p, q)
 		n.ended[key] = found
+		need(len(found) <= mostStates)
 	}
 	return found
 }

@@ -25,8 +25,12 @@ import (
 // ErrTooLarge says that a condition takes more steps than are allowed.
 var ErrTooLarge = errors.New("the condition is too large to be written as a schema")
 
-// mostSteps bounds the work for one formula.
-const mostSteps = 500_000
+// Bounds on the work for one formula, on the states after one pattern, and on the parts that narrowing adds to one.
+const (
+	mostSteps  = 1_500_000
+	mostStates = 200
+	mostParts  = 2000
+)
 
 // A Schema is the type of one input document, as narrow as it has been made so far.
 type Schema struct {
@@ -52,7 +56,7 @@ type narrower struct {
 
 	moved     map[moveKey][]move
 	looksBack map[variable][]*logic.Formula // by the role of the successor that looks
-	pasts     map[string]*past
+	pasts     map[longer]*past
 	gaps      map[gap]*gap
 	narrowed  map[question]*tree.Form
 	same      map[content]*tree.Form
@@ -62,10 +66,15 @@ type narrower struct {
 type abort struct{ error }
 
 func (n *narrower) spend() {
-	if n.steps++; n.steps > mostSteps {
-		panic(abort{ErrTooLarge})
-	} else if n.steps%1024 == 0 && n.ctx.Err() != nil {
+	n.steps++
+	if need(n.steps <= mostSteps); n.steps%1024 == 0 && n.ctx.Err() != nil {
 		panic(abort{n.ctx.Err()})
+	}
+}
+
+func need(small bool) {
+	if !small {
+		panic(abort{ErrTooLarge})
 	}
 }
 
@@ -86,10 +95,11 @@ func (s *Schema) Exclude(ctx context.Context, b *logic.Builder, violation *logic
 		}
 	}()
 	n := &narrower{
-		Schema: s, ctx: ctx, b: s.Builder, formulas: b, at: at, diagrams: diagrams{map[bdd]*bdd{}, map[[3]*bdd]*bdd{}},
-		moved: map[moveKey][]move{}, looksBack: map[variable][]*logic.Formula{}, pasts: map[string]*past{}, gaps: map[gap]*gap{},
+		Schema: s, ctx: ctx, b: s.Builder, formulas: b, at: at, diagrams: diagrams{nodes: map[bdd]*bdd{}, chosen: map[[3]*bdd]*bdd{}},
+		moved: map[moveKey][]move{}, looksBack: map[variable][]*logic.Formula{}, pasts: map[longer]*past{}, gaps: map[gap]*gap{},
 		narrowed: map[question]*tree.Form{}, same: map[content]*tree.Form{}, inhabitants: newInhabitants(),
 	}
+	n.work = n.spend
 	violation = n.survey(violation)
 	var roots []*tree.Pattern
 	for _, document := range n.enter(s.Universe.Top(), state{goal: n.not(n.variable(variable{here, violation}))}) {
@@ -184,6 +194,7 @@ func (n *narrower) form(f *tree.Form, q state) *tree.Form {
 	narrow := n.b.NewForm(f.Node, f)
 	n.narrowed[key] = narrow
 	narrow.Content = n.gathered(n.words(n.spread(f.Content), q, n.accepts))
+	need(narrow.Content.Size() <= 2*f.Content.Size()+mostParts)
 	if narrow.Changes = slices.Concat(f.Changes, n.changes(f, narrow.Content)); narrow.Content == f.Content {
 		n.narrowed[key] = f
 	} else if twin := n.same[content{f.Node, narrow.Content}]; twin != nil {

@@ -106,6 +106,7 @@ func (a automaton) eliminated() *tree.Pattern {
 			for to := range row {
 				if to != k {
 					row[to] = b.Choice(row[to], b.Sequence(row[k], rows[k][to]))
+					need(row[to].Size() <= 10*mostParts)
 				}
 			}
 			row[k] = b.None

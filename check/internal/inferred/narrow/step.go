@@ -1,7 +1,6 @@
 package narrow
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 
@@ -26,6 +25,14 @@ var dead, satisfied = state{goal: never}, state{goal: always}
 type past struct {
 	back    logic.Dir
 	answers answers
+}
+
+// longer is a past with one more answer. Pasts are interned by it.
+type longer struct {
+	past   *past
+	back   logic.Dir
+	asked  *logic.Formula
+	answer *bdd
 }
 
 type answers map[*logic.Formula]*bdd
@@ -310,16 +317,17 @@ func (r *reading) state(goal *bdd, s step, side int) state {
 	moved := func(f *bdd) *bdd {
 		return r.replace(f, func(v variable) *bdd { return r.diagrams.variable(variable{here, v.f}) })
 	}
-	q, p, key := state{goal: moved(goal)}, &past{backward[side], answers{}}, fmt.Sprint(side)
+	q, p := state{goal: moved(goal)}, past{backward[side], answers{}}
 	for _, f := range r.askedBack(support(here, q.goal), side) {
 		p.answers[f] = moved(s.answers[side][f])
 	}
 	for _, f := range p.answers.keys() {
-		key += fmt.Sprintf(" %d %p", f.ID(), p.answers[f])
-	}
-	if len(p.answers) > 0 {
+		key := longer{q.past, p.back, f, p.answers[f]}
 		if r.pasts[key] == nil {
-			r.pasts[key] = p
+			r.pasts[key] = &past{p.back, answers{f: p.answers[f]}}
+			if q.past != nil {
+				maps.Copy(r.pasts[key].answers, q.past.answers)
+			}
 		}
 		q.past = r.pasts[key]
 	}

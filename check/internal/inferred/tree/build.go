@@ -1,9 +1,9 @@
 package tree
 
 import (
+	"encoding/binary"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
@@ -16,6 +16,7 @@ type Builder struct {
 
 	patterns map[patternKey]*Pattern
 	elements map[string]*Element
+	unions   map[[2]*Pattern]*Pattern
 	forms    int
 }
 
@@ -30,19 +31,20 @@ type patternKey struct {
 
 // NewBuilder returns a Builder.
 func NewBuilder() *Builder {
-	b := &Builder{patterns: map[patternKey]*Pattern{}, elements: map[string]*Element{}}
+	b := &Builder{patterns: map[patternKey]*Pattern{}, elements: map[string]*Element{}, unions: map[[2]*Pattern]*Pattern{}}
 	b.None, b.Empty, b.Text = b.intern(Pattern{Op: None}), b.intern(Pattern{Op: Empty}), b.intern(Pattern{Op: Text})
 	return b
 }
 
 func (b *Builder) intern(p Pattern) *Pattern {
-	var items strings.Builder
+	var items []byte
 	for _, item := range p.Items {
-		fmt.Fprint(&items, item.id, " ")
+		items = binary.AppendUvarint(items, uint64(item.id))
 	}
-	key := patternKey{p.Op, items.String(), p.Names.String(), p.Min, p.Max, p.Element, p.Lang, p.Node}
+	key := patternKey{p.Op, string(items), p.Names.String(), p.Min, p.Max, p.Element, p.Lang, p.Node}
 	if b.patterns[key] == nil {
 		p.id = len(b.patterns)
+		p.measure()
 		b.patterns[key] = &p
 	}
 	return b.patterns[key]
@@ -227,6 +229,15 @@ func (b *Builder) Choice(items ...*Pattern) *Pattern {
 
 // merged returns a pattern for p or q that is no Choice, or nil.
 func (b *Builder) merged(p, q *Pattern) *Pattern {
+	both, known := b.unions[[2]*Pattern{p, q}]
+	if !known {
+		both = b.merge(p, q)
+		b.unions[[2]*Pattern{p, q}] = both
+	}
+	return both
+}
+
+func (b *Builder) merge(p, q *Pattern) *Pattern {
 	body, least, most := Counted(p)
 	other, lo, hi := Counted(q)
 	switch {

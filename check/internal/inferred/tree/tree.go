@@ -6,6 +6,8 @@
 package tree
 
 import (
+	"slices"
+
 	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
@@ -43,7 +45,10 @@ type Pattern struct {
 	Names    xmltree.NameSet // of an Attribute or a Wildcard
 	Lang     *strlang.Lang   // the values of those, and of Data
 	Node     *btt.Node       // their type, or that of the text among Children
-	id       int
+
+	id, size int
+	holds    uint16
+	nullable bool
 }
 
 // An Element is some of the elements of one declaration.
@@ -69,13 +74,24 @@ type Change struct {
 }
 
 // Holds reports whether p has a part of some kind, outside its child elements.
-func (p *Pattern) Holds(ops ...Op) (found bool) {
-	p.Walk(func(part *Pattern) {
-		for _, op := range ops {
-			found = found || part.Op == op
+func (p *Pattern) Holds(ops ...Op) bool {
+	return slices.ContainsFunc(ops, func(op Op) bool { return p.holds&(1<<op) != 0 })
+}
+
+// Size returns the number of parts of p, when it is written out. It stops counting at a thousand million.
+func (p *Pattern) Size() int { return p.size }
+
+// measure works out what is asked of a pattern again and again.
+func (p *Pattern) measure() {
+	p.holds, p.size, p.nullable = 1<<p.Op, 1, p.Op != Child && p.Op != Attribute && p.Op != None && p.Op != Choice
+	for _, item := range p.Items {
+		p.holds, p.size = p.holds|item.holds, min(p.size+item.size, 1e9)
+		if p.Op == Choice {
+			p.nullable = p.nullable || item.nullable
+		} else if p.Op != Repeat || p.Min > 0 {
+			p.nullable = p.nullable && item.nullable
 		}
-	})
-	return found
+	}
 }
 
 // Walk visits p and each part of it, as often as it is written. It does not enter child elements.
@@ -108,10 +124,7 @@ func (p *Pattern) Count(test func(*Pattern) bool) (least, most int) {
 }
 
 // Nullable reports whether p matches where there is no element and no attribute.
-func (p *Pattern) Nullable() bool {
-	least, _ := p.Count(func(q *Pattern) bool { return q.Op == Child || q.Op == Attribute || q.Op == None })
-	return least == 0
-}
+func (p *Pattern) Nullable() bool { return p.nullable }
 
 func plus(a, b int) int {
 	if a == Unbounded || b == Unbounded {

@@ -23,18 +23,9 @@ type use struct {
 	required bool
 }
 
-// size ranks patterns by how much they admit, roughly.
-func size(p *tree.Pattern) (n int) {
-	p.Walk(func(part *tree.Pattern) {
-		if n++; part.Op == tree.Data {
-			n += 2
-		}
-	})
-	return n
-}
-
+// largest returns the pattern that seems to admit most.
 func largest(patterns []*tree.Pattern) *tree.Pattern {
-	return slices.MaxFunc(patterns, func(p, q *tree.Pattern) int { return size(p) - size(q) })
+	return slices.MaxFunc(patterns, func(p, q *tree.Pattern) int { return p.Size() - q.Size() })
 }
 
 func (x *xsd) record(p *tree.Pattern, owner string) record {

@@ -1,0 +1,4 @@
+<bill>
+  <due>{ data(/order/due) }</due>
+  <area>{ data(/order/zip) }</area>
+</bill>
