@@ -63,7 +63,7 @@ func (n *Node) Children() []Occurrence {
 		if !use.Attribute.Names.Finite() {
 			count.most = hugeSize
 		}
-		if !use.isLocation() {
+		if !sc.schema.skips(use) {
 			n.children = append(n.children, occurrence(sc.attribute(use), count))
 		}
 	}
@@ -78,6 +78,7 @@ func (n *Node) Children() []Occurrence {
 	case !sh.Bare:
 		n.children = append(n.children, sc.occurrences(sc.content(sh))...)
 	}
+	n.children = n.withComments(n.children)
 	return n.children
 }
 
@@ -203,10 +204,15 @@ func (n *Node) Count(in func(*Node) bool) (least, most int) {
 	}
 	if n.Kind == xmltree.Document && n.Input >= 0 {
 		var roots []*Node
+		var comments span
 		for _, o := range n.children {
-			roots = append(roots, o.Node)
+			if o.Node.Kind == xmltree.Element {
+				roots = append(roots, o.Node)
+			} else if in(o.Node) {
+				comments = o.span()
+			}
 		}
-		return oneOf(roots).bounds()
+		return oneOf(roots).plus(comments).bounds()
 	}
 	var total, text span
 	for _, o := range n.Children() {

@@ -210,7 +210,7 @@ type exploration struct {
 }
 
 func (in *inclusion) explore(g *goal) {
-	if len(g.candidates) == 1 && g.candidates[0] == g.shape.Element.Declared() {
+	if len(g.candidates) == 1 && g.candidates[0].Declared() == g.shape.Element.Declared() {
 		return
 	}
 	if before := len(in.concerns.always); g.newlyDeclared() {

@@ -68,7 +68,7 @@ func (x *exploration) attributes() []opening {
 	plain := func(g *sampler) *xmltree.Node { return g.open(sh, name) }
 	openings := x.narrow([]opening{{firstN(len(x.rivals)), plain}}, xmltree.Name{}, []change{{refused: x.unmet()}})
 	for i, u := range sh.Attrs {
-		if u.isLocation() {
+		if sh.schema.skips(u) {
 			continue
 		}
 		for _, name := range x.attributeNames(u) {

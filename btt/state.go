@@ -107,7 +107,10 @@ func (n *Node) Ordered() *State {
 func (n *Node) build(children *grammar.Pattern) *State {
 	sc, u := n.scope, n.scope.universe
 	next := u.end
+	text, commented := n.commentedText()
 	switch sh := n.Shape; {
+	case commented:
+		next = text.automaton(sc)
 	case sh.Value != nil:
 		over, _ := sh.Value.Lang()
 		next = u.newState(over.Has(""), Edge{sc.text(over, sh.Value), u.end})
@@ -115,7 +118,7 @@ func (n *Node) build(children *grammar.Pattern) *State {
 		next = sc.state(stateKey{u.nfa.Start(children), true, sc.content(sh).mixed})
 	}
 	for _, use := range slices.Backward(n.Shape.Attrs) {
-		if use.isLocation() {
+		if sc.schema.skips(use) {
 			continue
 		}
 		edge := Edge{sc.attribute(use), next}
@@ -155,7 +158,9 @@ func (s *State) unfolded() *State {
 	}
 	s.scope = nil
 	if key.gap {
-		sc.unfoldGap(s)
+		if sc.unfoldGap(s); sc.hasComments() {
+			sc.commentGap(s)
+		}
 		return s
 	}
 	for _, m := range key.pos.Moves() {

@@ -45,6 +45,7 @@ type scope struct {
 	texts      map[textKey]*Node
 	states     map[stateKey]*State
 	contents   map[*grammar.Pattern]*content
+	comments   map[textKey][]*Node
 }
 
 type attributeKey struct {
@@ -120,6 +121,9 @@ func (u *Universe) newScope(i int, in Input) *scope {
 	}
 	if len(sc.root.children) == 1 {
 		sc.root.children[0].Min = 1
+	}
+	if sc.hasComments() {
+		sc.commentDocument()
 	}
 	return sc
 }
@@ -229,6 +233,6 @@ func (sh *Shape) needsNamespace() bool {
 		return !names.Minus(free).IsEmpty() || t.Has(datatype.QName)
 	}
 	return needs(sh.Element.Names, sh.Value) || slices.ContainsFunc(sh.Attrs, func(u AttrUse) bool {
-		return !u.isLocation() && needs(u.Attribute.Names, u.Attribute.Type)
+		return !sh.schema.skips(u) && needs(u.Attribute.Names, u.Attribute.Type)
 	})
 }

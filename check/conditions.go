@@ -102,16 +102,3 @@ func (pr *prover) searchAdmitted() {
 		}
 	}
 }
-
-// givenPremises returns what the user has said of the inputs.
-func givenPremises(p *problem.Problem) (premises []source.Premise) {
-	for f := range p.Without.Each() {
-		premises = append(premises, source.Premise{Kind: source.FeaturePremise, Name: f.String(), Message: "inputs have no " + f.What()})
-	}
-	for _, c := range p.Conditions {
-		if c.Assumed {
-			premises = append(premises, source.Premise{Kind: source.PlainPremise, Name: c.Text, Message: c.Text})
-		}
-	}
-	return premises
-}

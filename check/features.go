@@ -17,7 +17,7 @@ import (
 	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
-// A proof covers inputs without four features. It covers the others too if nothing can see the difference:
+// The first proof covers inputs without the four extra features. It covers the others too if nothing can see the difference:
 // up to the first expression that does, a run is like one on the input without them, which the flow analysis describes.
 
 // seenBy returns the features that a function can see in its arguments.
@@ -36,29 +36,26 @@ func seenBy(b *xdm.Builtin) (seen feature.Set) {
 
 // A sight is a place that can see some features.
 type sight struct {
-	seen feature.Set
-	at   source.Span
+	seen   feature.Set
+	at     source.Span
+	copies bool // it puts an input element into the result
 }
 
-// featurePremises returns the features that the inputs could have, and that the problem could tell.
-func featurePremises(ctx context.Context, inputs []problem.Input, p *problem.Problem) (premises []source.Premise) {
-	var possible feature.Set
+// possibleIn returns the extra features that some inputs could have.
+func possibleIn(inputs []problem.Input) (possible feature.Set) {
 	for _, in := range inputs {
 		possible |= allowedBy(in)
 	}
-	if possible == 0 || ctx.Err() != nil {
-		return nil
-	}
+	return possible
+}
+
+// sortedSights returns the places at which a problem could tell an extra feature, in the order of its text.
+func sortedSights(ctx context.Context, p *problem.Problem) []sight {
 	sights := sightsOf(ctx, p)
 	slices.SortFunc(sights, func(a, b sight) int {
 		return cmp.Or(cmp.Compare(a.at.Start, b.at.Start), cmp.Compare(a.at.End, b.at.End), cmp.Compare(a.at.String(), b.at.String()))
 	})
-	for f := range feature.Extra.Each() {
-		if i := slices.IndexFunc(sights, func(s sight) bool { return s.seen.Has(possible & f) }); i >= 0 {
-			premises = append(premises, source.Premise{Kind: source.FeaturePremise, Name: f.String(), Message: "inputs have no " + f.What(), Span: sights[i].at})
-		}
-	}
-	return premises
+	return sights
 }
 
 // allowedBy returns the features that a valid input may have.
@@ -118,7 +115,7 @@ func sightsOf(ctx context.Context, p *problem.Problem) []sight {
 		for _, part := range parts {
 			t := a.Of(part)
 			if t.Built = nil; holdsInput(t) {
-				copies, sights = true, append(sights, sight{refusedBy(p), part.Span()})
+				copies, sights = true, append(sights, sight{refusedBy(p), part.Span(), true})
 			}
 		}
 	}
@@ -133,12 +130,12 @@ func sightsOf(ctx context.Context, p *problem.Problem) []sight {
 		if step, ok := e.(*core.Step); ok && !blind[e] {
 			// Siblings lie outside the focus, so on those axes any node may lead to an input's comment.
 			if down := step.Axis <= xdm.Attribute; !down || holdsInput(a.Focus(e)) {
-				sights = append(sights, sight{selectedBy(step), e.Span()})
+				sights = append(sights, sight{seen: selectedBy(step), at: e.Span()})
 			}
 		} else if call, ok := e.(*core.Call); ok && call.Func.ID == fn.FunctionLookup {
-			sights = append(sights, sight{feature.Extra, e.Span()})
+			sights = append(sights, sight{seen: feature.Extra, at: e.Span()})
 		} else if ok && seenBy(call.Func) != 0 && slices.ContainsFunc(call.Args, func(arg core.Expr) bool { return holdsInput(a.Of(arg)) }) {
-			sights = append(sights, sight{seenBy(call.Func), e.Span()})
+			sights = append(sights, sight{seen: seenBy(call.Func), at: e.Span()})
 		}
 	}
 	return slices.DeleteFunc(sights, func(s sight) bool { return s.seen == 0 })
@@ -153,10 +150,14 @@ func refusedBy(p *problem.Problem) feature.Set {
 		return feature.SimpleXSIType
 	case p.Output.Grammar.Language == grammar.RelaxNG:
 		return feature.SimpleXSIType | feature.SchemaLocation
-	case slices.ContainsFunc(p.Inputs, func(in problem.Input) bool { return in.Grammar != nil && in.Grammar.Language != grammar.DTD }):
+	case hasEmpty(p.Output) && slices.ContainsFunc(p.Inputs, func(in problem.Input) bool { return in.Grammar != nil && in.Grammar.Language != grammar.DTD }):
 		return feature.Extra // only a DTD's EMPTY refuses a comment
 	}
 	return feature.Extra &^ feature.Comments
+}
+
+func hasEmpty(out *problem.Output) bool {
+	return slices.ContainsFunc(slices.Concat(out.Roots, grammar.Descendants(out.Roots)), func(e *grammar.Element) bool { return e.Bare })
 }
 
 // selectedBy returns the features that change what a step selects. A comment also splits text in two.

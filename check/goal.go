@@ -19,8 +19,9 @@ type goal struct {
 	refuted    bool // a fault that breaks it has been seen
 	gap        *infer.Gap
 	overBudget bool
-	repeated   bool // its model has been tried with an element repeated
-	hidden     bool // its models failed, but by other faults
+	repeated   bool           // its model has been tried with an element repeated
+	hidden     bool           // its models failed, but by other faults
+	hiddenBy   *witness.Fault // one that every input which breaks it meets first
 }
 
 func (g *goal) code() codes.Code { return codes.Code(g.Code) }
@@ -103,7 +104,9 @@ func (g *goal) unproven() Finding {
 	default:
 		f.Message += ": the inputs that might break it did not when they were run"
 	}
-	if g.hidden {
+	if g.hiddenBy != nil {
+		f.HiddenBy, f.Help = PlaceOf(g.hiddenBy.Span), "no input gets here without another fault; mend that one first"
+	} else if g.hidden {
 		f.Help = "another fault may be hiding this one; mend the confirmed faults first"
 	}
 	return f

@@ -30,6 +30,7 @@ var steps = []func(*prover){
 	(*prover).proveComposedAndRewritten,
 	(*prover).runSamples,
 	(*prover).solveLonger,
+	(*prover).uncover,
 }
 
 // prove decides a problem. Its report has a Confirmed or an Unproven finding for everything that is not proved.
@@ -40,6 +41,7 @@ func prove(ctx context.Context, p *problem.Problem, opts Options) *Report {
 		step(pr)
 	}
 	pr.conclude()
+	pr.rank()
 	if pr.review(opts.Listings); opts.Audit {
 		pr.audit(pr.claims())
 	}

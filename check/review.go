@@ -30,6 +30,9 @@ func (pr *prover) review(listings bool) {
 		q := inspect.New(s.analysis)
 		if len(pr.problem.Gaps) == 0 { // or else more can happen than the inputs show
 			for _, w := range append(lint.Find(q, &oracle{pr.ctx, s, warningQuestions}), lint.Unused(q)...) {
+				if slices.ContainsFunc(pr.problem.ConditionExprs(), func(e core.Expr) bool { return e.Span().Contains(w.Span) }) {
+					continue
+				}
 				pr.report.Findings = append(pr.report.Findings, Finding{Status: Warning, Code: string(w.Code), Message: w.Message, Place: PlaceOf(w.Span), Help: w.Help})
 			}
 		}

@@ -63,7 +63,7 @@ func decide(ctx context.Context, opts Options, loadProblem func() (*load.Loaded,
 	loading := Stat{Name: "load", Time: time.Since(start)}
 	var r *Report
 	if loaded.Compat {
-		r = compare(ctx, loaded.Problem)
+		r = compatible(ctx, loaded.Problem)
 	} else {
 		r = prove(ctx, loaded.Problem, opts)
 	}
@@ -75,7 +75,11 @@ func decide(ctx context.Context, opts Options, loadProblem func() (*load.Loaded,
 			r = all
 		}
 	}
+	premises := r.decideExtras(ctx, loaded, decided, opts)
 	proved := r.Verdict == Valid
+	if proved {
+		decided = lessAssuming(ctx, decided, premises)
+	}
 	r.Stats = slices.Insert(r.Stats, 0, loading)
 	r.Notes, r.Files = slices.Concat(loaded.Notes, r.Notes), loaded.Files
 	r.addGaps(gaps)
@@ -84,8 +88,8 @@ func decide(ctx context.Context, opts Options, loadProblem func() (*load.Loaded,
 		return nil, err
 	}
 	r.Sought = loaded.Sought
-	r.assume(slices.Concat(featurePremises(ctx, loaded.Inputs, decided), loaded.Premises), opts.Strict || loaded.Strict)
-	r.assume(givenPremises(loaded.Problem), false)
+	r.assume(slices.Concat(premises, givenPremises(decided)), false)
+	r.assume(loaded.Premises, opts.Strict || loaded.Strict)
 	if ctx.Err() == nil && !loaded.Compat {
 		silence(r, loaded.Stages())
 	}

@@ -73,7 +73,7 @@ func (e *evaluator) compute(f *Formula, n *xmltree.Node) bool {
 	case OpNamed, OpLocal:
 		return (n.Kind == xmltree.Element || n.Kind == xmltree.Attribute) && f.admits(n.Name)
 	case OpValue:
-		return (n.Kind == xmltree.Text || n.Kind == xmltree.Attribute) && f.lang.Has(n.Value)
+		return n.Kind != xmltree.Element && n.Kind != xmltree.Document && f.lang.Has(n.Value)
 	case OpTyped, OpMark:
 		return e.annotated != nil && e.annotated(f, n)
 	}

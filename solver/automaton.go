@@ -153,7 +153,9 @@ func (a *automaton) content(n *node) *state {
 	return n.content
 }
 
-func (n *node) hasValue() bool { return n.Kind == xmltree.Text || n.Kind == xmltree.Attribute }
+func (n *node) hasValue() bool {
+	return n.Kind == xmltree.Text || n.Kind == xmltree.Attribute || isComment(n.Kind)
+}
 
 func (n *node) hasName() bool { return n.Kind == xmltree.Element || n.Kind == xmltree.Attribute }
 

@@ -140,7 +140,7 @@ func isUnusual(n *node) bool {
 	case n.Kind == xmltree.Text:
 		return n.Type == nil && strlang.Subset(n.Value, blanks())
 	case n.Kind != xmltree.Attribute:
-		return false
+		return isComment(n.Kind)
 	}
 	return n.name.Space == xmltree.XSINamespace || n.Type != nil && (n.Type.Role() == datatype.IDREF || n.Type.Role() == datatype.Entity)
 }

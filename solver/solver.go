@@ -115,6 +115,7 @@ func (s *Solver) result(m *model, status Status) Result {
 	if status == Satisfiable {
 		r.Inputs = m.root.Children
 		for _, input := range r.Inputs {
+			m.spellComments(input)
 			input.Parent = nil
 			xmltree.Rank(input)
 		}

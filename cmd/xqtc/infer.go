@@ -61,7 +61,7 @@ func inferInputs(ctx context.Context, c *cli.Context, opts check.Options) error 
 		}
 	}
 	inference := infer.New(ctx, analysis, logic.NewBuilder(), infer.Options{
-		Schemaless: !slices.ContainsFunc(loaded.Inputs, func(in problem.Input) bool { return in.Atomic == nil && in.Grammar != grammar.Any() }),
+		Schemaless: !slices.ContainsFunc(loaded.Inputs, func(in problem.Input) bool { return in.Atomic == nil && in.Grammar.Declared() != grammar.Any() }),
 		Trace:      func(rule string, at source.Span) { trace(fmt.Sprintf("%s: rule for %s: %s", at, rule, at.Excerpt())) },
 	})
 	text.WriteString(logic.PrintWith(inference.InputType(), func(types []int) string { return typeNames(analysis, types) }))

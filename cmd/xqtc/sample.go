@@ -19,10 +19,10 @@ func sampleCommand() *cli.Command {
 		Name:      "sample",
 		Usage:     "write valid documents, one to a line: the smallest first, then random ones",
 		ArgsUsage: "SCHEMA",
-		Flags: commonFlags(
+		Flags: commonFlags(append(inputFlags(),
 			&cli.IntFlag{Name: "count", Value: 1, Usage: "write `N` documents"},
 			&cli.Uint64Flag{Name: "seed", Value: 1, Usage: "the same `N` gives the same documents"},
-		),
+		)...),
 		Action: taking(1, 1, promptly(sample)),
 	}
 }
@@ -31,6 +31,9 @@ func sample(ctx context.Context, c *cli.Context, opts check.Options) error {
 	count := c.Int("count")
 	if count < 0 {
 		return fmt.Errorf("--count must not be negative, and is %d", count)
+	}
+	if len(opts.With)+len(opts.Without)+len(opts.Assume) > 0 {
+		return sampleLike(ctx, c, count, opts)
 	}
 	g, roots, notes, err := load.Schema(c.Args().First(), false, opts.Workspace)
 	if err != nil {
@@ -44,9 +47,34 @@ func sample(ctx context.Context, c *cli.Context, opts check.Options) error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", c.Args().First(), err)
 		}
-		if err := printData(c.App.Writer, strings.ReplaceAll(xmltree.Serialize(document), "\n", "&#xA;")); err != nil {
+		if err := printDocument(c, xmltree.Serialize(document)); err != nil {
 			return err
 		}
 	}
 	return ctx.Err()
+}
+
+// sampleLike writes documents that are like what the flags say of inputs.
+func sampleLike(ctx context.Context, c *cli.Context, count int, opts check.Options) error {
+	documents, notes, err := check.Sample(ctx, c.Args().First(), c.Uint64("seed"), opts)
+	if err != nil || count == 0 {
+		return err
+	}
+	printNotes(c.App.ErrWriter, notes)
+	for text, err := range documents {
+		if err != nil {
+			return fmt.Errorf("%s: %w", c.Args().First(), err)
+		}
+		if err := printDocument(c, text); err != nil {
+			return err
+		}
+		if count--; count == 0 {
+			break
+		}
+	}
+	return nil
+}
+
+func printDocument(c *cli.Context, text string) error {
+	return printData(c.App.Writer, strings.ReplaceAll(text, "\n", "&#xA;"))
 }

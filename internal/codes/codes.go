@@ -55,6 +55,7 @@ const (
 	DeadBranch        Code = "dead-branch"
 	UnusedVariable    Code = "unused-variable"
 	UnusedFunction    Code = "unused-function"
+	NeedsAssumption   Code = "needs-assumption"
 	UnusedIgnore      Code = "unused-ignore"
 	SecondOpinion     Code = "second-opinion"
 )

@@ -95,7 +95,7 @@ func Run(ctx context.Context, claims Claims, trials iter.Seq[*witness.Trial]) (i
 		if ctx.Err() != nil || len(a.mismatches) >= maxMismatches {
 			break
 		}
-		if key := strings.Join(trial.Texts, "\x00"); len(trial.Trees()) == len(claims.Problem.Inputs) && !seen[key] {
+		if key := strings.Join(trial.Texts, "\x00"); trial.Admitted() && !seen[key] {
 			seen[key], a.trial = true, trial
 			a.audit()
 		}

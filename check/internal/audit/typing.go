@@ -55,12 +55,21 @@ func typeInputs(u *btt.Universe, inputs witness.Inputs) *typing {
 func (t *typing) add(run *typed, parent *xmltree.Node) {
 	n := run.node
 	twin := &xmltree.Node{Kind: n.Kind, Name: n.Name, Value: n.Value, Parent: parent}
+	if isComment(n) { // in a Universe it holds the whole text that it splits, or nothing
+		if twin.Value = ""; !run.as.Value.Has("") {
+			twin.Value = n.Parent.StringValue()
+		}
+	}
 	parent.Children = append(parent.Children, twin)
 	t.types[n], t.types[twin] = run.as, run.as
 	t.size++
 	for _, child := range run.inside {
 		t.add(child, twin)
 	}
+}
+
+func isComment(n *xmltree.Node) bool {
+	return n.Kind == xmltree.Comment || n.Kind == xmltree.Instruction
 }
 
 // fit returns a run over a node with that type, or nil.
@@ -72,7 +81,7 @@ func (t typer) fit(n *xmltree.Node, as *btt.Node) *typed {
 	run, known := t[candidate{n, as}]
 	if !known {
 		r := &reader{typer: t, attrs: slices.Clone(n.Attrs), children: n.Children, failed: map[position]bool{}}
-		if (as.Value == nil || as.Value.Has(n.Value)) && r.from(as.Content()) {
+		if (as.Value == nil || isComment(n) || as.Value.Has(n.Value)) && r.from(as.Content()) {
 			run = &typed{n, as, r.read}
 		}
 		t[candidate{n, as}] = run

@@ -145,7 +145,7 @@ func (q *query) propose(f fault) (all []proposal) {
 	default:
 		all = q.forChildren(f)
 	}
-	all = slices.DeleteFunc(all, func(p proposal) bool {
+	all = slices.DeleteFunc(append(q.forSplitText(f), all...), func(p proposal) bool {
 		return slices.ContainsFunc(p.edits, func(e edit) bool { return e.span.File != q.file })
 	})
 	slices.SortStableFunc(all, func(a, b proposal) int {

@@ -70,7 +70,7 @@ func (v *Verifier) Judge(inputs []string, output string) error {
 	var doubt error
 	asked := false
 	for i, in := range v.problem.Inputs {
-		if in.Grammar == nil || in.Grammar == grammar.Any() {
+		if in.Grammar == nil || in.Grammar.Declared() == grammar.Any() {
 			continue
 		}
 		asked = true

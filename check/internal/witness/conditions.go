@@ -53,10 +53,10 @@ func Meets(ctx context.Context, p *problem.Problem, c problem.Condition, trees I
 // Admitted reports whether the inputs of a trial are valid and meet the conditions.
 func (t *Trial) Admitted() bool { return t.admitted }
 
-// Features returns those that the inputs of a trial have.
-func (r *Runner) Features(t *Trial) (all feature.Set) {
-	for i := range t.inputs {
-		all |= r.featuresOf(i, t.inputs)
+// Features returns those that valid inputs have.
+func (r *Runner) Features(inputs Inputs) (all feature.Set) {
+	for i := range inputs {
+		all |= r.featuresOf(i, inputs)
 	}
 	return all
 }

@@ -3,6 +3,7 @@ package witness
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -26,6 +27,19 @@ func edgeValues() []string {
 		"2001-01-01", "2000-02-29Z", "2001-12-31+05:30", "12345-01-01", "-0001-01-01",
 		"2001-01-01T00:00:00", "2001-12-31T23:59:59.5Z", "24:00:00", "-P1D", "PT0S", "P1Y1D", "P9999999999D", strings.Repeat("1", 5000),
 	}
+}
+
+// besideYearZero returns dates from which a calculation may land in the year 0000, which XML Schema 1.0 lacks.
+func besideYearZero() []string {
+	return []string{"0001-01-01", "-0001-12-31", "0001-01-01T00:00:00+14:00", "-0001-12-31T23:59:59-14:00", "0001-01-01+14:00"}
+}
+
+// movesDates reports whether a call adjusts a timezone, or is an operator on what is cast to a date.
+func movesDates(call *core.Call) bool {
+	return strings.Contains(string(call.Func.ID), "adjust-date") || call.Func.Is(fn.Arithmetic) && slices.ContainsFunc(call.Args, func(e core.Expr) bool {
+		cast, ok := e.(*core.Cast)
+		return ok && (cast.Type.IsCalendar() || cast.Type.DerivesFrom(xdm.Duration))
+	})
 }
 
 // hints are what the queries mention, and so what inputs should often hold.
@@ -54,6 +68,9 @@ func gather(stages []*core.Program, conditions ...core.Expr) *hints {
 			}
 			if _, builds := e.(*core.Construct); builds {
 				return true
+			}
+			if call, ok := e.(*core.Call); ok && movesDates(call) {
+				add(&h.constants, "value ", besideYearZero()...)
 			}
 			if cast, ok := e.(*core.Cast); ok && cast.Type == xdm.QName {
 				add(&h.constants, "value ", namespaceOf(cast)...)

@@ -20,6 +20,9 @@ func (x *explorer) mutation() func(Inputs) {
 		x.scatter, x.scatter, x.poke, x.poke, x.join, x.distinct, x.flood(x.hints().pick(x.random)),
 		x.respell, x.stagger, x.chain, x.repeat, x.repeat, x.thin, x.isolate, x.isolate, x.swap, x.indent, x.nilOne,
 	}
+	if x.problem.With != 0 && x.random.IntN(2) == 0 {
+		return x.decorate
+	}
 	return edits[x.random.IntN(len(edits))]
 }
 

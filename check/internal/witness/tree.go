@@ -199,7 +199,7 @@ func dropUnusedBindings(document *xmltree.Node, g *grammar.Grammar) {
 	if g.Language == grammar.DTD {
 		return
 	}
-	used := map[string]bool{"": true}
+	used := map[string]bool{"": true, unusedPrefix: true}
 	each(document, func(n *xmltree.Node) {
 		used[n.Prefix] = true
 		if strings.Contains(n.Value, ":") {

@@ -27,7 +27,7 @@ type answer struct {
 // subjectOf names the files of a problem. Only the schemas are saved.
 func subjectOf(bench *draw.Bench, p *draw.Problem) *subject {
 	s := &subject{texts: map[string]string{}, schemas: map[string]string{problem.Context: bench.Reference(p.In)}}
-	if p.Out.Text != "" {
+	if s.described = p.Description; p.Out.Text != "" {
 		s.schemas[output] = bench.Reference(p.Out)
 	}
 	for i, text := range p.Stages {

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/xqtc/xqtc/check"
+	"github.com/xqtc/xqtc/cmd/internal/hunt/draw"
 	"github.com/xqtc/xqtc/internal/setup/load"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 )
@@ -23,6 +24,8 @@ type subject struct {
 	texts   map[string]string // of the queries that were changed, by path
 	schemas map[string]string // FILE#ROOT, by the input's binding or by output
 	changes []string          // what was done to the case
+
+	described draw.Description
 }
 
 // output is the key of the result's schema.
@@ -108,11 +111,11 @@ func (s *subject) command() []string {
 			args = append(args, "--"+strings.Replace(kind, problem.Context, "in", 1), s.schemas[key])
 		}
 	}
-	return args
+	return append(args, s.described.Flags()...)
 }
 
 func (s *subject) clone() *subject {
-	return &subject{s.name, s.expect, slices.Clone(s.queries), maps.Clone(s.texts), maps.Clone(s.schemas), slices.Clone(s.changes)}
+	return &subject{s.name, s.expect, slices.Clone(s.queries), maps.Clone(s.texts), maps.Clone(s.schemas), slices.Clone(s.changes), s.described}
 }
 
 // key is equal for subjects with the same queries and schemas.
@@ -131,7 +134,7 @@ func (s *subject) named(kind string) map[string]string {
 
 func (s *subject) options(w *check.Workspace) check.Options {
 	return check.Options{In: s.schemas[problem.Context], Out: s.schemas[output], Docs: s.named(problem.Doc), Vars: s.named(problem.Var),
-		Overlay: s.texts, Workspace: w, Jobs: 1}
+		Overlay: s.texts, Workspace: w, Jobs: 1, With: s.described.With, Without: s.described.Without, Assume: s.described.Assume}
 }
 
 func (s *subject) load(w *check.Workspace) (*load.Loaded, error) {

@@ -113,7 +113,7 @@ func (c *Kernel) InputItem(i int) *Item {
 
 func (c *Kernel) RootElement(document *Pebble) *Pebble {
 	return c.Pebbles.Get(PebbleKey{from: document}, func() *Pebble {
-		nodes := c.Flow.Step(c.TypeOf(c.NodeAt(document)), xdm.Child, xdm.NodeTest{AnyKind: true}).Nodes
+		nodes := c.Flow.Step(c.TypeOf(c.NodeAt(document)), xdm.Child, rootTest).Nodes
 		return &Pebble{ID: c.Fresh(), Nodes: nodes, Parent: document, Below: document, Fixed: true, input: document.input}
 	})
 }
@@ -137,7 +137,7 @@ func (c *Kernel) fromTop(x *Pebble, f *logic.Formula) *logic.Formula {
 	case x == c.Top:
 		return f
 	case x.Parent != nil:
-		return c.fromTop(x.Parent, c.B.Move(logic.Down, f))
+		return c.fromTop(x.Parent, c.atRoot(f))
 	}
 	for range x.input {
 		f = c.B.Move(logic.Next, f)

@@ -209,7 +209,7 @@ func (c *Kernel) NodeTest(test xdm.NodeTest) *logic.Formula {
 	switch {
 	case test.AnyKind:
 		return b.True()
-	case test.Kind > xmltree.Text:
+	case test.Kind > xmltree.Text && !c.hasComments():
 		return b.False()
 	case !flow.TestsName(test):
 		return b.Kind(test.Kind)

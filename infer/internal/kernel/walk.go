@@ -96,7 +96,7 @@ func (c *Kernel) knownNeighbour(w Walk) *Pebble {
 		return w.From
 	case w.Axis == xdm.Parent:
 		return w.From.Parent
-	case w.Axis == xdm.Child && w.From.Fixed && w.From.Parent == nil && w.From != c.Top:
+	case w.Axis == xdm.Child && w.From.Fixed && w.From.Parent == nil && w.From != c.Top && c.onlyRoot(w):
 		return c.RootElement(w.From)
 	}
 	return nil

@@ -91,12 +91,12 @@ func (c *Rules) inputSpelled(x *Pebble, lang *strlang.Lang) *Claim {
 			complex = append(complex, n)
 		}
 	}
-	text, element := b.Kind(xmltree.Text), b.Kind(xmltree.Element)
+	text := b.Kind(xmltree.Text)
 	flat := c.Along(xdm.Child, b.And(text, b.Value(lang)))
 	if lang.Has("") {
 		flat = b.Not(c.Along(xdm.Child, b.And(text, b.Not(b.Value(lang)))))
 	}
-	p := c.Or(c.And(c.Among(x, leaves), c.At(x, b.Value(lang))), c.And(c.Among(x, simple), c.At(x, flat)))
+	p := c.Or(c.And(c.Among(x, leaves), c.At(x, b.Value(lang))), c.And(c.Among(x, simple), c.At(x, c.Unsplit(flat, lang))))
 	if len(complex) == 0 {
 		return p
 	}
@@ -111,7 +111,7 @@ func (c *Rules) inputSpelled(x *Pebble, lang *strlang.Lang) *Claim {
 	} else if !lang.Has("") {
 		pieces = b.And(pieces, c.Along(xdm.Descendant, text))
 	}
-	nested := c.Along(xdm.Child, element)
+	nested := c.Along(xdm.Child, c.Divider())
 	if c.ForExamples {
 		pieces = b.And(pieces, c.Along(xdm.Descendant, b.And(text, b.Value(lang))))
 	}

@@ -16,6 +16,7 @@ import (
 
 	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/internal/analysis/values"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/index"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
@@ -191,7 +192,7 @@ func (a *Analysis) Input(i int) Type {
 	case in.Atomic != nil:
 		t = Scalar(valuesOf(a.Problem, in.Atomic))
 	case !in.Document:
-		t = a.Step(t, xdm.Child, xdm.NodeTest{AnyKind: true})
+		t = a.Step(t, xdm.Child, xdm.NodeTest{Kind: xmltree.Element, Name: xdm.AnyName()})
 	}
 	if in.Optional {
 		t.Min = 0

@@ -129,7 +129,7 @@ func (c call) parseDateRule() rule {
 			return rule{}, false // with no pattern the result is empty, whatever the string
 		}
 		picture := textOf(settings[0])
-		results := computedCalendar(t, strlang.Literal("Z"))
+		results := javaCalendar(t)
 		if !strings.Contains(picture, "S") {
 			results = results.spelled(pattern(`[^.]*`))
 		}

@@ -6,9 +6,14 @@ import (
 )
 
 // computedCalendar returns the dates or times of type t that a calculation can give, if it keeps the kinds of
-// timezone in source. As in XML Schema 1.0, no calculation lands in a year zero.
+// timezone in source. That includes the year 0000, which XML Schema 1.0 lacks.
 func computedCalendar(t *xdm.Type, source *strlang.Lang) part {
-	return whole(t).spelled(strlang.Minus(zonesOf(source), pattern(`0000-.*`)))
+	return whole(t).spelled(zonesOf(source))
+}
+
+// javaCalendar returns the dates or times that a Java pattern can read. Java's calendar has no year zero.
+func javaCalendar(t *xdm.Type) part {
+	return computedCalendar(t, strlang.Literal("Z")).spelled(strlang.Complement(pattern(`0000-.*`)))
 }
 
 // anyZone matches the end of a canonical date or time.

@@ -30,8 +30,8 @@ func (l *loader) describeInputs(paths ...string) error {
 	if l.Strict = l.Strict || l.opts.Strict; l.Strict {
 		in.With = feature.All
 	}
-	l.Refused = in.Without
-	l.Problem = l.Having((feature.Default | in.With) &^ in.Without)
+	l.Extras, l.Refused = in.With&feature.Extra&^in.Without, in.Without
+	l.Problem = l.Having(feature.Default &^ in.Without)
 	for _, a := range in.Assume {
 		c, err := l.condition(a.Text)
 		placed, _ := errors.AsType[*source.Error](err)
@@ -52,7 +52,7 @@ func (l *loader) describeInputs(paths ...string) error {
 
 // Have lets the inputs have some more features, unless the user has said that they do not.
 func (l *Loaded) Have(features feature.Set) {
-	l.Problem = l.Having(l.Features() | features&feature.All&^l.Refused)
+	l.Extras |= features & feature.Extra &^ l.Refused
 }
 
 // noSuchInput is the code of the error in a condition that reads what the query is not given.

@@ -66,6 +66,7 @@ type Loaded struct {
 	Premises []source.Premise // what was not found, was skipped, or is taken on trust
 	Strict   bool             // the settings allow a proof no premise
 	Refused  feature.Set      // the features that the user says inputs do not have
+	Extras   feature.Set      // and those that they do have, beyond the default ones of the Problem
 	Lost     []*source.Error  // why schemas that the query names cannot be used
 	// Resolver finds the files that the schemas refer to.
 	Resolver *catalog.Resolver

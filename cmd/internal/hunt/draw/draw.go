@@ -27,6 +27,7 @@ type Problem struct {
 	Way     int      // picks among the choices that are left to the processor; a proof holds for them all
 	// Fault is the code of what goes wrong on the first input. It is empty if no input is known to fail.
 	Fault string
+	Description
 }
 
 // A Schema is the text of a schema file. The zero Schema is none.
@@ -96,16 +97,22 @@ func (b *Batch) Problem(n int) *Problem {
 	for {
 		f, piped := oneOf(c, forms...), c.oneIn(5)
 		for range 8 {
-			if p := b.attempt(c, f, piped); p != nil {
+			if p := b.attempt(c, f, piped, n%8 == 3); p != nil {
+				if n%8 == 7 {
+					b.narrow(c, p)
+				}
 				return p
 			}
 		}
 	}
 }
 
-func (b *Batch) attempt(c chance, f form, piped bool) *Problem {
+func (b *Batch) attempt(c chance, f form, piped, decorated bool) *Problem {
 	p := &Problem{Form: f.name, In: b.world.schema, Inputs: slices.Clone(b.world.texts), Way: oneOf(c, 0, 0, 1, 1, 2)}
 	c.Shuffle(len(p.Inputs), func(i, j int) { p.Inputs[i], p.Inputs[j] = p.Inputs[j], p.Inputs[i] })
+	if decorated {
+		b.decorate(c, p)
+	}
 	d := &drawer{chance: c, bench: b.Bench, world: &b.world, prefix: b.world.prefix}
 	for _, text := range p.Inputs {
 		d.documents = append(d.documents, b.parse(text))

@@ -1,0 +1,209 @@
+package check
+
+import (
+	"context"
+	"slices"
+
+	"github.com/xqtc/xqtc/check/internal/witness"
+	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/setup/problem"
+	"github.com/xqtc/xqtc/internal/types/feature"
+	"github.com/xqtc/xqtc/internal/types/grammar"
+)
+
+// The work of finding plainer counter-examples.
+const (
+	plainSteps     = quickSolve / 4    // of the solver, for one query
+	plainShrinking = shrinkBudget / 10 // for one fault
+)
+
+// rank gives each fault its plainest counter-example, the features that it needs, and its rank.
+func (pr *prover) rank() {
+	defer pr.timed("rank")()
+	pr.report.findNeeds(pr.ctx, pr.problem, pr.runner, pr.plainer)
+	for _, fault := range pr.faults.Faults {
+		i := slices.IndexFunc(pr.report.Findings, func(f Finding) bool { return shows(f, fault) })
+		if i < 0 {
+			continue
+		}
+		f, goals := &pr.report.Findings[i], pr.goalsOf(fault)
+		certain := slices.ContainsFunc(goals, func(g *goal) bool { return g.Certain() })
+		if !certain && pr.restsOnNoSchema(f, fault) {
+			f.Needs |= feature.NoSchema
+		}
+		if f.Needs != 0 {
+			f.Rank = Exotic
+		} else if certain || f.Always {
+			f.Rank = Certain
+		}
+	}
+}
+
+// shows reports whether a finding presents a fault.
+func shows(f Finding, fault *witness.Fault) bool {
+	return f.Status == Confirmed && f.Code == string(fault.Code) && f.Place.Start == fault.Span.Start && f.Place.End == fault.Span.End &&
+		f.Schema.Start == fault.Decl.Start && f.Witness.Stage == fault.Stage && (fault.Span.File == nil || f.Place.File == fault.Span.File.Path)
+}
+
+// goalsOf returns the goals of the problem, as it is written, that a fault breaks.
+func (pr *prover) goalsOf(f *witness.Fault) (goals []*goal) {
+	for _, s := range pr.written.stages {
+		best := 1
+		for _, g := range s.goals {
+			if fit := g.fit(f); fit > best {
+				best, goals = fit, []*goal{g}
+			} else if fit == best {
+				goals = append(goals, g)
+			}
+		}
+	}
+	return goals
+}
+
+func inputsOf(runner *witness.Runner, f *Finding) witness.Inputs {
+	var texts []string
+	for _, in := range f.Witness.Inputs {
+		texts = append(texts, in.Text)
+	}
+	return runner.Parse(texts)
+}
+
+// findNeeds ranks each fault as ordinary or exotic. One whose counter-example has features is looked for again without
+// them: first by mending that counter-example, and then by plainer, which returns faults of a problem with fewer features.
+func (r *Report) findNeeds(ctx context.Context, p *problem.Problem, runner *witness.Runner, plainer func(*problem.Problem, []*Finding) []Finding) {
+	var exotic []*Finding
+	var used feature.Set
+	runners := map[feature.Set]*witness.Runner{}
+	for i := range r.Findings {
+		f := &r.Findings[i]
+		if f.Status != Confirmed || ctx.Err() != nil {
+			continue
+		}
+		f.Rank, f.Needs = Ordinary, runner.Features(inputsOf(runner, f))&feature.Default
+		for one := range f.Needs.Each() {
+			without := p.Features() &^ one
+			if runners[without] == nil {
+				runners[without] = witness.New(p.Having(without))
+			}
+			f.mendWithout(ctx, p, runners[without], one)
+		}
+		if f.Needs != 0 {
+			exotic, used, f.Rank = append(exotic, f), used|f.Needs, Exotic
+		}
+	}
+	if len(exotic) == 0 {
+		return
+	}
+	plain := plainer(p.Having(p.Features()&^used), exotic)
+	for _, f := range exotic {
+		same := func(g Finding) bool {
+			return g.Status == Confirmed && g.Code == f.Code && g.Schema == f.Schema && g.Place == f.Place
+		}
+		if i := slices.IndexFunc(plain, same); i >= 0 {
+			*f = plain[i]
+			f.Rank, f.Always = Ordinary, false
+		}
+	}
+}
+
+// mendWithout takes a feature from the needs of a fault, if that is still there once a runner without the feature has mended its inputs.
+func (f *Finding) mendWithout(ctx context.Context, p *problem.Problem, runner *witness.Runner, one feature.Set) {
+	for _, fault := range runner.Try(ctx, inputsOf(runner, f)).Faults {
+		if p.Compat && (f.Code != string(fault.Code) || f.Schema != PlaceOf(fault.Decl)) || !p.Compat && !shows(*f, fault) {
+			continue
+		}
+		if f.Needs &^= one; one != feature.OmittedDefaults { // a document reads better without its defaults
+			small, _ := runner.Shrink(ctx, fault, plainShrinking)
+			plain := present(p, small, f.Origin)
+			f.Witness, f.Message = plain.Witness, plain.Message
+		}
+		return
+	}
+}
+
+// plainer looks for some faults again, in the problem with fewer features. It solves only the goals that they broke.
+func (pr *prover) plainer(p *problem.Problem, exotic []*Finding) []Finding {
+	type duty struct {
+		expr    core.Expr
+		message string
+	}
+	wanted := map[duty]bool{}
+	isWanted := func(fault *witness.Fault) bool {
+		return slices.ContainsFunc(exotic, func(f *Finding) bool { return shows(*f, fault) })
+	}
+	for _, fault := range pr.faults.Faults {
+		if isWanted(fault) {
+			for _, g := range pr.goalsOf(fault) {
+				wanted[duty{g.Expr, g.Message}] = true
+			}
+		}
+	}
+	again := newProver(pr.ctx, p)
+	again.triedShortCut, again.glanced, again.solve = true, true, rationed(plainSteps)
+	if len(p.Then) > 0 {
+		again.provePipeline(again.written)
+	} else if s := again.addStage(again.written, 0, p); s != nil {
+		for _, g := range s.goals {
+			if wanted[duty{g.Expr, g.Message}] && !slices.ContainsFunc(again.faults.Faults, g.is) {
+				again.settle(g, briefSolve)
+			}
+		}
+	}
+	var plain []Finding
+	for _, fault := range again.faults.Faults {
+		if isWanted(fault) {
+			small, _ := again.runner.Shrink(pr.ctx, fault, plainShrinking)
+			plain = append(plain, confirmed(pr.ctx, p, again.runner, small, again.origins[fault.ID]))
+		}
+	}
+	return plain
+}
+
+// restsOnNoSchema reports whether a fault takes an input that has no schema: its counter-example
+// has more of that than a bare element, or the expression at fault reads it.
+func (pr *prover) restsOnNoSchema(f *Finding, fault *witness.Fault) bool {
+	var trees witness.Inputs
+	for i, in := range pr.problem.Inputs {
+		if in.Grammar == nil || in.Grammar.Declared() != grammar.Any() {
+			continue
+		}
+		if trees == nil {
+			trees = inputsOf(pr.runner, f)
+		}
+		if root := trees[i].Root(); len(root.Attrs)+len(root.Children) > 0 {
+			return true
+		}
+		for _, s := range pr.written.stages {
+			if j := s.analysis.InputOf(in.Bind); j >= 0 && (s.index == fault.Stage || fault.Stage > 0 && s.index == 0) && readsAt(s.analysis, j, fault, s.index != fault.Stage) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// readsAt reports whether the expression at a fault, or a variable in it, may hold nodes of an input.
+func readsAt(a *flow.Analysis, input int, fault *witness.Fault, anywhere bool) (found bool) {
+	seen := map[core.Expr]bool{}
+	var visit func(e core.Expr) bool
+	visit = func(e core.Expr) bool {
+		if found || seen[e] {
+			return false
+		}
+		seen[e] = true
+		for _, n := range a.Of(e).Nodes {
+			found = found || n.Input == input
+		}
+		if value := a.Index.Defined(e); value != e {
+			core.Walk(value, visit)
+		}
+		return true
+	}
+	for _, e := range a.Index.All() {
+		if anywhere || e.Span() == fault.Span {
+			core.Walk(e, visit)
+		}
+	}
+	return found
+}
