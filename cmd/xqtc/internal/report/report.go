@@ -119,7 +119,7 @@ type Options struct {
 type Format func(io.Writer, *Run, Options) error
 
 func formats() map[string]Format {
-	return map[string]Format{"text": Text, "json": JSON, "sarif": SARIF, "junit": JUnit, "html": HTML}
+	return map[string]Format{"text": Text, "json": JSON, "sarif": SARIF, "junit": JUnit, "html": HTML, "oxygen": Oxygen}
 }
 
 // Names returns the names of the formats, sorted.

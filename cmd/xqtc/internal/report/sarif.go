@@ -119,7 +119,7 @@ func (log *sarifLog) result(e entry) object {
 		"ruleIndex":           slices.Index(log.codes, e.Code),
 		"level":               sarifLevel(e.Finding),
 		"rank":                100 - 15*slices.Index(ranks, rank),
-		"message":             sarifMessage(account(e.Finding)),
+		"message":             sarifMessage(account(e.Finding, "\n")),
 		"locations":           []object{log.location(e.Place)},
 		"partialFingerprints": object{"xqtcFinding/v1": e.id},
 	}
@@ -143,7 +143,7 @@ func (log *sarifLog) result(e entry) object {
 }
 
 // account words a finding with its counter-example, since a reviewer sees only the message.
-func account(f check.Finding) string {
+func account(f check.Finding, between string) string {
 	lines := []string{f.Message}
 	for _, line := range []string{f.Label, rankClause(f), f.Help} {
 		if line != "" {
@@ -159,7 +159,7 @@ func account(f check.Finding) string {
 			lines = append(lines, lead+": "+text)
 		}
 	}
-	return strings.Join(lines, "\n")
+	return strings.Join(lines, between)
 }
 
 func (log *sarifLog) notification(level, text string, at check.Place) object {
