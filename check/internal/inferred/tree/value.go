@@ -1,6 +1,7 @@
 package tree
 
 import (
+	"cmp"
 	"math/big"
 	"slices"
 	"strconv"
@@ -29,9 +30,12 @@ func Spec(p *Pattern, wider bool) (spec *datatype.Spec, exact bool) {
 	if over, _ := base.Lang(); base.Spec() != nil && strlang.Subset(over, p.Lang) {
 		return base.Spec(), true
 	}
-	var fewer *datatype.Spec
+	var fewer, more *datatype.Spec
 	for t := range candidates(base, p.Lang) {
-		over, _ := t.Lang()
+		over, under := t.Lang()
+		if wider && more == nil && t.Builtin() != "anyURI" && strlang.Subset(p.Lang, under) {
+			more = t.Spec()
+		}
 		if spec := t.Spec(); spec != nil && !over.IsEmpty() && strlang.Subset(over, p.Lang) {
 			if strlang.Subset(p.Lang, over) {
 				return spec, true
@@ -44,9 +48,9 @@ func Spec(p *Pattern, wider bool) (spec *datatype.Spec, exact bool) {
 	pattern, exact := strlang.Intersect(p.Lang, sure).AsPattern()
 	written := &datatype.Spec{Builtin: "string", Facets: []datatype.Facet{{Name: "pattern", Value: pattern}}}
 	switch sample, found := strlang.Intersect(p.Lang, sure).Shortest(); {
-	case wider && (!exact || !strlang.Subset(p.Lang, sure)):
-		return &datatype.Spec{Builtin: "string"}, false
-	case exact && found && (fewer == nil || wider || len(pattern) < longPattern):
+	case wider && (!exact || len(pattern) > longPattern || !strlang.Subset(p.Lang, sure)):
+		return cmp.Or(more, &datatype.Spec{Builtin: "string"}), false
+	case exact && found && (fewer == nil || len(pattern) < longPattern):
 		return written, strlang.Subset(p.Lang, sure)
 	case fewer == nil && found:
 		return &datatype.Spec{Builtin: "string", Values: []xmltree.Name{{Local: sample}}}, false
@@ -68,7 +72,7 @@ func candidates(base *datatype.Type, l *strlang.Lang) func(func(*datatype.Type) 
 		bases := []*datatype.Type{base}
 		for _, name := range castTypes {
 			if t := datatype.Builtin(name); base.Builtin() != name {
-				if bases = append(bases, t); !yield(t) {
+				if bases = append(bases, t); !yield(t) || l.Has("") && !yield(datatype.Union(t, datatype.Enumeration(text, ""))) {
 					return
 				}
 			}
@@ -174,7 +178,10 @@ func Describe(s *datatype.Spec) string {
 	case len(details) > 0:
 		return strings.Join(details, " or ")
 	case s.Builtin == "":
-		return "a narrower list or union"
+		for _, m := range s.Members {
+			details = append(details, Describe(m))
+		}
+		return cmp.Or(strings.Join(details, " or "), "a shorter list")
 	}
 	for _, f := range s.Facets {
 		details = append(details, f.Name+" "+f.Value)
