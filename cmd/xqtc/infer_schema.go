@@ -67,13 +67,13 @@ func printSchema(c *cli.Context, schema *check.Schema) error {
 		if len(schema.Changes) == 0 {
 			text.WriteString("no change\n")
 		}
-		return printData(c.App.Writer, text.String())
+		return printData(c.App.Writer, strings.TrimSpace(text.String()))
 	case c.String("o") != "":
 		return nil
 	case len(schema.Files) > 1:
 		return fmt.Errorf("this XSD has %d namespaces, and so as many files; name a folder for them with -o", len(schema.Files))
 	}
-	return printData(c.App.Writer, schema.Files[0].Text)
+	return printData(c.App.Writer, strings.TrimSpace(schema.Files[0].Text))
 }
 
 // saveSchema writes the files into a folder, unless that would overwrite something else.
