@@ -1,0 +1,104 @@
+package load
+
+import (
+	"slices"
+
+	"github.com/xqtc/xqtc/internal/files/osb"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
+	"github.com/xqtc/xqtc/internal/setup/problem"
+	"github.com/xqtc/xqtc/internal/strings/strlang"
+	"github.com/xqtc/xqtc/internal/types/grammar"
+)
+
+// This file holds what loading does for a stylesheet, and not for a query.
+
+// readMapper takes the annotations of Oracle's mapper. A parameter that is a source holds a document.
+func (s *stage) readMapper() {
+	s.Annotations = osb.Annotations{}
+	s.mapper = osb.ScanMapper(s.Stylesheet.Document)
+	for _, g := range s.Globals {
+		if _, isSource := s.mapped(g); isSource && g.External && g.Type == nil {
+			g.Type = &xdm.SequenceType{Item: xdm.ItemType{Node: &xdm.NodeTest{Kind: xmltree.Document, Name: xdm.AnyName()}}, Min: 1, Max: 1}
+		}
+	}
+}
+
+// mapped returns the source that the mapper's annotations give a parameter or, for any other Global, the context item.
+func (s *stage) mapped(g *core.Global) (osb.Mapped, bool) {
+	for i, source := range s.mapper.Sources {
+		if g.Var == nil && i == 0 || g.Var != nil && source.Location != "" && slices.Contains(s.spellings(g.Var.Name), source.Param) {
+			return source, true
+		}
+	}
+	return osb.Mapped{}, false
+}
+
+// mappedTyping resolves a source or a target of the mapper. One that names no schema has no typing.
+func (l *loader) mappedTyping(s *stage, m osb.Mapped) (typing, error) {
+	if m.Location == "" || m.Root.Local == "" {
+		return typing{}, nil
+	}
+	return l.resolve(reference{path: []xmltree.Name{m.Root}, locations: []location{{m.Location, m.Span}}, span: m.Span})
+}
+
+// openParameter gives a type to a parameter that has no default, no type and no schema. The caller is then expected to
+// give it: a document if the stylesheet takes a step from it, and otherwise any text.
+func (s *stage) openParameter(g *core.Global) {
+	if empty, ok := g.Value.(*core.Literal); !ok || empty.Source.Text()[0] != '<' {
+		return
+	}
+	g.Type = &xdm.SequenceType{Item: xdm.ItemType{Atomic: xdm.Untyped}, Min: 1, Max: 1}
+	if s.looksBelow(g.Var, "") {
+		g.Type.Item = xdm.ItemType{Node: &xdm.NodeTest{Kind: xmltree.Document, Name: xdm.AnyName()}}
+	}
+}
+
+// stylesheetGaps notes what keeps a stylesheet from being proved.
+func (l *loader) stylesheetGaps(s *stage) {
+	sheet := s.Stylesheet
+	for _, missing := range sheet.Unsupported {
+		l.Gaps = append(l.Gaps, problem.Gap{Span: missing.Span, Message: missing.Message, Untranslated: true})
+	}
+	for _, in := range l.Inputs {
+		if in.Grammar == nil {
+			continue
+		}
+		all := slices.Concat(in.Roots, grammar.Descendants(in.Roots))
+		if i := slices.IndexFunc(all, func(e *grammar.Element) bool { return strippedInvalid(sheet, e) }); i >= 0 {
+			l.Gaps = append(l.Gaps, problem.Gap{Span: all[i].Span, Message: "xsl:strip-space empties a blank <" + all[i].Label() + ">, which its type does not allow, so the type says too little"})
+		}
+		if out := l.Output; out != nil && out.Grammar.Language == grammar.DTD && sheet.CopiesNamespaces.File != nil && slices.ContainsFunc(all, func(e *grammar.Element) bool { return mayDeclare(in.Grammar, e) }) {
+			l.Gaps = append(l.Gaps, problem.Gap{Span: sheet.CopiesNamespaces, Message: "this copies namespace declarations, and it is not proved that the DTD allows them"})
+		}
+	}
+}
+
+// strippedInvalid reports whether stripping may make a valid element invalid: its value may be blank, but not empty.
+func strippedInvalid(sheet *core.Stylesheet, e *grammar.Element) bool {
+	if name, single := e.Names.Single(); sheet.Strips == nil || single && !sheet.Strips(name) {
+		return false
+	}
+	var needsBlank func(p *grammar.Pattern) bool
+	needsBlank = func(p *grammar.Pattern) bool {
+		if p.Op != grammar.Data {
+			return slices.ContainsFunc(p.Items, needsBlank)
+		}
+		return !p.Type.Under().Has("") && !strlang.Intersect(p.Type.Over(), strlang.Over(strlang.Space())).IsEmpty()
+	}
+	return needsBlank(e.Content)
+}
+
+// mayDeclare reports whether an element may have a namespace in scope besides that of its own name.
+func mayDeclare(g *grammar.Grammar, e *grammar.Element) bool {
+	if g.Language == grammar.DTD {
+		return slices.ContainsFunc(e.Xmlns, func(a *grammar.Attribute) bool { return a.Prefix != "" }) || e.Prefix != ""
+	}
+	name, single := e.Names.Single()
+	var qualified func(p *grammar.Pattern) bool
+	qualified = func(p *grammar.Pattern) bool {
+		return p.Op == grammar.Attr && !p.Attribute.Names.Minus(xmltree.NamesIn("")).IsEmpty() || slices.ContainsFunc(p.Items, qualified)
+	}
+	return !single || name.Space != "" || e.Nil != nil || e.TypeName.Local != "" && e.Subtypes != nil && len(e.Subtypes()) > 0 || qualified(e.Content)
+}
