@@ -1,4 +1,4 @@
-// Package xquery compiles XQuery 3.1 to the core language, and runs it.
+// Package xquery compiles XQuery 3.1 and XSLT to the core language, and runs it.
 //
 // A compiled program is immutable, so any number of goroutines may run it at
 // once. A run reaches nothing outside its Inputs, and ends within its limits.
@@ -12,6 +12,7 @@ import (
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/xquery/internal/eval"
 	"github.com/xqtc/xqtc/xquery/internal/lower"
+	"github.com/xqtc/xqtc/xquery/internal/xslt"
 )
 
 type (
@@ -27,9 +28,12 @@ type (
 	ExternalCall = eval.ExternalCall
 )
 
-// Compile parses a module and all that it imports, and resolves their names.
+// Compile parses a module and all that it imports, and resolves their names. A file named .xsl or .xslt is XSLT.
 // An error is a *source.Error with a W3C code.
 func Compile(file *source.File, options Options) (*core.Program, error) {
+	if xslt.Is(file) {
+		return xslt.Compile(file, xslt.Options{Options: options})
+	}
 	return lower.Compile(file, options)
 }
 

@@ -199,6 +199,10 @@ type Construct struct {
 	// NoPreserve and NoInherit are the copy-namespaces mode.
 	NoPreserve, NoInherit bool
 	BaseURI               string
+	// Overwrites lets an attribute replace an earlier one of its name, as in XSLT. A proof still shows that there is none.
+	Overwrites bool
+	// CopiesNamespaces gives an element whose name is node-name(x) all the namespaces of x, as xsl:copy does.
+	CopiesNamespaces bool
 }
 
 // Sorting and grouping. Source is a nest of For, Let and If, whose innermost body is the one leaf.

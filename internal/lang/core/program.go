@@ -17,14 +17,15 @@ type Program struct {
 	Unread    []source.Premise  // the imported modules that were not found, and the types that are checked as wider ones
 	Scope     []xmltree.Binding // the namespaces of the prolog; later entries win
 	// Context is the main module's context item declaration, or nil. Its Var is bound to nothing.
-	Context  *Global
-	Schemas  []SchemaImport  // of every module
-	Comments []source.Span   // of every module, each in the order of its file
-	Oracle   bool            // whether File is in Oracle's dialect
-	Engine   *engine.Engine  // that File is written for; nil if it is not XQuery
-	Lacks    []*source.Error // the forms in File that its engine or its declared version lacks
-	Space    *SpaceOption    // nil unless the query says how documents are parsed
-	Request  *Request        // nil unless the query reads what a visitor has sent
+	Context    *Global
+	Schemas    []SchemaImport  // of every module
+	Comments   []source.Span   // of every module, each in the order of its file
+	Oracle     bool            // whether File is in Oracle's dialect
+	Engine     *engine.Engine  // that File is written for; nil if it is not XQuery
+	Lacks      []*source.Error // the forms in File that its engine or its declared version lacks
+	Space      *SpaceOption    // nil unless the query says how documents are parsed
+	Request    *Request        // nil unless the query reads what a visitor has sent
+	Stylesheet *Stylesheet     // nil unless it was written in XSLT
 	// Reference returns name#arity as it is at a place with that static context, or nil. It serves fn:function-lookup.
 	Reference func(at *Call, name xmltree.Name, arity int) *Closure
 }

@@ -84,7 +84,7 @@ func buildIndex() *index {
 	entries := slices.Concat(
 		operators(), stringFunctions(), numberFunctions(), sequenceFunctions(), dateFunctions(), nodeFunctions(),
 		contextFunctions(), higherOrderFunctions(), mapFunctions(), arrayFunctions(), patternFunctions(), jsonFunctions(),
-		formatFunctions(), oracleFunctions(),
+		formatFunctions(), oracleFunctions(), xsltFunctions(),
 	)
 	t, types := newIndex(len(entries)), typeReader{}
 	for _, e := range entries {

@@ -56,16 +56,16 @@ func simpleContent(c call) (xdm.Sequence, error) {
 	return text(strings.Join(parts, ""))
 }
 
-func isAlphanumeric(r rune) bool { return unicode.IsLetter(r) || unicode.IsNumber(r) }
+func isTokenChar(r rune) bool { return unicode.IsLetter(r) || unicode.IsNumber(r) }
 
 // NumberFormat cuts the format of xsl:number into its tokens, and the texts before, between and after them.
 func NumberFormat(format string) (tokens, around []string) {
 	for {
-		start := strings.IndexFunc(format, isAlphanumeric)
+		start := strings.IndexFunc(format, isTokenChar)
 		if start < 0 {
 			break
 		}
-		rest := strings.TrimLeftFunc(format[start:], isAlphanumeric)
+		rest := strings.TrimLeftFunc(format[start:], isTokenChar)
 		tokens, around, format = append(tokens, format[start:len(format)-len(rest)]), append(around, format[:start]), rest
 	}
 	if len(tokens) == 0 {

@@ -33,6 +33,9 @@ type location struct {
 
 // declaredInput returns the typing that the query itself gives a variable or the context item, or none.
 func (l *loader) declaredInput(s *stage, g *core.Global) (typing, error) {
+	if source, ok := s.mapped(g); ok {
+		return l.mappedTyping(source)
+	}
 	if g.Var != nil && g != s.Context {
 		if a := s.annotation(osb.Variable, nil, s.spellings(g.Var.Name)); a != nil {
 			return l.annotated(s, a)
@@ -54,6 +57,9 @@ func (l *loader) declaredInput(s *stage, g *core.Global) (typing, error) {
 
 // declaredOutput returns the typing that the query itself gives its result, or none.
 func (l *loader) declaredOutput(s *stage) (typing, error) {
+	if targets := s.mapper.Targets; len(targets) > 0 {
+		return l.mappedTyping(targets[0])
+	}
 	call := s.call()
 	if call != nil && call.Func.Result.Item.Atomic != nil {
 		return typing{}, nil

@@ -16,6 +16,7 @@ func (s *stage) wantsDocument(g *core.Global, root string, nests func() bool) bo
 }
 
 // looksBelow reports whether the query has a path $v/name or $v//name, from a variable or from one that is bound to it.
+// An empty name stands for any.
 func (s *stage) looksBelow(v *core.Var, local string) (found bool) {
 	same := []*core.Var{v}
 	reads := func(e core.Expr) bool {
@@ -44,7 +45,7 @@ func (s *stage) looksBelow(v *core.Var, local string) (found bool) {
 				}
 			case *core.Path:
 				step, ok := e.Right.(*core.Step)
-				found = found || ok && (step.Axis == xdm.Child || step.Axis == xdm.Descendant) && step.Test.Name.Local == local && reads(start(e.Left))
+				found = found || ok && (step.Axis == xdm.Child || step.Axis == xdm.Descendant) && (step.Test.Name.Local == local || local == "") && reads(start(e.Left))
 			default:
 			}
 		}

@@ -19,6 +19,7 @@ import (
 type stage struct {
 	*core.Program
 	osb.Annotations
+	mapper      osb.Mapper
 	docs        []string // the URIs of its doc("…") calls, in order
 	usesContext bool
 	tested      mentions
@@ -36,6 +37,9 @@ func (l *loader) stage(path string) (*stage, error) {
 		return nil, err
 	}
 	s := &stage{Program: program, Annotations: osb.Scan(program.File), tested: mentions{}, built: mentions{}}
+	if s.Stylesheet != nil {
+		l.readStylesheet(s)
+	}
 	if s.Body == nil && !s.callMain() {
 		return nil, fmt.Errorf("%s: %w", path, ErrLibrary)
 	}

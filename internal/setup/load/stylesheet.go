@@ -2,8 +2,10 @@ package load
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/xqtc/xqtc/internal/files/osb"
+	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
@@ -14,15 +16,23 @@ import (
 
 // This file holds what loading does for a stylesheet, and not for a query.
 
-// readMapper takes the annotations of Oracle's mapper. A parameter that is a source holds a document.
-func (s *stage) readMapper() {
-	s.Annotations = osb.Annotations{}
-	s.mapper = osb.ScanMapper(s.Stylesheet.Document)
+// readStylesheet takes the annotations of Oracle's mapper, and types the parameters. One that is a source holds a document.
+func (l *loader) readStylesheet(s *stage) {
+	s.Annotations, s.mapper = osb.Annotations{}, osb.ScanMapper(s.Stylesheet.Document)
+	schemas := l.given.Or(l.fallback).Vars
 	for _, g := range s.Globals {
-		if _, isSource := s.mapped(g); isSource && g.External && g.Type == nil {
-			g.Type = &xdm.SequenceType{Item: xdm.ItemType{Node: &xdm.NodeTest{Kind: xmltree.Document, Name: xdm.AnyName()}}, Min: 1, Max: 1}
+		switch _, isSource := s.mapped(g); {
+		case !g.External || g.Type != nil:
+		case isSource:
+			g.Type = oneDocument()
+		case !slices.ContainsFunc(s.spellings(g.Var.Name), func(name string) bool { return schemas[name].Name != "" }):
+			s.openParameter(g)
 		}
 	}
+}
+
+func oneDocument() *xdm.SequenceType {
+	return &xdm.SequenceType{Item: xdm.ItemType{Node: &xdm.NodeTest{Kind: xmltree.Document, Name: xdm.AnyName()}}, Min: 1, Max: 1}
 }
 
 // mapped returns the source that the mapper's annotations give a parameter or, for any other Global, the context item.
@@ -36,7 +46,7 @@ func (s *stage) mapped(g *core.Global) (osb.Mapped, bool) {
 }
 
 // mappedTyping resolves a source or a target of the mapper. One that names no schema has no typing.
-func (l *loader) mappedTyping(s *stage, m osb.Mapped) (typing, error) {
+func (l *loader) mappedTyping(m osb.Mapped) (typing, error) {
 	if m.Location == "" || m.Root.Local == "" {
 		return typing{}, nil
 	}
@@ -46,20 +56,29 @@ func (l *loader) mappedTyping(s *stage, m osb.Mapped) (typing, error) {
 // openParameter gives a type to a parameter that has no default, no type and no schema. The caller is then expected to
 // give it: a document if the stylesheet takes a step from it, and otherwise any text.
 func (s *stage) openParameter(g *core.Global) {
-	if empty, ok := g.Value.(*core.Literal); !ok || empty.Source.Text()[0] != '<' {
+	if empty, ok := g.Value.(*core.Literal); g.Value != nil && (!ok || !strings.HasPrefix(empty.Source.Text(), "<")) {
 		return
 	}
 	g.Type = &xdm.SequenceType{Item: xdm.ItemType{Atomic: xdm.Untyped}, Min: 1, Max: 1}
 	if s.looksBelow(g.Var, "") {
-		g.Type.Item = xdm.ItemType{Node: &xdm.NodeTest{Kind: xmltree.Document, Name: xdm.AnyName()}}
+		g.Type = oneDocument()
 	}
+}
+
+// MayBeMapped reports whether a stylesheet may have the annotations of Oracle's mapper.
+func MayBeMapped(path string) bool {
+	file, err := source.Read(path)
+	return err == nil && osb.MayHaveMapper(file.Text)
 }
 
 // stylesheetGaps notes what keeps a stylesheet from being proved.
 func (l *loader) stylesheetGaps(s *stage) {
 	sheet := s.Stylesheet
+	if sheet == nil {
+		return
+	}
 	for _, missing := range sheet.Unsupported {
-		l.Gaps = append(l.Gaps, problem.Gap{Span: missing.Span, Message: missing.Message, Untranslated: true})
+		l.Gaps = append(l.Gaps, problem.Gap{Span: missing.Span, Message: missing.Message})
 	}
 	for _, in := range l.Inputs {
 		if in.Grammar == nil {
@@ -85,7 +104,8 @@ func strippedInvalid(sheet *core.Stylesheet, e *grammar.Element) bool {
 		if p.Op != grammar.Data {
 			return slices.ContainsFunc(p.Items, needsBlank)
 		}
-		return !p.Type.Under().Has("") && !strlang.Intersect(p.Type.Over(), strlang.Over(strlang.Space())).IsEmpty()
+		over, under := p.Type.Lang()
+		return !under.Has("") && !strlang.Intersect(over, strlang.Over(strlang.Space())).IsEmpty()
 	}
 	return needsBlank(e.Content)
 }
@@ -93,7 +113,7 @@ func strippedInvalid(sheet *core.Stylesheet, e *grammar.Element) bool {
 // mayDeclare reports whether an element may have a namespace in scope besides that of its own name.
 func mayDeclare(g *grammar.Grammar, e *grammar.Element) bool {
 	if g.Language == grammar.DTD {
-		return slices.ContainsFunc(e.Xmlns, func(a *grammar.Attribute) bool { return a.Prefix != "" }) || e.Prefix != ""
+		return slices.ContainsFunc(e.Xmlns, func(a *grammar.Attribute) bool { name, _ := a.Names.Single(); return name.Local != "" }) || e.Prefix != ""
 	}
 	name, single := e.Names.Single()
 	var qualified func(p *grammar.Pattern) bool

@@ -25,6 +25,11 @@ type builder struct {
 func (m *machine) fill(n *xmltree.Node, e *core.Construct, f frame) error {
 	b := &builder{machine: m, expr: e, node: n}
 	n.Bindings = slices.Clip(e.Bindings)
+	if e.CopiesNamespaces {
+		if err := b.copyNamespaces(f); err != nil {
+			return err
+		}
+	}
 	add := b.add
 	for _, part := range e.Content {
 		b.afterValue = false
@@ -108,6 +113,9 @@ func (b *builder) addNode(n *xmltree.Node, from core.Expr) error {
 		}
 		return nil
 	case xmltree.Attribute, xmltree.Namespace:
+		if b.expr.Overwrites && n.Kind == xmltree.Attribute {
+			b.node.Attrs = slices.DeleteFunc(b.node.Attrs, func(a *xmltree.Node) bool { return a.Name == n.Name })
+		}
 		if err := b.checkAttribute(n); err != nil {
 			return err
 		}

@@ -100,6 +100,8 @@ func (s *scope) expr(e syntax.Expr) (lowered core.Expr) {
 		return s.direct(e)
 	case *syntax.Computed:
 		return s.computed(e)
+	case *syntax.Make, *syntax.Within, *syntax.Primitive:
+		return s.translation(e)
 	case *syntax.Opaque:
 		return s.opaque(e.Source, e.Name, e.Result, s.exprs(e.Args)...)
 	case *syntax.Focus:

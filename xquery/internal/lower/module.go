@@ -123,6 +123,11 @@ func (c *compiler) compile() {
 }
 
 func (c *compiler) parse(file *source.File, e *engine.Engine) *module {
+	if t := c.translated; t != nil && t.File == file {
+		m := c.newModule(t.Module)
+		m.missing = t.Extensions
+		return m
+	}
 	parsed, err := syntax.Parse(file, e)
 	if err != nil {
 		panic(failure{err})

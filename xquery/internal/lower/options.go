@@ -30,4 +30,6 @@ type Options struct {
 	Variables  []xmltree.Name
 	// BaseURI is the static base URI of the main module. With none, relative URIs stay relative.
 	BaseURI string
+
+	translated *Translation // stands for the text of the main module
 }

@@ -4,14 +4,21 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/engine"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/xquery/internal/syntax"
 )
 
-// Translated lowers a module that was translated from another language. An error is a *source.Error.
-func Translated(m *syntax.Module, options Options) (*core.Program, error) {
-	options.translated = m
-	return Compile(m.File, options)
+// A Translation is a module that was translated from another language.
+type Translation struct {
+	*syntax.Module
+	Extensions []string // the namespaces in which the processor may have functions that nothing declares
+}
+
+// Lower lowers the module. An error is a *source.Error.
+func (t *Translation) Lower(options Options) (*core.Program, error) {
+	options.translated, t.Engine = t, engine.Standard
+	return Compile(t.File, options)
 }
 
 // translation lowers the expressions that only a translator makes.

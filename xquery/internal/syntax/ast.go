@@ -341,6 +341,7 @@ type Module struct {
 	Then      *Module         // MarkLogic's next statement in the file, or nil
 	Types     []Name          // those that it declares
 	Oracle    bool            // whether the text is in Oracle's dialect
+	Embedded  bool            // whether it is XPath within another language
 	Target    *Namespace      // nil for a main module
 	Settings  []Setting
 	Spaces    []Namespace

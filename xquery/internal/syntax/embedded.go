@@ -5,6 +5,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/engine"
 	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
@@ -36,7 +37,7 @@ type (
 
 // embedded returns a parser for text that an XML parser has read, so that "&" stands for itself.
 func embedded(file *source.File) *parser {
-	return &parser{module: &Module{File: file, Stylesheet: true}, text: file.Text}
+	return &parser{module: &Module{File: file, Engine: engine.Standard, Embedded: true}, text: file.Text}
 }
 
 func (p *parser) atEnd() {

@@ -15,7 +15,7 @@ type declarations struct {
 	levels    int
 	templates []*template
 	rules     []*rule
-	ranked map[xmltree.Name][]*rule
+	ranked    map[xmltree.Name][]*rule
 	named     map[xmltree.Name]*template
 	globals   map[xmltree.Name]*global
 	functions map[signature]declared

@@ -10,6 +10,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/spell"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
 // This file reads single elements of a stylesheet.

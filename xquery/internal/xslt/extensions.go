@@ -1,10 +1,12 @@
 package xslt
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/engine"
 	"github.com/xqtc/xqtc/internal/lang/stdlib"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/xquery/internal/syntax"
@@ -132,3 +134,18 @@ func (x expression) property(e *syntax.Call, name xmltree.Name) value {
 	}
 	return scalar(quote(at, `op:vendor()`), text)
 }
+
+// mayExist lets a function that nothing declares be an extension, unless its namespace has functions of the stylesheet.
+func (c *compiler) mayExist(name xmltree.Name) {
+	for own := range c.functions {
+		if own.name.Space == name.Space {
+			return
+		}
+	}
+	if !slices.Contains(c.module.Extensions, name.Space) {
+		c.module.Extensions = append(c.module.Extensions, name.Space)
+	}
+}
+
+// onlySaxon reports whether the processors for XSLT 1.0 are left out.
+func (c *compiler) onlySaxon() bool { return c.Engine == engine.Saxon.Name }

@@ -1,10 +1,12 @@
 package xslt
 
 import (
+	"maps"
 	"path"
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/spell"
@@ -55,6 +57,7 @@ func (x expression) call(e *syntax.Call) value {
 	if b != nil {
 		return x.builtinCall(e, b, args)
 	}
+	x.mayExist(name)
 	call := &syntax.Call{At: e.At, Name: e.Name}
 	for _, arg := range args {
 		if x.compatible && name.Space == xmltree.XSDNamespace {
@@ -289,7 +292,7 @@ func (x expression) documents(e *syntax.Call, args []value) value {
 	return v
 }
 
-// ownDocument returns a global variable that holds the module of an element, as document('') gives it.
+// ownDocument returns a global variable that holds the module of an element, as document(”) gives it.
 func (c *compiler) ownDocument(n *node) syntax.Name {
 	for n.Parent != nil {
 		n = n.Parent

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/files/source"
-	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/stdlib"
 	"github.com/xqtc/xqtc/xquery/internal/syntax"
 )
@@ -316,4 +315,3 @@ func (s scope) endOfIteration(n *node) expr {
 	}
 	return under(it.next(s, args, startTag(n)), clauses...)
 }
-

@@ -155,7 +155,9 @@ func (c *compiler) prepare(n *node) {
 }
 
 // isData reports whether an element stands between declarations, and is none.
-func isData(n *node) bool { return n.Name.Space != namespace && is(n.Parent, "stylesheet", "transform") }
+func isData(n *node) bool {
+	return n.Name.Space != namespace && is(n.Parent, "stylesheet", "transform")
+}
 
 func keepsSpace(n *node) bool {
 	if n.Name.Space == namespace && forms()[n.Name.Local].children != "body" {
@@ -175,8 +177,9 @@ func (c *compiler) holds(n *node) bool {
 	if test == nil {
 		return true
 	}
-	m := &syntax.Module{File: test.Span.File, Body: callOf(test.Span, "boolean", scope{compiler: c, vars: c.statically}.xpath(test).actual())}
-	result, err := eval.Run(context.Background(), must(lower.Translated(m, lower.Options{})), eval.Inputs{Way: 1})
+	cond := callOf(test.Span, "boolean", scope{compiler: c, vars: c.statically}.xpath(test).actual())
+	m := &lower.Translation{Module: &syntax.Module{File: test.Span.File, Body: cond, Functions: c.module.Functions}}
+	result, err := eval.Run(context.Background(), must(m.Lower(lower.Options{})), eval.Inputs{Way: 1})
 	if raised, ok := errors.AsType[*eval.Error](err); ok {
 		fail(raised.Span, raised.Code, "%s", raised.Message)
 	}

@@ -318,7 +318,7 @@ func (s scope) shallowCopy(v value, at source.Span, like core.Construct, inEleme
 func (s scope) copyInstruction(n *node) expr {
 	v := s.xpath(attribute(n, "select"))
 	if at := v.e.Span(); versionAt(n) < 2 && v.kind > textual {
-		if v.kind == fragment || s.Saxon {
+		if v.kind == fragment || s.onlySaxon() {
 			return v.actual()
 		}
 		return quote(at, `if ($_1) then text { $_2 } else $_3`, s.legacy(at), s.asString(v), v.actual())

@@ -14,7 +14,7 @@ type value struct {
 	e      expr
 	kind   kind
 	single bool  // it has one item at most
-	small  bool // it is a position or a size
+	small  bool  // it is a position or a size
 	tests  tests // its nodes pass one of these; nil if nothing is known
 }
 
@@ -122,7 +122,7 @@ func kindOf(t xdm.SequenceType) kind {
 
 // legacy returns the test for an XSLT 1.0 processor.
 func (s scope) legacy(at source.Span) expr {
-	if s.Saxon {
+	if s.onlySaxon() {
 		return quote(at, `false()`)
 	}
 	return quote(at, `op:is-xslt-1()`)
@@ -144,7 +144,7 @@ func (s scope) asString(v value) expr {
 
 // written returns the string of a double.
 func (s scope) written(e expr) expr {
-	if s.Saxon {
+	if s.onlySaxon() {
 		return callOf(e.Span(), "string", e)
 	}
 	return quote(e.Span(), `let $d := $_1, $s := string($d) return
@@ -172,7 +172,7 @@ func (s scope) asNumber(v value) expr {
 
 // numberIn reads the first item of a value as a number.
 func (s scope) numberIn(v value) expr {
-	if s.Saxon {
+	if s.onlySaxon() {
 		return callOf(v.e.Span(), "number", s.asString(v))
 	}
 	return quote(v.e.Span(), `let $s := $_1 return if (matches($s, '[+eEI]') and $_2) then xs:double('NaN') else number($s)`, s.asString(v), s.legacy(v.e.Span()))

@@ -23,7 +23,9 @@ func (s scope) expressionOn(n *node) expression {
 }
 
 // xpath translates the expression that an attribute holds.
-func (s scope) xpath(a *node) value { return s.expressionOn(a.Parent).top(s.parse(a, syntax.ParseExpr)) }
+func (s scope) xpath(a *node) value {
+	return s.expressionOn(a.Parent).top(s.parse(a, syntax.ParseExpr))
+}
 
 // test translates a condition.
 func (s scope) test(n *node) expr { return s.xpath(attribute(n, "test")).asBoolean() }

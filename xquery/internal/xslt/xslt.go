@@ -30,38 +30,30 @@ type (
 	expr = syntax.Expr
 )
 
-// Options say how modules are found, which processors count, and where the transformation starts.
+// Options say how modules are found and where the transformation starts. The engine "saxon" leaves the processors for XSLT 1.0 out.
 type Options struct {
 	lower.Options
-	Saxon bool // leave the processors for XSLT 1.0 out
 	// Template is the named template to start with. Otherwise the source is processed in Mode.
 	Template, Mode xmltree.Name
 }
 
-// Is reports whether a file is a stylesheet: by its extension or, if that is .xml, by its root.
+// Is reports whether a file's extension says that it is a stylesheet.
 func Is(file *source.File) bool {
-	switch strings.ToLower(filepath.Ext(file.Path)) {
-	case ".xsl", ".xslt":
-		return true
-	case ".xml":
-		document, err := xmltree.Parse(file, xmltree.ParseOptions{Lean: true})
-		return err == nil && isModule(document.Root())
-	}
-	return false
+	return slices.Contains([]string{".xsl", ".xslt"}, strings.ToLower(filepath.Ext(file.Path)))
 }
 
 // A compiler translates one stylesheet.
 type compiler struct {
 	Options
 	declarations
-	module   *syntax.Module
-	sheet    *core.Stylesheet
-	files    []*source.File
-	premises []source.Premise
-	parsed   map[*node]expr
-	statics  map[*node]*xdm.Static
+	module     *lower.Translation
+	sheet      *core.Stylesheet
+	files      []*source.File
+	premises   []source.Premise
+	parsed     map[*node]expr
+	statics    map[*node]*xdm.Static
 	namespaces map[*node][]xmltree.Binding // that literal elements copy
-	fresh    int
+	fresh      int
 
 	variants map[string]*variant
 	calls    []link
@@ -105,7 +97,7 @@ func Compile(file *source.File, options Options) (program *core.Program, err err
 	}
 	c := &compiler{
 		Options: options, declarations: newDeclarations(), sheet: &core.Stylesheet{},
-		module: &syntax.Module{File: file, Stylesheet: true}, parsed: map[*node]expr{}, statics: map[*node]*xdm.Static{},
+		module: &lower.Translation{Module: &syntax.Module{File: file}}, parsed: map[*node]expr{}, statics: map[*node]*xdm.Static{},
 		variants: map[string]*variant{}, itself: map[*node]syntax.Name{}, namespaces: map[*node][]xmltree.Binding{},
 	}
 	c.sheet.Document = c.read(file)
@@ -113,9 +105,9 @@ func Compile(file *source.File, options Options) (program *core.Program, err err
 	c.source = c.newName("source", startTag(root))
 	c.load(root, nil)
 	c.translate(root)
-	program = must(lower.Translated(c.module, options.Options))
+	program = must(c.module.Lower(options.Options))
 	program.Stylesheet, program.Files, program.Unread = c.sheet, c.files, c.premises
-	program.Scope = slices.Concat(program.Scope, root.InScope())
+	program.Engine, program.Scope = nil, slices.Concat(program.Scope, root.InScope())
 	return program, nil
 }
 

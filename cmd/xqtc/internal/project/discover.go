@@ -94,15 +94,20 @@ func isSpecial(path string) bool {
 	return err == nil && !info.Mode().IsRegular()
 }
 
+// isChecked reports whether a file needs no settings to be checked: it is a query, or a stylesheet that names its schemas.
+func isChecked(path string) bool {
+	return load.IsQuery(path) || load.IsStylesheet(path) && !isSpecial(path) && load.MayBeMapped(path)
+}
+
 // wanted reports whether a file is checked by itself. A pipeline's stage is not, unless the settings also list it.
 func wanted(s *settings.Settings, path string) bool {
 	if s == nil {
-		return load.IsQuery(path)
+		return isChecked(path)
 	}
 	if _, listed := s.For(path); listed {
 		return true
 	}
-	return load.IsQuery(path) && !slices.ContainsFunc(s.Pipelines, func(p settings.Entry) bool { return hasStageIn(p, path) })
+	return isChecked(path) && !slices.ContainsFunc(s.Pipelines, func(p settings.Entry) bool { return hasStageIn(p, path) })
 }
 
 // addPipelines adds, once, the pipelines of a settings file that have a stage under the root.
