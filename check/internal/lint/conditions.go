@@ -27,6 +27,8 @@ func (l *linter) branch(e *core.If, g *guard) {
 		if !flow.IsCall(e.Then, fn.Error) && !flow.IsCall(e.Else, fn.Error) {
 			outcome = l.condition(e.Cond, g, "so the else branch is dead", "so the then branch is dead")
 		}
+	case l.Program.Stylesheet != nil:
+		outcome = l.condition(e.Cond, g, "so the test decides nothing", "so what it guards is dead")
 	case strings.HasPrefix(text, "where"):
 		outcome = l.condition(e.Cond, g, "so the clause drops nothing", "so nothing gets past it")
 	default:
@@ -115,7 +117,7 @@ func (l *linter) telling(e core.Expr) bool {
 			return false
 		}
 	})
-	return readsInput && !explained && (!l.helper || !l.testsArgument(e))
+	return readsInput && !explained && !l.isTranslated(e) && (!l.helper || !l.testsArgument(e))
 }
 
 // testsArgument reports whether an expression uses a variable other than as the start of a path into the input.

@@ -52,6 +52,9 @@ func Find(q *inspect.Query, oracle Oracle) []Warning {
 		l.helper = f != q.Main()
 		l.visit(f.Body, nil)
 	}
+	if sheet := q.Program.Stylesheet; sheet != nil {
+		l.stylesheet(sheet)
+	}
 	return l.warnings
 }
 

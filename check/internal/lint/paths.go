@@ -24,7 +24,7 @@ func (l *linter) step(e *core.Step, g *guard) {
 		base = l.Step(l.Focus(e), e.Axis, e.Test)
 	}
 	switch {
-	case !base.Live || !modelled(e.Test):
+	case !base.Live || !modelled(e.Test) || l.isTranslated(e):
 	case base.Max == 0:
 		if !l.helper || flow.TestsName(e.Test) {
 			l.emptyStep(e)

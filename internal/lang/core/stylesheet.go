@@ -27,5 +27,5 @@ type TemplateRule struct {
 	Inlined       bool   // it is also used without a function
 }
 
-// BuiltInRule is the local name of each function that applies templates to the children of a node that no rule matched.
+// BuiltInRule is the local name of each function that copies the text below a node that no rule matched.
 const BuiltInRule = "built-in rule"

@@ -20,8 +20,15 @@ const maxVariants = 15_000
 // A variant is the function of some code for one way of calling it.
 type variant struct {
 	*syntax.Function
-	focus          *focus
-	position, size syntax.Name // the parameters that it gets if it reads them
+	focus *focus
+}
+
+// A question is an expression of the position and the size alone, such as position() = last(). A function gets its
+// answer as an argument, since a proof follows positions only within the loop that counts them.
+type question struct {
+	e       expr
+	element *node
+	answer  value // the parameter
 }
 
 // A link is a call of a variant.
@@ -65,7 +72,7 @@ func (s scope) call(r routine, args []argument, at source.Span) expr {
 		s.rule = nil
 	}
 	call := &syntax.Call{At: place(at)}
-	key := fmt.Sprintf("%s %v %p %t %d", r.key, s.mode, s.rule, s.raw, len(args))
+	key := fmt.Sprintf("%s %v %p %t %t %d", r.key, s.mode, s.rule, s.raw, s.probing, len(args))
 	if s.focus != nil {
 		item := s.dot(at)
 		key, call.Args = fmt.Sprint(key, " on ", item.kind == nodes), append(call.Args, item.actual())
@@ -94,10 +101,9 @@ func (s scope) newVariant(r routine, args []argument) *variant {
 		v.Params = append(v.Params, syntax.Binding{Name: name})
 		return ref(name, at)
 	}
-	inner := scope{compiler: s.compiler, mode: s.mode, rule: s.rule, raw: s.raw}
+	inner := scope{compiler: s.compiler, mode: s.mode, rule: s.rule, raw: s.raw, probing: s.probing}
 	if s.focus != nil {
-		v.position, v.size = s.newName("position", at), s.newName("size", at)
-		v.focus = &focus{item: value{e: parameter("."), single: true, tests: r.tests}, position: ref(v.position, at), size: ref(v.size, at)}
+		v.focus = &focus{item: value{e: parameter("."), single: true, tests: r.tests}, function: v.Function}
 		if inner.focus = v.focus; s.focus.item.kind == nodes {
 			v.focus.item.kind = nodes
 		}
@@ -114,43 +120,43 @@ func (s scope) newVariant(r routine, args []argument) *variant {
 	return v
 }
 
-// passPositions gives the position and the size to the functions that read them, or call one that does.
+// isQuestion reports whether an expression reads the position or the size, and nothing else but constants.
+func isQuestion(e expr) bool {
+	b, ok := e.(*syntax.Binary)
+	if !ok || !lists("= != < <= > >= eq ne lt le gt ge + - mod", b.Op) {
+		return isCall(e, "position", 0) || isCall(e, "last", 0)
+	}
+	left, right := isQuestion(b.Left), isQuestion(b.Right)
+	return left && (right || isPosition(b.Right)) || right && isPosition(b.Left)
+}
+
+// ask returns the answer to a question, in a function.
+func (x expression) ask(e expr) value {
+	f := x.focus
+	i := slices.IndexFunc(f.questions, func(q question) bool { return q.e == e })
+	if i < 0 {
+		name := x.newName("position", e.Span())
+		answer := x.on(f.item).expressionOn(x.element).value(e)
+		answer.e, i = ref(name, e.Span()), len(f.questions)
+		f.questions, f.function.Params = append(f.questions, question{e, x.element, answer}), append(f.function.Params, syntax.Binding{Name: name})
+	}
+	return f.questions[i].answer
+}
+
+// passPositions gives each function the answers to its questions, which may become questions of its callers.
 func (c *compiler) passPositions() {
 	for changed := true; changed; {
 		changed = false
 		for _, l := range c.calls {
-			if to := l.to.focus; to != nil && (to.readsPosition && !l.from.readsPosition || to.readsSize && !l.from.readsSize) {
-				l.from.readsPosition, l.from.readsSize = l.from.readsPosition || to.readsPosition, l.from.readsSize || to.readsSize
-				changed = true
+			for len(l.call.Args) < len(l.to.Params) {
+				q := l.to.focus.questions[len(l.to.focus.questions)-len(l.to.Params)+len(l.call.Args)]
+				l.call.Args, changed = append(l.call.Args, scope{compiler: c, focus: l.from}.expressionOn(q.element).value(q.e).e), true
 			}
 		}
-	}
-	for _, l := range c.calls {
-		l.call.Args = append(l.call.Args, ifRead(l.to.focus, func() (expr, expr) { return l.from.position, l.from.size })...)
-	}
-	for _, v := range c.variants {
-		v.Params = append(v.Params, ifRead(v.focus, func() (syntax.Binding, syntax.Binding) {
-			return syntax.Binding{Name: v.position}, syntax.Binding{Name: v.size}
-		})...)
 	}
 	for _, patch := range c.patches {
 		patch()
 	}
-}
-
-// ifRead returns those of a pair, for the position and the size, that are read.
-func ifRead[T any](f *focus, pair func() (position, size T)) (read []T) {
-	if f == nil {
-		return nil
-	}
-	position, size := pair()
-	if f.readsPosition {
-		read = append(read, position)
-	}
-	if f.readsSize {
-		read = append(read, size)
-	}
-	return read
 }
 
 // invoke calls a template, by its name or, unless r is nil, as a rule.

@@ -31,6 +31,14 @@ func (s scope) sequence(parent *node, all []*node) expr {
 			clauses = append(clauses, clause)
 			continue
 		}
+		if last == nil && i < len(all)-1 && s.isGuard(n) {
+			if len(items) > 0 {
+				items = append(items, s.sequence(parent, all[i:]))
+				break
+			}
+			clauses = append(clauses, s.guard(n))
+			continue
+		}
 		if i == len(all)-1 && is(n, "if", "choose", "try", "break", "next-iteration") {
 			s.iteration, last = last, nil
 		}
@@ -164,26 +172,6 @@ func (s scope) choose(n *node, branches []*node, content func(parent *node, all 
 		return content(first, first.Children)
 	}
 	return branch(spanOf(n, branches), s.test(first), content(first, first.Children), s.choose(n, branches[1:], content))
-}
-
-// message is a deliberate rejection if it terminates. Otherwise it has no effect, even if its content fails.
-func (s scope) message(n *node) expr {
-	at, terminate := startTag(n), attribute(n, "terminate")
-	if s.selected(n); terminate == nil { // for its static errors
-		return nothing(at)
-	}
-	words := literal(at, "xsl:message ends the transformation")
-	if len(n.Children) > 0 && s.spells(n.Children) {
-		words = s.spelled(n, n.Children).asString()
-	}
-	stop := quote(at, `error(QName('http://www.w3.org/2005/xqt-errors', 'err:XTMM9000'), $_1)`, words)
-	asked := s.valueTemplate(terminate)
-	if _, fixed := constant(asked); !fixed {
-		return quote(at, `if (normalize-space($_1) = ('yes', 'true', '1')) then $_2 else ()`, asked, stop)
-	} else if yes(terminate, false) {
-		return stop
-	}
-	return nothing(at)
 }
 
 func (s scope) try(n *node) expr {

@@ -31,6 +31,8 @@ func (s scope) content(parts []part, all []*node) (content []expr, clauses []syn
 			var clause syntax.Clause
 			s, clause = s.bind(n, s.valueOf(n))
 			clauses = append(clauses, clause)
+		case s.isGuard(n) && !slices.ContainsFunc(parts, func(p part) bool { return p.from.Kind == xmltree.Element }):
+			clauses = append(clauses, s.guard(n))
 		case s.spells([]*node{n}) && (plain || !is(n, "if", "choose")):
 			parts = append(parts, part{s.spelledOne(n).e, n, true})
 		default:

@@ -171,7 +171,11 @@ func (s scope) builtIn(args []argument, at source.Span) expr {
 	if s.rule = nil; !inside.within(documents) {
 		inside = containers
 	}
-	call := s.call(routine{key: key, label: core.BuiltInRule, span: at, tests: inside, body: func(inner scope, args []argument) expr {
+	label := core.BuiltInRule
+	if how != "text-only-copy" {
+		label = how
+	}
+	call := s.call(routine{key: key, label: label, span: at, tests: inside, body: func(inner scope, args []argument) expr {
 		inner.mode = mode
 		return inner.descend(how, args, at)
 	}}, args, at)

@@ -19,6 +19,7 @@ type scope struct {
 	rule    *rule // the current template rule, if anything may ask for it
 	// raw says that the items are kept as they are. Otherwise they become the content of a node, so a copy needs no making.
 	raw       bool
+	probing   bool              // a message that terminates gives its text instead; see guard
 	enclosing []xmltree.Binding // the namespaces of the literal element around
 	iteration *iteration        // set where an instruction is the last of an xsl:iterate
 	expanding []*node           // the attribute sets and keys that are being written out
@@ -36,6 +37,9 @@ type focus struct {
 	item                     value
 	position, size           expr
 	readsPosition, readsSize bool
+	// The focus of a function has no position or size. The caller answers its questions about them.
+	function  *syntax.Function
+	questions []question
 }
 
 // An argument is the value that is given for a parameter.
@@ -117,7 +121,7 @@ func find(all []argument, name xmltree.Name) (value, bool) {
 // valueOf returns the value that a variable, a parameter or an xsl:with-param says.
 func (s scope) valueOf(n *node) value {
 	t, selected := s.declaredType(n), attribute(n, "select")
-	s.iteration, s.enclosing = nil, nil
+	s.iteration, s.enclosing, s.probing = nil, nil, false
 	switch {
 	case selected != nil:
 		return s.converted(s.xpath(selected), t)

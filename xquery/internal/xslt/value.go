@@ -48,11 +48,11 @@ func (v value) at(at source.Span) value {
 
 // actual returns an expression for the value itself.
 func (v value) actual() expr {
-	switch at := v.e.Span(); v.kind {
+	switch v.kind {
 	case whole:
-		return quote(at, `xs:double($_1)`, v.e)
+		return quote(v.e.Span(), `xs:double($_1)`, v.e)
 	case fragment:
-		return &syntax.Make{At: place(at), Like: core.Construct{Kind: xmltree.Document}, Content: []expr{v.e}}
+		return &syntax.Make{At: place(v.e.Span()), Like: core.Construct{Kind: xmltree.Document}, Content: []expr{v.e}}
 	default:
 		return v.e
 	}

@@ -92,6 +92,9 @@ func (x expression) context(at source.Span) value {
 }
 
 func (x expression) value(e expr) value {
+	if x.inner == nil && x.focus != nil && x.focus.function != nil && isQuestion(e) {
+		return x.ask(e)
+	}
 	switch e := e.(type) {
 	case *syntax.Literal:
 		return scalar(e, map[syntax.LiteralKind]kind{syntax.String: text, syntax.Integer: integer, syntax.Decimal: decimal, syntax.Double: double}[e.Kind])
