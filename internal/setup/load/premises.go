@@ -30,8 +30,9 @@ func plain(at source.Span, format string, args ...any) source.Premise {
 	return source.Premise{Kind: source.PlainPremise, Name: clause, Message: clause, Span: at}
 }
 
-// trust assumes each function that a stage may call, and that is never run.
+// trust assumes each function that a stage may call and that is never run, and notes the gaps of a stylesheet.
 func (l *loader) trust(s *stage) {
+	l.stylesheetGaps(s)
 	pending, seen := []core.Expr{s.Body}, map[*core.Function]bool{}
 	for _, g := range append(slices.Clip(s.Globals), s.Context) {
 		if g != nil && g.Value != nil {
@@ -111,7 +112,7 @@ func IsStylesheet(path string) bool {
 
 const xsltNamespace = "http://www.w3.org/1999/XSL/Transform"
 
-// meantAsQuery refuses a stylesheet. Like most XML it parses as an element constructor, which is not what it means.
+// meantAsQuery refuses a stylesheet by another name. Like most XML it would parse as an element constructor.
 // Where the file's name and its text disagree, it is taken as a query, and that is a premise.
 func (l *loader) meantAsQuery(file *source.File) error {
 	named, hasXSLT := IsQuery(file.Path), strings.Contains(file.Text, xsltNamespace)
@@ -121,8 +122,9 @@ func (l *loader) meantAsQuery(file *source.File) error {
 		isXML = err == nil
 	}
 	switch {
-	case IsStylesheet(file.Path) || isXML && hasXSLT && !named:
-		return source.Errorf(file.Line(1), "this is an XSLT stylesheet, and xqtc checks XQuery")
+	case IsStylesheet(file.Path):
+	case isXML && hasXSLT && !named:
+		return source.Errorf(file.Line(1), "this looks like an XSLT stylesheet; give it the extension .xsl or .xslt")
 	case isXML && (hasXSLT || !strings.Contains(file.Text, "{")):
 		l.assume(plain(file.Line(1), "the XML document %s is meant as a query", file.Path))
 	}

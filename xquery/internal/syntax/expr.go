@@ -397,7 +397,9 @@ func (p *parser) step() Expr {
 }
 
 func (p *parser) checkAxis(word string) {
-	if word == "namespace" {
+	if word == "namespace" && p.module.Embedded {
+		return
+	} else if word == "namespace" {
 		p.fail("use in-scope-prefixes()", "XQuery has no namespace axis")
 	}
 	if base, ok := strings.CutSuffix(word, "-or-self"); ok && !isAxis(word) && isAxis(base) && p.has(engine.XQuery40) {

@@ -358,9 +358,9 @@ func (p *parser) variableAfter(keyword string) *Name {
 func (p *parser) char(to *strings.Builder) {
 	switch {
 	case p.here("&") && p.has(engine.MarkLogicForms) && p.htmlEntity(to):
-	case p.here("&"):
+	case p.here("&") && !p.module.Embedded:
 		to.WriteRune(p.reference())
-	case p.take("\r\n"), p.take("\r"):
+	case !p.module.Embedded && (p.take("\r\n") || p.take("\r")):
 		to.WriteByte('\n')
 	default:
 		to.WriteByte(p.text[p.pos])
