@@ -17,7 +17,7 @@ type Stylesheet struct {
 	// Written are the XPath expressions of the text. Any expression elsewhere is the translator's.
 	Written []source.Span
 	Rules   []TemplateRule
-	Text  bool // xsl:output has method="text"
+	Text    bool // xsl:output has method="text"
 }
 
 // A TemplateRule is a template with a pattern and no name. Each function that is made from it has its Span.
