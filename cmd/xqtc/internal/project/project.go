@@ -147,7 +147,7 @@ func (r *runner) guarded(ctx context.Context, stages []string, opts check.Option
 
 // withDefaults fills what the flags leave out from a pipeline's entry.
 func withDefaults(opts check.Options, entry settings.Schemas) check.Options {
-	all := load.Options{In: opts.In, Out: opts.Out, Docs: opts.Docs, Vars: opts.Vars}.Schemas().Or(entry)
+	all := load.Options{In: opts.In, Out: opts.Out, Docs: opts.Docs, Vars: opts.Vars, Values: opts.Values, Samples: opts.Samples}.Schemas().Or(entry)
 	names := func(schemas map[string]settings.Schema) map[string]string {
 		plain := map[string]string{}
 		for key, schema := range schemas {
@@ -156,5 +156,9 @@ func withDefaults(opts check.Options, entry settings.Schemas) check.Options {
 		return plain
 	}
 	opts.In, opts.Out, opts.Docs, opts.Vars = all.In.Name, all.Out.Name, names(all.Docs), names(all.Vars)
+	opts.Values, opts.Samples = names(all.Values), nil
+	for _, glob := range all.Samples {
+		opts.Samples = append(opts.Samples, glob.Name)
+	}
 	return opts
 }
