@@ -105,7 +105,7 @@ func (x *extras) decideGiven(with, possible feature.Set) {
 		switch same := func(g Finding) bool { return g.Code == f.Code && g.Place == f.Place && g.Status <= f.Status }; {
 		case slices.ContainsFunc(r.Findings, same):
 		case f.Status == Confirmed:
-			r.Findings = append(r.Findings, f)
+			r.Findings = append(r.Findings, x.withFix(f, wide))
 		case f.Status == Unproven && (!again.has(Confirmed) && !r.has(Confirmed) || f.Code == AuditCode):
 			f.Message = fmt.Sprintf("with %s, %s", with, f.Message)
 			r.Findings = append(r.Findings, f)
@@ -130,7 +130,7 @@ func (x *extras) consider(f, possible feature.Set, warn bool) {
 		case found.Code == AuditCode:
 			x.report.Findings, x.report.Verdict = append(x.report.Findings, found), Unknown
 		case found.Status == Confirmed && warn && found.Needs.Has(f):
-			warn = false
+			warn, found = false, x.withFix(found, wide)
 			found.Message = fmt.Sprintf("if an input has %s: %s (%s)", f.What(), found.Message, found.Code)
 			found.Status, found.Code = Warning, string(codes.NeedsAssumption)
 			found.Help = fmt.Sprintf("--with %s makes this a fault; --without %s says that inputs never have it", f, f)
@@ -181,6 +181,19 @@ func (x *extras) attempt(wide *problem.Problem, brief bool) *Report {
 		}
 	}
 	return markNeeds(r, pr)
+}
+
+// withFix gives a fault of a widened problem its fix, if there is one that is proved for that problem.
+func (x *extras) withFix(f Finding, wide *problem.Problem) Finding {
+	if !x.opts.Fixes {
+		return f
+	}
+	if what, _ := beyondRules(x.ctx, wide, false); what == "" {
+		one := &Report{Findings: []Finding{{Status: Confirmed, Code: f.Code, Place: f.Place}}}
+		one.addFixes(x.ctx, wide, x.opts)
+		f.Fix = one.Findings[0].Fix
+	}
+	return f
 }
 
 // markNeeds gives each counter-example of a widened problem the extra features that it has.

@@ -11,6 +11,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/setup/load"
 	"github.com/xqtc/xqtc/internal/setup/problem"
+	"github.com/xqtc/xqtc/internal/types/feature"
 )
 
 // mostRounds bounds the times that Mend applies fixes and checks again.
@@ -68,7 +69,16 @@ func Mend(ctx context.Context, query string, opts Options) (m *Mended, err error
 
 // addFixes gives the findings in the main module their fixes.
 func (r *Report) addFixes(ctx context.Context, p *problem.Problem, opts Options) {
-	query := p.Program.File.Path
+	query, loader := p.Program.File.Path, opts.loader(p.Program.File.Path)
+	if p.With != 0 { // the changed query is proved for the same features
+		loader = func(text string) (*problem.Problem, error) {
+			changed, err := opts.loader(query)(text)
+			if err != nil {
+				return nil, err
+			}
+			return widened(changed, p.With), nil
+		}
+	}
 	findings, faults := fixable(r, query)
 	if len(faults) == 0 || p.Compat || len(p.Then) > 0 {
 		return
@@ -80,7 +90,7 @@ func (r *Report) addFixes(ctx context.Context, p *problem.Problem, opts Options)
 	if same, err := osb.Unwrap(file); err != nil || same.Text != p.Program.File.Text {
 		return // it was saved again meanwhile
 	}
-	for i, found := range fix.Find(ctx, p, faults, opts.loader(query), opts.Effort) {
+	for i, found := range fix.Find(ctx, p, faults, loader, opts.Effort) {
 		if found == nil {
 			continue
 		}
@@ -94,7 +104,7 @@ func (r *Report) addFixes(ctx context.Context, p *problem.Problem, opts Options)
 // fixable returns the findings that a fix is sought for, and the same as faults.
 func fixable(r *Report, query string) (findings []*Finding, faults []fix.Fault) {
 	for i, f := range r.Findings {
-		if f.Status != Unproven && f.Place.File == query && !load.IsStylesheet(query) && !codes.Is(f.Code, codes.UnusedVariable, codes.UnusedFunction) {
+		if f.Status != Unproven && !f.Needs.Has(feature.Extra) && f.Place.File == query && !load.IsStylesheet(query) && !codes.Is(f.Code, codes.UnusedVariable, codes.UnusedFunction) {
 			findings = append(findings, &r.Findings[i])
 			faults = append(faults, fix.Fault{Code: codes.Code(f.Code), Start: f.Place.Start, End: f.Place.End, Warning: f.Status == Warning})
 		}

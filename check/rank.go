@@ -77,7 +77,7 @@ func (r *Report) findNeeds(ctx context.Context, p *problem.Problem, runner *witn
 	runners := map[feature.Set]*witness.Runner{}
 	for i := range r.Findings {
 		f := &r.Findings[i]
-		if f.Status != Confirmed || ctx.Err() != nil {
+		if f.Status != Confirmed || f.Sample != "" || ctx.Err() != nil {
 			continue
 		}
 		f.Rank, f.Needs = Ordinary, runner.Features(inputsOf(runner, f))&feature.Default

@@ -56,6 +56,7 @@ constant-condition|Constant condition|A condition has the same outcome for every
 dead-branch|Dead branch|No valid input takes this case.|Correct the case, or remove it.
 unused-variable|Unused variable|A variable is bound and never read.|Remove it, or start its name with an underscore.
 unused-function|Unused function|A function is declared and never called.|Remove it, or start its name with an underscore.
+needs-assumption|Needs an assumption|The proof holds only for inputs without a feature that they lack by default.|Mend the query, or say with --without that inputs never have it.
 unused-ignore|Unused xqtc:ignore|A comment silences no finding.|Remove it, or give it the right code and a reason.
 second-opinion|Validators disagree|A second validator disagrees about a counter-example.|Write the files with --witness-dir, and try a third.
 unusable-file|File cannot be checked|The query, a schema or the settings cannot be read.|Correct what the message names, or exclude the file.
