@@ -22,7 +22,7 @@ import (
 // This file finds out which engine a query is written for, and what follows from that for its inputs.
 
 // compileForEngine compiles a query for the engine that the options or the settings name, or else for the one that
-// its text or its project shows. A query that shows none and does not compile goes by its neighbours.
+// its text or its project shows. Where that is not sure and the query does not compile, it goes by its neighbours.
 func (l *loader) compileForEngine(file *source.File, options xquery.Options) (*core.Program, error) {
 	if options.Engine = l.opts.Engine; options.Engine == "" && l.settings != nil {
 		options.Engine = l.settings.EngineFor(file.Path)
@@ -30,16 +30,18 @@ func (l *loader) compileForEngine(file *source.File, options xquery.Options) (*c
 	if options.Engine != "" {
 		return xquery.Compile(file, options)
 	}
-	e, why := l.detect(file)
+	e, why, sure := l.detect(file)
 	options.Engine = e.Name
 	program, err := xquery.Compile(file, options)
-	if e == engine.Unknown && (err != nil || len(program.Lacks) > 0) {
-		if e, why = l.engineOfNeighbours(filepath.Dir(file.Path)); e != engine.Unknown {
-			options.Engine = e.Name
-			program, err = xquery.Compile(file, options)
+	if !sure && (err != nil || len(program.Lacks) > 0) {
+		if usual, because := l.engineOfNeighbours(filepath.Dir(file.Path)); usual != engine.Unknown && usual != e {
+			options.Engine = usual.Name
+			if again, failure := xquery.Compile(file, options); failure == nil || e == engine.Unknown {
+				program, err, e, why = again, failure, usual, because
+			}
 		}
 	}
-	if placed, ok := errors.AsType[*source.Error](err); ok && why != "" && placed.Hint == "" {
+	if placed, ok := errors.AsType[*source.Error](err); ok && why != "" && placed.Hint == "" && !sure {
 		placed.Hint = "it was read as " + e.Title + " code, since " + why
 	} else if why != "" {
 		l.notef("read as %s code, since %s; --engine names another", e.Title, why)
@@ -48,21 +50,21 @@ func (l *loader) compileForEngine(file *source.File, options xquery.Options) (*c
 }
 
 // detect returns the engine of a query, and a clause that says why.
-func (l *loader) detect(file *source.File) (e *engine.Engine, why string) {
+func (l *loader) detect(file *source.File) (e *engine.Engine, why string, sure bool) {
 	if e, _ = engine.Marked(file.Text); e == engine.Oracle {
-		return e, ""
+		return e, "it has the marks of Oracle's tools", true
 	} else if e != engine.Unknown {
-		return e, "it declares that engine's version"
+		return e, "it declares that engine's version", true
 	}
 	signs := engine.SignsIn(file.Text)
 	e = signs.Likeliest()
 	if m, path := l.marker(filepath.Dir(file.Path)); m != nil && (e == engine.Unknown || len(signs[m]) > 0) {
-		return m, "the project has " + path
+		return m, "the project has " + path, true
 	}
 	if e == engine.Unknown {
-		return e, ""
+		return e, "", false
 	}
-	return e, "it uses " + signs[e][0]
+	return e, "it uses " + signs[e][0], false
 }
 
 // marker returns the engine that a file or a folder's name shows, in a folder or the nearest above it; or nil.

@@ -63,6 +63,7 @@ func (s *scope) callee(written syntax.Name, arity int) callee {
 		s.failCall(written, key)
 	}
 	if s.assumed[key] == nil {
+		s.doubt(written, key)
 		f := &core.Function{Name: key.name, Prefix: written.Prefix, Result: xdm.AnySequence(), Span: written.Source}
 		for range arity {
 			f.Params, f.Types = append(f.Params, temporary(written.Source)), append(f.Types, xdm.AnySequence())

@@ -1,12 +1,14 @@
 package lower
 
 import (
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
 	"sync"
 
 	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/spell"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/engine"
@@ -104,8 +106,8 @@ func (s *scope) applyInDialect(c callee, args []core.Expr, at source.Span) core.
 		if b.ID == fn.Serialize && len(args) == 2 && e.Does(engine.LooseOptions) && !s.tightenOptions(args[1]) {
 			return s.opaque(at, "fn:serialize#2", "string", args...)
 		}
-		if last := len(args) - 1; b.Raises == "FOCH0002" && last > 0 {
-			if uri, ok := args[last].(*core.Literal); ok && s.ownCollation(uri.Value.String()) != "" && (last > 1 || b.Param(0).Max != 1) {
+		if last := len(args) - 1; b.Raises == "FOCH0002" && (last == 2 || last == 1 && slices.Contains([]string{"distinct-values", "min", "max", "sort"}, b.Name.Local)) {
+			if uri, ok := args[last].(*core.Literal); ok && s.ownCollation(uri.Value.String()) != "" {
 				uri.Value = xdm.NewString(s.ownCollation(uri.Value.String()))
 			}
 		}
@@ -117,6 +119,21 @@ func (s *scope) applyInDialect(c callee, args []core.Expr, at source.Span) core.
 		return s.mapped(c, args, at)
 	}
 	return s.apply(c, args, at)
+}
+
+// doubt warns of a call that is assumed to exist, where the engine's list of its module has one that is very like it.
+func (s *scope) doubt(written syntax.Name, key signature) {
+	var names []string
+	for _, b := range stdlib.OfModule(s.syntax.Engine.Module(key.name.Space)) {
+		names = append(names, b.Name.Local)
+	}
+	lack := &source.Error{Span: written.Source, Message: fmt.Sprintf("xqtc's list of that module has no %s with %s", written, plural(key.arity, "argument"))}
+	if near := spell.Nearest(key.name.Local, names); near != "" && !slices.Contains(names, key.name.Local) {
+		lack.Hint = "did you mean " + strings.TrimSuffix(written.String(), written.Local) + near + "?"
+	}
+	if (lack.Hint != "" || slices.Contains(names, key.name.Local)) && s.syntax.File == s.program.File && !slices.Contains(s.missing, key.name.Space) {
+		s.program.Lacks = append(s.program.Lacks, lack)
+	}
 }
 
 // isJavaData reports whether a function is a Java method that gives atomic values or nodes. In BaseX an object is a function.
@@ -294,8 +311,8 @@ func (s *scope) focused(focus *core.Var, e syntax.Expr) core.Expr {
 func (s *scope) step(e *syntax.Step) core.Expr {
 	axis, _ := xdm.AxisNamed(e.Axis)
 	step := &core.Step{At: place(e.Source), Axis: axis, Test: s.nodeTest(e.Test, axis)}
-	if e.Test.Widened != nil {
-		step.Predicates = []core.Expr{s.opaque(e.Source, "the test for "+e.Test.Widened.Source.Text(), "boolean", &core.Context{At: step.At})}
+	if e.Test.Keyword != "" && s.widens(e.Test) {
+		step.Predicates = []core.Expr{s.opaque(e.Source, "the node test in "+source.Shorten(e.Source.Text(), 40), "boolean", &core.Context{At: step.At})}
 	}
 	for _, predicate := range e.Predicates {
 		step.Predicates = append(step.Predicates, s.focused(nil, predicate))

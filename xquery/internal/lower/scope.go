@@ -61,7 +61,7 @@ func (s *scope) variable(written syntax.Name) *core.Var {
 	if g == nil {
 		fail(written.Source, "XPST0008", spell.Hint(written.String(), s.variableNames()), "the variable %s is not declared", written)
 	}
-	if g == s.defining {
+	if g == s.defining && !s.does(engine.LooseProlog) && !s.syntax.Engine.Has(engine.XQuery40) {
 		fail(written.Source, "XPST0008", "", "%s cannot be used in its own value", written)
 	}
 	return g.Var
@@ -142,6 +142,10 @@ func (s *scope) functionName(name syntax.Name) xmltree.Name {
 		if uri := engine.Usual(name.Prefix, name.Local); uri != "" {
 			return xmltree.Name{Space: uri, Local: name.Local}
 		}
+	}
+	isOwn := func(f *syntax.Function) bool { return f.Name.Local == name.Local }
+	if s.ownFunctions && name.Prefix == "" && !slices.ContainsFunc(s.syntax.Functions, isOwn) {
+		return s.resolve(name, xdm.FnNamespace)
 	}
 	return s.resolve(name, s.functionSpace)
 }

@@ -28,6 +28,7 @@ type settings struct {
 	keepBoundary          bool
 	emptyGreatest         bool
 	noPreserve, noInherit bool
+	ownFunctions          bool // a function with no prefix is the module's if it declares one, and else the standard's
 	mapsFunctions         bool
 }
 
@@ -53,6 +54,9 @@ func (m *module) setUp() {
 	m.static.Scope = append(m.static.Scope, m.syntax.Engine.Prefixes()...)
 	if m.syntax.File == m.program.File {
 		m.static.Scope, m.static.BaseURI = append(m.static.Scope, m.Namespaces...), m.BaseURI
+	}
+	if target := m.syntax.Target; target != nil && m.syntax.Engine.Has(engine.MarkLogicForms) {
+		m.functionSpace, m.ownFunctions = target.URI, true
 	}
 	m.bindPrefixes()
 	m.applySettings()
@@ -136,7 +140,7 @@ func (m *module) apply(s syntax.Setting) (code string) {
 		fail(s.Source, "XQST0070", "", "the namespace %q is reserved", s.Value)
 	}
 	if s.Name == "default function namespace" {
-		m.functionSpace = s.Value
+		m.functionSpace, m.ownFunctions = s.Value, false
 	} else {
 		m.static.Scope = append(m.static.Scope, xmltree.Binding{URI: s.Value})
 	}

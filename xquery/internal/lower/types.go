@@ -157,7 +157,10 @@ func (s *scope) kindTest(t syntax.ItemType) xdm.NodeTest {
 	if t.Name != nil {
 		test.Name = s.nameTest(*t.Name, usual)
 	}
-	if test.Schema = t.Keyword == "schema-element" || t.Keyword == "schema-attribute"; test.Schema {
+	if test.Schema = t.Keyword == "schema-element" || t.Keyword == "schema-attribute"; test.Schema && s.syntax.Engine.Owns(test.Name.Space) {
+		s.widen(t.Name.Source) // the engine has the schema, and so the substitution groups
+		test.Schema, test.Name = false, xdm.AnyName()
+	} else if test.Schema {
 		s.needSchema(*t.Name, test.Name.Space)
 	}
 	if t.TypeName != nil {

@@ -263,6 +263,8 @@ func (p *parser) foreignType(word string) (t ItemType, ok bool) {
 		t.Name = &Name{URI: xmltree.XSDNamespace, Local: "string", Braced: true}
 	case p.isMarkLogicNode(word):
 		t.Keyword = "node"
+	case p.has(engine.MarkLogicForms) && (word == "node" || word == "text") && (p.ahead(word, "(", `"`) || p.ahead(word, "(", "'")):
+		t.Keyword = word // with the name of a JSON property
 	default:
 		return t, false
 	}
