@@ -169,7 +169,7 @@ func (p *parser) atDraftGroup() bool {
 func (p *parser) catchVariables(result string) (clauses []Clause) {
 	p.list("(", ")", func() {
 		name := p.variable()
-		clauses = append(clauses, let(name.At, name, &Opaque{name.At, "the caught error", result, nil}))
+		clauses = append(clauses, let(name.At, name, &Opaque{name.At, "the variable of catch", result, nil}))
 	})
 	return clauses
 }
