@@ -1,4 +1,4 @@
-// Installs the packed extension in code-server, and uses it in Chromium. Both must be on the PATH.
+// Installs the packed extension in code-server, and uses it in Chromium. Both must be on the PATH, with Node.js 22 or later.
 // XQTC_SCREENSHOTS names a folder for a picture of the editor and, after a failure, its logs.
 
 import assert from "node:assert/strict";

@@ -1,18 +1,27 @@
 // Filters findings, follows links to them, and copies counter-examples. The address holds the filters and the
 // reader's place, so Back, a reload and a link that is passed on all show the same. It runs after page.js.
 
+const verdicts = ["valid", "invalid", "unknown"]; // as words of a search, they match nothing else
 const findings = [...document.querySelectorAll(".finding")];
 const files = [...document.querySelectorAll(".file")];
-const toggles = [...document.querySelectorAll(".facet button")];
-const search = document.getElementById("filter");
+const toggles = /** @type {HTMLButtonElement[]} */ ([...document.querySelectorAll(".facet button")]);
+const search = /** @type {HTMLInputElement} */ (document.getElementById("filter"));
+/** @type {HTMLElement | null} */
 let here = null; // the finding that the reader last went to
 
+/** @param {HTMLElement} finding */
 const pinOf = finding => document.getElementById(`at-${finding.id}`);
+/** @param {HTMLElement} pin */
 const findingOf = pin => document.getElementById(pin.id.slice("at-".length));
+/** @param {HTMLElement} pin */
+const siteAt = pin => pin && listingOf(pin).sites[Number(pin.dataset.at)];
+/** @param {HTMLElement} element */
 const isShown = element => !element.closest("[hidden]");
+/** @param {number} n @param {string} noun */
 const counted = (n, noun) => `${n} ${noun}${n === 1 ? "" : "s"}`;
 
 // findingsOn returns the shown findings of a line of source.
+/** @param {HTMLElement} line */
 function findingsOn(line) {
   return [...line.querySelectorAll(".pin")].map(findingOf).filter(finding => !finding.hidden);
 }
@@ -25,8 +34,8 @@ function applyFilters() {
   for (const file of files) {
     const verdict = file.querySelector(".badge").textContent;
     const path = file.querySelector(".path").textContent.toLowerCase();
-    const isVerdict = word => ["valid", "invalid", "unknown"].includes(word);
-    const fits = text => words.every(word => word === verdict || !isVerdict(word) && (path.includes(word) || text.includes(word)));
+    /** @param {string} text */
+    const fits = text => words.every(word => word === verdict || !verdicts.includes(word) && (path.includes(word) || text.includes(word)));
     const own = [...file.querySelectorAll(".finding")];
     for (const finding of own) {
       finding.hidden = !chosen.every(facet => query.getAll(facet).includes(finding.dataset[facet])) ||
@@ -37,8 +46,9 @@ function applyFilters() {
   markLines();
   if (!search) return;
   if (document.activeElement !== search) search.value = query.get("q") ?? "";
-  toggles.forEach(toggle => toggle.setAttribute("aria-pressed", query.getAll(toggle.name).includes(toggle.value)));
+  toggles.forEach(toggle => toggle.setAttribute("aria-pressed", String(query.has(toggle.name, toggle.value))));
   const filtered = words.length + chosen.length > 0;
+  /** @param {HTMLElement[]} all @param {string} noun */
   const share = (all, noun) => (filtered ? `${all.filter(isShown).length} of ` : "") + counted(all.length, noun);
   document.getElementById("count").textContent = `${share(findings, "finding")}, ${share(files, "file")}`;
   document.getElementById("clear").hidden = !filtered;
@@ -50,22 +60,25 @@ function markLines() {
     const shown = findingsOn(line);
     for (const pin of line.querySelectorAll(".pin")) {
       pin.classList.toggle("behind", findingOf(pin) !== shown[0]);
-      pin.dataset.count = shown.length > 1 ? shown.length : "";
+      pin.dataset.count = shown.length > 1 ? String(shown.length) : "";
     }
   }
 }
 
+/** @param {(query: URLSearchParams) => void} change @param {Step} step */
 function setFilters(change, step = "pushState") {
-  const address = new URL(location);
+  const address = new URL(location.href);
   change(address.searchParams);
   address.hash = "";
   history[step](null, "", address);
   applyFilters();
 }
 
+/** @param {URLSearchParams} query */
 const clearFilters = query => ["q", "rank", "kind"].forEach(name => query.delete(name));
 
 // arrive puts the reader at a finding, or at its place in the source. The details pane and the keys go on from there.
+/** @param {HTMLElement | null} target */
 function arrive(target) {
   const finding = target?.matches(".pin") ? findingOf(target) : target;
   if (!finding?.matches(".finding")) return;
@@ -76,7 +89,7 @@ function arrive(target) {
   here = finding;
   finding.closest("details")?.setAttribute("open", "");
   const pin = pinOf(finding);
-  const site = pin && listingOf(pin).sites[pin.dataset.at];
+  const site = siteAt(pin);
   if (pin) {
     document.querySelector(".line.here")?.classList.remove("here");
     pin.closest(".line").classList.add("here");
@@ -87,19 +100,22 @@ function arrive(target) {
   else focus(site?.span ?? pin);
 }
 
+/** @param {HTMLElement} target @param {Step} step */
 function goTo(target, step = "pushState") {
   history[location.hash === `#${target.id}` ? "replaceState" : step](null, "", `#${target.id}`);
   arrive(target);
 }
 
 // stepFindings goes to the next or the previous finding, from wherever the reader is.
+/** @param {number} direction */
 function stepFindings(direction) {
   const shown = findings.filter(isShown);
   const active = document.activeElement;
   const line = active.closest(".line");
-  const atHere = here && (active === document.body || line && pinOf(here) && listingOf(line).sites[pinOf(here).dataset.at]?.span === active);
+  const atHere = here && (active === document.body || line && siteAt(pinOf(here))?.span === active);
   const at = shown.indexOf(active.closest(".finding") ?? (atHere ? here : null));
   const side = direction > 0 ? Node.DOCUMENT_POSITION_FOLLOWING : Node.DOCUMENT_POSITION_PRECEDING;
+  /** @param {HTMLElement[]} all */
   const nearest = all => all.filter(other => line?.contains(other) || active.compareDocumentPosition(other) & side).at(Math.min(direction, 0));
   const pin = line && nearest([...line.closest(".source").querySelectorAll(".pin")].filter(other => !findingOf(other).hidden));
   const next = at >= 0 ? shown.at((at + direction) % shown.length) : pin ? findingOf(pin) : nearest(shown) ?? shown.at(Math.min(direction, 0));
@@ -107,12 +123,14 @@ function stepFindings(direction) {
 }
 
 // copy puts an input's exact text on the clipboard. A page that is served without TLS has only the older way.
+/** @param {HTMLElement} button */
 async function copy(button) {
   const text = JSON.parse(button.dataset.copy);
   let done = true;
   try {
     await navigator.clipboard.writeText(text);
   } catch {
+    /** @param {ClipboardEvent} event */
     const supply = event => { event.clipboardData.setData("text/plain", text); event.preventDefault(); };
     document.addEventListener("copy", supply);
     done = document.execCommand("copy");
@@ -123,9 +141,9 @@ async function copy(button) {
 }
 
 document.addEventListener("click", event => {
-  const { target } = event;
+  const target = targetOf(event);
   const link = target.closest('a[href^="#"]');
-  const toggle = target.closest(".facet button");
+  const toggle = toggles.find(button => button.contains(target));
   if (target.matches("[data-copy]")) {
     copy(target);
   } else if (toggle) {
@@ -135,7 +153,7 @@ document.addEventListener("click", event => {
   } else if (link && !event.ctrlKey && !event.metaKey && !event.shiftKey) {
     event.preventDefault();
     // The mark of a line with several findings lists them in the details pane.
-    goTo(link.dataset.count ? link : document.getElementById(link.hash.slice(1)));
+    goTo(link.dataset.count ? link : document.getElementById(link.getAttribute("href").slice(1)));
   }
 });
 

@@ -3,28 +3,38 @@
 
 const mostArrows = 80;
 const tip = document.getElementById("tip");
+/** @type {WeakMap<HTMLElement, Listing>} */
 const listings = new WeakMap();
 
+/** @param {Event} event */
+const targetOf = event => /** @type {HTMLElement} */ (event.target);
+
 // listingOf returns the data of the listing around an element, which is read when it is first needed.
+/** @param {HTMLElement} element @returns {Listing} */
 function listingOf(element) {
   const root = element.closest(".listing");
   if (!listings.has(root)) {
+    /** @type {{ texts: string[], sites?: [number, number, number[], number[]][] }} */
     const data = JSON.parse(root.querySelector("script").textContent);
+    /** @type {Site[]} */
     const sites = (data.sites ?? []).map(([excerpt, type, declarations, from]) => ({
       excerpt: data.texts[excerpt], type: data.texts[type], declarations: declarations.map(i => data.texts[i]), from,
     }));
-    const spans = [...root.querySelectorAll("[data-site]")].filter(span => (sites[span.dataset.site].span ??= span) === span);
+    const spans = [...root.querySelectorAll("[data-site]")].filter(span => (sites[Number(span.dataset.site)].span ??= span) === span);
     listings.set(root, { root, sites, spans });
   }
   return listings.get(root);
 }
 
-const siteOf = span => listingOf(span).sites[span.dataset.site];
+/** @param {HTMLElement} span */
+const siteOf = span => listingOf(span).sites[Number(span.dataset.site)];
 
+/** @param {HTMLElement} parent @param {string} tag @param {string} text */
 function append(parent, tag, text, className = "") {
   return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text, className }));
 }
 
+/** @param {HTMLElement | null} span */
 function showTip(span) {
   tip.hidden = !span?.dataset.site;
   if (!tip.hidden) {
@@ -37,6 +47,7 @@ function showTip(span) {
 }
 
 // flowInto returns the arrows that lead to a site, the nearest first.
+/** @param {Listing} listing @param {Site} site */
 function flowInto(listing, site) {
   const arrows = [];
   const seen = new Set([site]);
@@ -50,6 +61,7 @@ function flowInto(listing, site) {
 }
 
 // drawArrow hops over a line, or curves from one line to another.
+/** @param {SVGSVGElement} svg @param {Site} from @param {Site} to */
 function drawArrow(svg, from, to) {
   const origin = svg.getBoundingClientRect();
   const [a, b] = [from, to].map(site => site.span.getBoundingClientRect());
@@ -61,19 +73,21 @@ function drawArrow(svg, from, to) {
   const y0 = (leave > 0 ? a.bottom + 1 : a.top - 1) - origin.top;
   const y1 = (arrive > 0 ? b.top - 2 : b.bottom + 2) - origin.top;
   const bend = level ? 10 + Math.min(10, Math.abs(x1 - x0) / 30) : Math.max(16, Math.abs(y1 - y0) / 2);
-  const path = svg.appendChild(document.createElementNS(svg.namespaceURI, "path"));
+  const path = svg.appendChild(document.createElementNS(/** @type {"http://www.w3.org/2000/svg"} */ (svg.namespaceURI), "path"));
   const curve = `M${x0} ${y0}C${x0} ${y0 + leave * bend} ${x1} ${y1 - arrive * bend} ${x1} ${y1}`;
   path.setAttribute("d", curve);
   const near = path.getPointAtLength(Math.max(0, path.getTotalLength() - 7));
   const angle = Math.atan2(near.y - y1, near.x - x1);
+  /** @param {number} turn */
   const barb = turn => `${x1 + 6 * Math.cos(angle + turn)} ${y1 + 6 * Math.sin(angle + turn)}`;
   path.setAttribute("d", `${curve}M${barb(0.5)}L${x1} ${y1}L${barb(-0.5)}`);
   path.classList.add("arrow");
 }
 
 // choose shows a site's flow and details, and the findings of its line. It clears them if there is neither.
+/** @param {Listing} listing @param {Site | null} site */
 function choose(listing, site, line = site?.span.closest(".line")) {
-  const svg = listing.root.querySelector("svg");
+  const svg = listing.root.getElementsByTagName("svg")[0];
   const pane = listing.root.querySelector(".chosen");
   svg.replaceChildren();
   pane.replaceChildren();
@@ -81,7 +95,7 @@ function choose(listing, site, line = site?.span.closest(".line")) {
   const onLine = line ? findingsOn(line) : [];
   if (onLine.length) append(pane, "h3", "Found on this line");
   for (const finding of onLine) {
-    append(pane, "a", finding.querySelector("h2").textContent, finding.classList[1]).href = `#${finding.id}`;
+    append(pane, "a", finding.querySelector("h2").textContent, finding.classList[1]).setAttribute("href", `#${finding.id}`);
   }
   if (!site) return;
 
@@ -104,6 +118,7 @@ function choose(listing, site, line = site?.span.closest(".line")) {
   }
 }
 
+/** @param {HTMLElement | null} span */
 function focus(span) {
   if (!span) return;
   span.tabIndex = -1;
@@ -112,6 +127,7 @@ function focus(span) {
 }
 
 // neighbour returns the site that an arrow key leads to.
+/** @param {HTMLElement[]} spans @param {HTMLElement | null} span @param {string} key */
 function neighbour(spans, span, key) {
   const at = spans.indexOf(span);
   if (at < 0 || key === "Home") return spans[0];
@@ -120,6 +136,7 @@ function neighbour(spans, span, key) {
   if (key === "ArrowRight") return spans[at + 1];
   const ahead = key === "ArrowDown" ? spans.slice(at) : spans.slice(0, at).reverse();
   const line = ahead.find(other => other.parentNode !== span.parentNode)?.parentNode;
+  /** @param {HTMLElement} other */
   const distance = other => Math.abs(other.offsetLeft - span.offsetLeft);
   return ahead.filter(other => other.parentNode === line).sort((a, b) => distance(a) - distance(b))[0];
 }
@@ -131,7 +148,8 @@ function switchTheme() {
 }
 
 document.addEventListener("keydown", event => {
-  const { target, key } = event;
+  const { key } = event;
+  const target = targetOf(event);
   if (event.ctrlKey || event.metaKey || event.altKey || target.matches("input")) return;
   const listing = target.closest(".listing") && listingOf(target);
   if (target.closest(".source") && /^(Arrow|Home$|End$)/.test(key)) {
@@ -154,14 +172,15 @@ document.addEventListener("keydown", event => {
   event.preventDefault();
 });
 
-document.addEventListener("click", ({ target }) => {
+document.addEventListener("click", event => {
+  const target = targetOf(event);
   const span = target.closest("[data-site]");
   if (!target.closest(".source") || target.matches(".pin")) return;
   choose(listingOf(target), span && siteOf(span));
   focus(span && siteOf(span).span);
 });
 
-document.addEventListener("mouseover", ({ target }) => showTip(target.closest("[data-site]")));
+document.addEventListener("mouseover", event => showTip(targetOf(event).closest("[data-site]")));
 document.addEventListener("focusout", () => showTip(null));
 document.addEventListener("scroll", () => showTip(tip.hidden ? null : document.querySelector("[data-site]:focus-visible")), true);
 document.getElementById("theme").onclick = switchTheme;
