@@ -14,19 +14,26 @@ const mostErrors = 30
 // goOn is deferred around the lowering of an expression. It notes a static error there, and puts a stand-in in the
 // expression's place, so that the rest is lowered too. Bindings end with their expression, so no error causes another.
 func (s *scope) goOn(e syntax.Expr, lowered *core.Expr) {
-	cause := recover()
-	if cause == nil {
+	if !s.noted(recover()) {
 		return
 	}
-	f, _ := cause.(failure)
-	placed, ok := errors.AsType[*source.Error](f.err)
-	if !ok || len(s.faults) == mostErrors {
-		panic(cause)
-	}
-	s.note(placed)
 	if *lowered = empty(e.Span()); isDirect(e) {
 		*lowered = s.constructor(e.Span(), 0, nil)
 	}
+}
+
+// noted takes what recover gave, and reports whether that was a static error to go on after. Any other cause unwinds further.
+func (c *compiler) noted(cause any) bool {
+	if cause == nil {
+		return false
+	}
+	f, _ := cause.(failure)
+	placed, ok := errors.AsType[*source.Error](f.err)
+	if !ok || len(c.faults) == mostErrors {
+		panic(cause)
+	}
+	c.note(placed)
+	return true
 }
 
 func isDirect(e syntax.Expr) bool {

@@ -25,7 +25,12 @@ func (s *scope) typeOrAny(t *syntax.SequenceType) xdm.SequenceType {
 	return s.sequenceType(*t)
 }
 
-func (s *scope) sequenceType(t syntax.SequenceType) xdm.SequenceType {
+func (s *scope) sequenceType(t syntax.SequenceType) (lowered xdm.SequenceType) {
+	defer func() {
+		if s.noted(recover()) {
+			lowered = xdm.AnySequence()
+		}
+	}()
 	return xdm.SequenceType{Item: s.itemType(t.Item), Min: t.Min, Max: t.Max}
 }
 
