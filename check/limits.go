@@ -104,6 +104,9 @@ func readsComment(a *flow.Analysis, e core.Expr) bool {
 		}
 		return false
 	case *core.Call:
+		if len(e.Args) == 2 && e.Func.Is(fn.Operator) && e.Func.Param(0).Item.Node != nil {
+			return false // is, << and >>
+		}
 		if e.Func.Is(fn.Selects) || slices.Contains([]fn.ID{fn.Count, fn.Exists, fn.Empty, fn.Not, fn.Boolean, fn.HasChildren}, e.Func.ID) {
 			return len(e.Args) > 1 && slices.ContainsFunc(e.Args[1:], holds)
 		}

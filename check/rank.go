@@ -27,14 +27,14 @@ func (pr *prover) rank() {
 		if i < 0 {
 			continue
 		}
-		f, goals := &pr.report.Findings[i], pr.goalsOf(fault)
-		certain := slices.ContainsFunc(goals, func(g *goal) bool { return g.Certain() })
-		if !certain && pr.restsOnNoSchema(f, fault) {
+		f := &pr.report.Findings[i]
+		certain := func() bool { return slices.ContainsFunc(pr.goalsOf(fault), (*goal).Certain) }
+		if pr.restsOnNoSchema(f, fault) && !certain() {
 			f.Needs |= feature.NoSchema
 		}
 		if f.Needs != 0 {
 			f.Rank = Exotic
-		} else if certain || f.Always {
+		} else if f.Always || certain() {
 			f.Rank = Certain
 		}
 	}

@@ -10,5 +10,5 @@ func (in *Inference) Admitted() *logic.Formula {
 	return f
 }
 
-// Certain reports whether the Violations so far say that the obligation is broken wherever it is reached.
+// Certain reports whether the rules say that the obligation is broken wherever it is reached.
 func (o *Obligation) Certain() bool { return o.inner != nil && o.inner.Certain() }

@@ -6,6 +6,7 @@ import (
 	. "github.com/xqtc/xqtc/infer/internal/kernel"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/setup/problem"
+	"github.com/xqtc/xqtc/logic"
 )
 
 // Admitted claims that the conditions on the inputs may all be true. It is what a guard around the whole query would
@@ -39,5 +40,10 @@ func (o *Obligation) noting(in *Env) *Claim {
 	return p
 }
 
-// Certain reports whether the formulas so far say that the obligation is broken wherever it is reached.
-func (o *Obligation) Certain() bool { return o.asked && !o.varies && len(o.Suspects) == 0 }
+// Certain reports whether the formulas so far, or else the first, say that the obligation is broken wherever it is reached.
+func (o *Obligation) Certain() bool {
+	if !o.asked {
+		o.Violations()(func(*logic.Formula) bool { return false })
+	}
+	return o.asked && !o.varies && len(o.Suspects) == 0
+}
