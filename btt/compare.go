@@ -138,7 +138,7 @@ func (c *comparison) confirm(g *goal, f flaw) {
 }
 
 // maxNamed is how many elements are named in one message.
-const maxNamed = 12
+const maxNamed = 8
 
 func listed(names []string) string {
 	if len(names) > maxNamed {
@@ -159,7 +159,9 @@ func (c *comparison) confirmDeclared(goals []*goal) {
 		}
 		var names []string
 		for _, other := range goals[i+1:] {
-			names = append(names, "<"+other.name.Local+">")
+			if other.name != g.name {
+				names = append(names, "<"+other.name.Local+">")
+			}
 		}
 		if names != nil {
 			c.breaks[before].Problem.Message += " (a wildcard of the first schema lets it hold anything; likewise " + listed(slices.Compact(slices.Sorted(slices.Values(names)))) + ")"
@@ -240,8 +242,13 @@ func (c *comparison) keyOf(p Problem) breakKey {
 		if c.to.Grammar.Language == grammar.DTD && c.to.globals().withLocal(key.name.Local) == nil {
 			return c.undeclared(key.name)
 		}
-	case string(codes.InvalidValue), string(codes.InvalidType):
-		// So is a change to the declaration of an element or an attribute that many elements share.
+	case string(codes.InvalidType):
+		// So is an element that a strict wildcard no longer knows.
+		if p.Node.Kind == xmltree.Element {
+			return breakKey{code: p.Code, name: key.name}
+		}
+	case string(codes.InvalidValue):
+		// So is a change to the declaration of an attribute that many elements share.
 		if p.Decl.File != nil {
 			key.parent = xmltree.Name{}
 		}

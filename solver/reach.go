@@ -4,6 +4,8 @@ import (
 	"iter"
 	"math/bits"
 	"slices"
+
+	"github.com/xqtc/xqtc/btt"
 )
 
 // A nodeSet is a set of the IDs of nodes.
@@ -75,6 +77,14 @@ func (n *node) children() nodeSet {
 		}
 	}
 	return n.childSet
+}
+
+// hasChildIn reports whether n may have a child of one of some types. In a large schema its list is far shorter than its set.
+func (n *node) hasChildIn(types nodeSet) bool {
+	if list := n.Children(); len(list) < len(types) {
+		return slices.ContainsFunc(list, func(child btt.Occurrence) bool { return types.has(child.Node.ID) })
+	}
+	return n.children().meets(types)
 }
 
 // descendants returns the types of all the nodes below n.

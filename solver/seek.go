@@ -180,7 +180,7 @@ func (s *search) distance(k *seek, types nodeSet) int {
 			inner := k.rings[d-1]
 			ring := slices.Clone(inner)
 			for id := range s.everything().outside(inner) {
-				if s.nodeByID(id).children().meets(inner) {
+				if s.nodeByID(id).hasChildIn(inner) {
 					ring.add(id)
 				}
 			}

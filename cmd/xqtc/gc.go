@@ -14,7 +14,8 @@ import (
 const (
 	leastHeadroom   = 96 << 20 // bytes that are allocated between two collections
 	mostHeadroom    = 224 << 20
-	projectHeadroom = 640 << 20 // a project allocates gigabytes, and keeps little of it
+	projectHeadroom = 512 << 20 // a project allocates gigabytes, and keeps little of it
+	projectHeap     = 832 << 20 // its heap stays within this for as long as that leaves a quarter free
 	goHeapFloor     = 4 << 20   // Go paces a smaller heap as if it had this size
 )
 
@@ -55,11 +56,11 @@ func paceForProject() (stop func()) {
 }
 
 func pace(live uint64) {
-	headroom := min(max(3*live, leastHeadroom), mostHeadroom)
+	headroom := max(min(max(3*live, leastHeadroom), mostHeadroom), live)
 	if inProject.Load() {
-		headroom = projectHeadroom
+		headroom = max(min(projectHeadroom, projectHeap-min(live, projectHeap)), live/3)
 	}
-	debug.SetGCPercent(int(max(100, 100*headroom/max(live, goHeapFloor))))
+	debug.SetGCPercent(int(100 * headroom / max(live, goHeapFloor)))
 }
 
 // repace sets the pace for a live heap, and arranges to be called again after the next collection.

@@ -78,7 +78,7 @@ func (b *bench) catalog() ([]line, error) {
 	return []line{{
 		work: "catalogue example, slowest query", ours: slowest, beside: "Saxon-HE and xmllint on one sample: " + test.String(),
 		result: fmt.Sprintf("%s; %.0f times faster", t, speedup),
-		target: "50 times faster, under 25 MiB", met: t.complete() && speedup >= 50 && slowest.peak < 25*mebibyte,
+		target: "120 times faster, under 25 MiB", met: t.complete() && speedup >= 120 && slowest.peak < 25*mebibyte,
 	}}, nil
 }
 

@@ -2,7 +2,7 @@
 // Every figure is of whole processes with an empty cache, peers are measured in turn
 // with xqtc, and a target counts as met only if no verdict was wrong.
 //
-//	go run ./cmd/internal/bench -conformance DIR -repos DIR -saxon JAR [-rows catalog,scale] [-v]
+//	go run ./cmd/internal/bench -conformance DIR -repos DIR -saxon JAR -release PROGRAM [-rows catalog,scale] [-v]
 package main
 
 import (
@@ -26,7 +26,7 @@ type bench struct {
 	tmp string
 	log io.Writer // gets a line for each measurement
 
-	xqtc, conformance, repos, saxonJar string
+	xqtc, release, conformance, repos, saxonJar, marcSchema string
 
 	runs      int
 	monaLimit time.Duration
@@ -47,6 +47,10 @@ var rows = []row{
 	{"loops", (*bench).loops},
 	{"mona", (*bench).mona},
 	{"project", (*bench).project},
+	{"huge", (*bench).huge},
+	{"cliffs", (*bench).cliffs},
+	{"growth", (*bench).growth},
+	{"marc", (*bench).marc},
 	{"editor", (*bench).editor},
 }
 
@@ -55,7 +59,9 @@ func main() {
 	b := &bench{ctx: ctx, log: io.Discard}
 	flag.StringVar(&b.xqtc, "xqtc", "", "the `program` to measure (default: build ./cmd/xqtc)")
 	flag.StringVar(&b.conformance, "conformance", "", "the `folder` with judge, scale and cases")
-	flag.StringVar(&b.repos, "repos", "", "the `folder` with a checkout of "+projectName)
+	flag.StringVar(&b.repos, "repos", "", "the `folder` with checkouts of the projects, each named OWNER+NAME")
+	flag.StringVar(&b.release, "release", "", "the `program` of an earlier release, to measure the projects against")
+	flag.StringVar(&b.marcSchema, "marc", "", "the `file` MARC21slim.xsd")
 	flag.StringVar(&b.saxonJar, "saxon", "", "the `jar` of Saxon-HE")
 	flag.IntVar(&b.runs, "runs", 3, "take the median of this many runs")
 	flag.DurationVar(&b.monaLimit, "mona-limit", 5*time.Second, "the time that MONA gets for one formula")

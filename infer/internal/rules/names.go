@@ -34,19 +34,7 @@ func (c *Rules) Named(it *Item, names xmltree.NameSet, n query.Naming) *Claim {
 }
 
 func (c *Rules) inputNamed(x *Pebble, names xmltree.NameSet, n query.Naming) *Claim {
-	var inside, across []*btt.Node
-	others := names.Complement()
-	c.Spend(len(x.Nodes) / 8)
-	for _, node := range x.Nodes {
-		own := c.InputNames(node, n)
-		switch {
-		case node.Kind != xmltree.Element && node.Kind != xmltree.Attribute || !own.Overlaps(names):
-		case own.Finite() && !own.Overlaps(others):
-			inside = append(inside, node)
-		default:
-			across = append(across, node)
-		}
-	}
+	inside, across := c.nodesNamed(x.Nodes, names, n)
 	if len(across) == 0 {
 		return c.Among(x, inside)
 	}
@@ -68,6 +56,39 @@ func (c *Rules) inputNamed(x *Pebble, names xmltree.NameSet, n query.Naming) *Cl
 		}
 	}
 	return c.Or(c.Among(x, inside), c.And(c.Among(x, across), c.At(x, f)))
+}
+
+type namedKey struct {
+	nodes  **btt.Node // the list is known by where it starts
+	count  int
+	name   xmltree.Name
+	naming query.Naming
+}
+
+// nodesNamed returns the types whose names are all in a set, and those of which only some are.
+// A copy of a large schema asks that of one list and each name again and again.
+func (c *Rules) nodesNamed(nodes []*btt.Node, names xmltree.NameSet, n query.Naming) (inside, across []*btt.Node) {
+	find := func() (found [2][]*btt.Node) {
+		others := names.Complement()
+		c.Spend(len(nodes) / 8)
+		for _, node := range nodes {
+			switch own := c.InputNames(node, n); {
+			case node.Kind != xmltree.Element && node.Kind != xmltree.Attribute || !own.Overlaps(names):
+			case own.Finite() && !own.Overlaps(others):
+				found[0] = append(found[0], node)
+			default:
+				found[1] = append(found[1], node)
+			}
+		}
+		return found
+	}
+	var found [2][]*btt.Node
+	if name, single := names.Single(); single && len(nodes) >= query.MaxListed {
+		found = c.namedNodes.Get(namedKey{&nodes[0], len(nodes), name, n}, find)
+	} else {
+		found = find()
+	}
+	return found[0], found[1]
 }
 
 // nameAmong claims that a value, as the name of a constructor, may be one of the names.

@@ -38,6 +38,7 @@ type Rules struct {
 	runs, unfolded Cache[runKey, Memo[Outcomes]]
 	conditions     Cache[conditionKey, Memo[Condition]]
 	values         Cache[valueKey, Memo[*Claim]]
+	namedNodes     Cache[namedKey, [2][]*btt.Node]
 	spellings      Cache[spellingKey, Memo[*Claim]]
 }
 

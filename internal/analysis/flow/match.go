@@ -140,12 +140,20 @@ func MaxOf(st xdm.SequenceType) int {
 	return st.Max
 }
 
+// kindTests has the test of each kind of node, which would otherwise be made anew very often.
+var kindTests = func() (tests [16]xdm.NodeTest) {
+	for kind := range tests {
+		tests[kind].Kind = xmltree.Kind(kind)
+	}
+	return tests
+}()
+
 // OfKind returns the items of t that may be nodes of a kind.
 func (t Type) OfKind(kind xmltree.Kind) Type {
-	return t.Passing(xdm.ItemType{Node: &xdm.NodeTest{Kind: kind}}, true)
+	return t.Passing(xdm.ItemType{Node: &kindTests[kind]}, true)
 }
 
 // ExceptKind returns the items of t that may be anything but nodes of a kind.
 func (t Type) ExceptKind(kind xmltree.Kind) Type {
-	return t.Passing(xdm.ItemType{Node: &xdm.NodeTest{Kind: kind}}, false)
+	return t.Passing(xdm.ItemType{Node: &kindTests[kind]}, false)
 }

@@ -187,11 +187,21 @@ func tuples(box []Set, limit int) ([][]xdm.Atomic, bool) {
 	return all, true
 }
 
-// isTighter reports whether box a lies strictly within b. Rules put such a box first
+// isTighter reports whether box a differs from b in one argument, and lies within it there. Rules put such a box first
 // to offer a witness, which joining the two would hide.
 func isTighter(a, b []Set) bool {
-	return len(a) > 1 && !slices.EqualFunc(a, b, Set.Equal) &&
-		slices.EqualFunc(a, b, func(s, t Set) bool { return s.Equal(t) || s.Minus(t).IsEmpty() })
+	at, count := differences(a, b)
+	return len(a) > 1 && count == 1 && a[at].Minus(b[at]).IsEmpty()
+}
+
+// differences returns in how many arguments two boxes differ, and the last of those.
+func differences(a, b []Set) (last, count int) {
+	for i := range a {
+		if !a[i].Equal(b[i]) {
+			last, count = i, count+1
+		}
+	}
+	return last, count
 }
 
 // addBox adds a box to a list. It is joined with an earlier one that differs in at most one argument.
@@ -200,12 +210,7 @@ func addBox(boxes [][]Set, box []Set) [][]Set {
 		return boxes
 	}
 	for at, old := range boxes {
-		differing, count := 0, 0
-		for i := range box {
-			if !old[i].Equal(box[i]) {
-				differing, count = i, count+1
-			}
-		}
+		differing, count := differences(box, old)
 		if count == 1 {
 			boxes[at] = replaced(old, differing, old[differing].Union(box[differing]))
 		}

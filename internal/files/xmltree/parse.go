@@ -42,8 +42,11 @@ func ParseString(text string) (*Node, error) {
 
 // ParseWithDTD is Parse that also returns what the DOCTYPE declares, or nil where there is none.
 func ParseWithDTD(f *source.File, options ParseOptions) (document *Node, dtd *DTD, err error) {
+	return (&parser{options: options, whole: f}).document(f)
+}
+
+func (p *parser) document(f *source.File) (document *Node, dtd *DTD, err error) {
 	defer catch(&err)
-	p := &parser{options: options}
 	p.reserve(f.Text)
 	p.standalone = p.begin(f, true)
 	root := p.newNode(Document, nil, source.Span{File: f, End: len(f.Text)})
@@ -85,6 +88,9 @@ type parser struct {
 	unread     bool // an external parameter entity was skipped, and may have overridden what follows
 	files      map[*Entity]*source.File
 	particles  []Particle // of the open groups of a content model
+
+	whole    *source.File // the document, if that is what is being read
+	counting bool         // no tree is kept
 
 	depth   int
 	count   int // towards MaxNodes
@@ -134,6 +140,21 @@ func (p *parser) spend() {
 	if p.count++; p.count > MaxNodes {
 		p.exceed(p.here(), "the file has more than the limit of %d nodes", MaxNodes)
 	}
+	if p.count == MaxNodes/16 && p.whole != nil {
+		p.countAhead()
+	}
+}
+
+// countAhead reads a large document once without keeping it, if it may be over the limit.
+// The tree of one that is would fill most of a gigabyte before that showed.
+func (p *parser) countAhead() {
+	text := p.whole.Text
+	if p.dtd == nil && 2*strings.Count(text, "<")+strings.Count(text, "=") < MaxNodes {
+		return
+	}
+	if _, _, err := (&parser{options: p.options, counting: true}).document(p.whole); err != nil {
+		panic(failure{err})
+	}
 }
 
 func (p *parser) descend() {
@@ -145,6 +166,9 @@ func (p *parser) descend() {
 // newNode makes a node that is pending until collect gives it to its parent.
 func (p *parser) newNode(kind Kind, parent *Node, span source.Span) *Node {
 	p.spend()
+	if p.counting {
+		return p.passingNode(kind, parent, span)
+	}
 	n := &p.nodes.take(1)[0]
 	n.Kind, n.Parent, n.Span = kind, parent, span
 	if parent != nil {
@@ -153,9 +177,23 @@ func (p *parser) newNode(kind Kind, parent *Node, span source.Span) *Node {
 	return n
 }
 
+// passingNode is newNode for a node that the next child of its parent replaces.
+func (p *parser) passingNode(kind Kind, parent *Node, span source.Span) *Node {
+	n := &Node{Kind: kind, Parent: parent, Span: span}
+	if last := len(p.pending) - 1; last >= 0 && kind != Attribute && p.pending[last].Parent == parent {
+		p.pending[last] = n
+	} else if parent != nil {
+		p.pending = append(p.pending, n)
+	}
+	return n
+}
+
 func (p *parser) collect(mark int) []*Node {
 	if mark == len(p.pending) {
 		return nil
+	}
+	if p.counting {
+		p.lists = arena[*Node]{} // a shared block would keep the earlier nodes
 	}
 	list := p.lists.take(len(p.pending) - mark)
 	copy(list, p.pending[mark:])
