@@ -31,9 +31,6 @@ const (
 	runStep       = 120 // a unit of Trial.Work
 )
 
-// mostEffort keeps every budget within an int.
-const mostEffort = 100
-
 // A meter counts what a query has spent, but for the inferences, which keep their own counts.
 type meter struct {
 	effort  int

@@ -9,12 +9,13 @@ import (
 	"github.com/xqtc/xqtc/check/internal/verify"
 	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/setup/load"
+	"github.com/xqtc/xqtc/internal/setup/settings"
 )
 
 // Validate says why the options cannot be used, whatever the query, or returns nil.
 func (o Options) Validate() error {
-	if o.Effort < 0 || o.Effort > mostEffort {
-		return fmt.Errorf("the effort must be from 1 to %d, not %d", mostEffort, o.Effort)
+	if o.Effort < 0 || o.Effort > settings.MostEffort {
+		return fmt.Errorf("the effort must be from 1 to %d, not %d", settings.MostEffort, o.Effort)
 	}
 	if o.Verify == "" {
 		return nil

@@ -121,6 +121,7 @@ func reportFlags(own ...cli.Flag) []cli.Flag {
 		formatFlag(),
 		fullFlag(),
 		strictFlag(),
+		&cli.IntFlag{Name: "effort", Usage: "allow each query `N` times the default work", DefaultText: "1"},
 		&cli.StringFlag{Name: "witness-dir", Usage: "write each counter-example's files under `DIR`"},
 		&cli.StringFlag{Name: "baseline", Usage: "accept the findings recorded in `FILE`, and report only new ones"},
 		&cli.StringFlag{Name: "write-baseline", Usage: "record the findings in `FILE`, and accept them"},
@@ -172,6 +173,9 @@ func checkOptions(c *cli.Context) (opts check.Options, err error) {
 	opts.Engine = c.String("engine")
 	if _, err := engine.Named(opts.Engine); err != nil {
 		return opts, err
+	}
+	if opts.Effort = c.Int("effort"); c.IsSet("effort") && opts.Effort < 1 {
+		return opts, fmt.Errorf("--effort must be at least 1, not %d", opts.Effort)
 	}
 	if err := opts.Validate(); err != nil {
 		return opts, err

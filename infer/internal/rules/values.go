@@ -76,6 +76,9 @@ func (c *Rules) Holds(it *Item, want values.Set) *Claim {
 	}
 }
 
+// replacementWork is what the automaton for the preimage of one fn:replace counts for.
+const replacementWork = 1000
+
 func (c *Rules) valueRule(e core.Expr, in *Env, want values.Set) *Claim {
 	if k, ok := c.booleanRule(e, in); ok {
 		return c.truthIn(k, want)
@@ -87,6 +90,9 @@ func (c *Rules) valueRule(e core.Expr, in *Env, want values.Set) *Claim {
 	case *core.Call:
 		if p := c.functionRule(e, in, want); p != nil {
 			return p
+		}
+		if e.Func.ID == fn.Replace {
+			c.Spend(replacementWork)
 		}
 		if op, ok := flow.OpOf(e); ok {
 			return c.Or(Mapped(op.Pre(c.Flow.Arguments(e), want), func(box []values.Set) *Claim { return c.ArgumentsIn(e, in, box) })...)

@@ -225,12 +225,21 @@ func (a *Analysis) inside(from Type) Type {
 		}
 	}
 	result.Nodes = sorted(result.Nodes)
+	all := []Type{result}
 	for _, c := range from.Built {
 		if c.Kind == xmltree.Element || c.Kind == xmltree.Document {
-			result = result.merge(a.held(c))
+			all = append(all, a.held(c))
 		}
 	}
-	return result.normal()
+	return merged(all).normal()
+}
+
+// merged is merge over many types, in time close to linear.
+func merged(types []Type) Type {
+	if len(types) == 1 {
+		return types[0]
+	}
+	return merged(types[:len(types)/2]).merge(merged(types[len(types)/2:]))
 }
 
 // Opened returns the type of content once documents and arrays are replaced by what they hold.
@@ -250,6 +259,9 @@ func (a *Analysis) held(c *core.Construct) Type {
 	if a.opening[c] {
 		return Type{Live: true, Max: Many, Unknown: true}
 	}
+	if known, ok := a.holding[c]; ok {
+		return known
+	}
 	a.opening[c] = true
 	content := a.Opened(a.Content(c))
 	delete(a.opening, c)
@@ -263,7 +275,11 @@ func (a *Analysis) held(c *core.Construct) Type {
 			held.Text = a.Spelling(c)
 		}
 	}
-	return held.normal()
+	if a.holding == nil {
+		a.holding = map[*core.Construct]Type{}
+	}
+	a.holding[c] = held.normal()
+	return a.holding[c]
 }
 
 func (a *Analysis) parents(from Type) Type {
@@ -280,15 +296,27 @@ func (a *Analysis) parents(from Type) Type {
 	}
 	if from.Copied || from.HasOtherNodes() {
 		a.readAll = true
+		built := map[*core.Construct]bool{}
+		for _, c := range from.Built {
+			built[c] = true
+		}
 		for _, c := range a.constructors {
-			held := a.inside(Type{Built: []*core.Construct{c}})
-			if held.Unknown || from.Text != nil && held.Text != nil || from.Copied && len(Common(held.Nodes, from.Nodes)) > 0 ||
-				slices.ContainsFunc(from.Built, func(b *core.Construct) bool { return slices.Contains(held.Built, b) }) {
+			if a.mayHold(c, from, built) {
 				result.Built = append(result.Built, c)
 			}
 		}
 	}
 	return result.normal()
+}
+
+// mayHold reports whether a constructor's node may be the parent of an item of a type, whose constructors are in built.
+func (a *Analysis) mayHold(c *core.Construct, child Type, built map[*core.Construct]bool) bool {
+	return (c.Kind == xmltree.Element || c.Kind == xmltree.Document) && slices.ContainsFunc(a.parts(c), func(part cell) bool {
+		t := a.Opened(part.Type)
+		return t.Unknown || child.Text != nil && (t.Atomic || t.OfKind(xmltree.Text).Max > 0) ||
+			child.Copied && len(Common(t.ExceptKind(xmltree.Text).Nodes, child.Nodes)) > 0 ||
+			slices.ContainsFunc(t.Built, func(b *core.Construct) bool { return built[b] && b.Kind != xmltree.Text })
+	})
 }
 
 // above maps each input node to its possible parents.

@@ -60,6 +60,7 @@ type Analysis struct {
 
 	opening, spelling map[*core.Construct]bool
 	spelt             map[spellingKey]*strlang.Lang // until some content grows
+	holding           map[*core.Construct]Type      // likewise
 	byName            map[*btt.Node]map[string][]btt.Occurrence
 	asked             map[*btt.Node]int
 	steps             map[stepKey]Type
@@ -293,7 +294,7 @@ func (a *Analysis) fill(c *core.Construct, parts []Type) {
 	}
 	for i, part := range parts {
 		if known.parts[i].grow(part) {
-			a.stale, a.spelt = a.stale || known.read || a.readAll, nil
+			a.stale, a.spelt, a.holding = a.stale || known.read || a.readAll, nil, nil
 		}
 	}
 }

@@ -64,6 +64,7 @@ type Loaded struct {
 	Files    []string         // all that was read
 	Sought   []string         // the catalogs that were consulted, and where files were looked for
 	Premises []source.Premise // what was not found, was skipped, or is taken on trust
+	Effort   int              // that the settings allow; 0 if they do not say
 	Strict   bool             // the settings allow a proof no premise
 	Refused  feature.Set      // the features that the user says inputs do not have
 	Extras   feature.Set      // and those that they do have, beyond the default ones of the Problem
@@ -115,7 +116,7 @@ func Queries(paths []string, opts Options) (*Loaded, error) {
 	if l.settings != nil && len(paths) == 1 {
 		l.fallback, _ = l.settings.For(paths[0])
 	}
-	l.Strict = l.settings != nil && l.settings.IsStrict(paths...)
+	l.Strict, l.Effort = l.settings != nil && l.settings.IsStrict(paths...), l.settings.Effort(paths...)
 	l.prefetch(l.given.Or(l.fallback).Out, l.given.Or(l.fallback).In)
 	stages := make([]*stage, len(paths))
 	for i, path := range paths {

@@ -40,6 +40,7 @@ type Settings struct {
 	exclude   []string
 	engine    string
 	strict    bool
+	effort    int
 	inputs    Inputs
 }
 
@@ -50,6 +51,7 @@ type Entry struct {
 	Span   source.Span // of the glob
 	Schemas
 	engine string
+	effort *int
 	strict *bool // nil if the entry does not say
 	inputs Inputs
 }
@@ -89,6 +91,7 @@ type (
 		Catalogs []string        `toml:"catalogs"`
 		Engine   string          `toml:"engine"`
 		Exclude  []string        `toml:"exclude"`
+		Effort   *int            `toml:"effort"`
 		Strict   bool            `toml:"strict"`
 		Check    []checkTable    `toml:"check"`
 		Pipeline []pipelineTable `toml:"pipeline"`
@@ -103,6 +106,7 @@ type (
 		Out    *string           `toml:"out"`
 		Docs   map[string]string `toml:"docs"`
 		Vars   map[string]string `toml:"vars"`
+		Effort *int              `toml:"effort"`
 		Strict *bool             `toml:"strict"`
 		inputsTable
 		knownTable
@@ -157,13 +161,16 @@ func Parse(file *source.File) (*Settings, error) {
 		return in
 	}
 	s.inputs = inputs("", doc.inputsTable)
+	if err := r.efforts(&doc, s); err != nil {
+		return nil, err
+	}
 	for i, table := range doc.Check {
 		key := "check." + strconv.Itoa(i)
 		if table.Query = queryGlob(table.Query); table.Query == "" {
 			return nil, source.Errorf(r.at(key), `this [[check]] needs a query, such as query = "maps/**/*.xq"`)
 		}
 		err = errors.Join(err, r.globs(r.at(key+".query"), table.Query), r.engine(key+".engine", table.Engine), r.blank(key, table.schemasTable))
-		s.Checks = append(s.Checks, Entry{Query: table.Query, engine: table.Engine, Span: r.at(key + ".query"), strict: table.Strict, Schemas: r.schemas(key, table.schemasTable)})
+		s.Checks = append(s.Checks, Entry{Query: table.Query, effort: table.Effort, engine: table.Engine, Span: r.at(key + ".query"), strict: table.Strict, Schemas: r.schemas(key, table.schemasTable)})
 		s.Checks[i].inputs = inputs(key+".", table.inputsTable)
 	}
 	for i, table := range doc.Pipeline {
@@ -172,7 +179,7 @@ func Parse(file *source.File) (*Settings, error) {
 			return nil, source.Errorf(r.at(key), `this [[pipeline]] needs stages, such as stages = ["clean.xq", "publish.xq"]`)
 		}
 		err = errors.Join(err, r.blank(key, table.schemasTable))
-		s.Pipelines = append(s.Pipelines, Entry{Stages: r.paths(table.Stages), strict: table.Strict, Schemas: r.schemas(key, table.schemasTable)})
+		s.Pipelines = append(s.Pipelines, Entry{Stages: r.paths(table.Stages), effort: table.Effort, strict: table.Strict, Schemas: r.schemas(key, table.schemasTable)})
 		s.Pipelines[i].inputs = inputs(key+".", table.inputsTable)
 	}
 	for i, table := range doc.Function {
@@ -280,7 +287,7 @@ func forms() map[string]string {
 		"version": "a number", "catalogs": list, "exclude": list, "check": tables, "pipeline": tables, "function": tables,
 		"query": text, "stages": list, "in": text, "out": text, "docs": table, "vars": table,
 		"name": text, "params": list, "result": text, "sink": tables, "argument": "a number", "grammar": text,
-		"engine": text, "strict": "true or false", "with": list, "without": list, "assume": list, "values": table, "samples": list,
+		"engine": text, "strict": "true or false", "effort": "a whole number", "with": list, "without": list, "assume": list, "values": table, "samples": list,
 	}
 }
 
