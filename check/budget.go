@@ -80,6 +80,16 @@ func (pr *prover) quick() int {
 	return pr.times(budget)
 }
 
+// share returns the steps of inference that one formula may take of those that are left. Once the query is known to be
+// invalid it is a small part, so that a few dear goals do not keep the faults of all the others from being found.
+func (pr *prover) share(s *stage, left int) int {
+	const least = 4000
+	if !pr.sawFault() {
+		return left / inferenceStep
+	}
+	return max(left/inferenceStep/(4+len(s.goals)/4), least)
+}
+
 // charged counts the steps of an answer of the solver.
 func (pr *prover) charged(r solver.Result) solver.Result {
 	pr.solved += r.Steps

@@ -5,6 +5,8 @@ import (
 
 	"github.com/xqtc/xqtc/check/internal/simplify"
 	"github.com/xqtc/xqtc/internal/codes"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/index"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 )
 
@@ -25,6 +27,26 @@ func (pr *prover) shortCut(s *stage) bool {
 	passes := pr.begin("cut into passes", false)
 	pr.provePasses(passes, p)
 	return pr.cite(passes) || pr.proveForm(rewritten, simplify.Analysed(s.analysis), false)
+}
+
+// unrolls reports whether a recursive query is not so once it is rewritten. Its own formulas are then both dearer and looser.
+func (pr *prover) unrolls(s *stage) bool {
+	if s.problem() != pr.problem || !s.analysis.Index.Graph().HasCycles() {
+		return false
+	}
+	walksList := false
+	for e := range s.analysis.Expressions() {
+		call, ok := e.(*core.Apply)
+		walksList = walksList || ok && s.analysis.Index.Graph().Recursive(call.Func) && slices.ContainsFunc(call.Args, func(arg core.Expr) bool {
+			t := s.analysis.Of(arg)
+			return t.OnlyAtoms() && t.Min > 1 && t.Min == t.Max
+		})
+	}
+	if !walksList {
+		return false
+	}
+	simple := simplify.Analysed(s.analysis)
+	return simple != nil && !index.New(simple.Program, simple.Body).Graph().HasCycles()
 }
 
 func (pr *prover) proveRewritten() {

@@ -47,6 +47,7 @@ func (pr *prover) uncover() {
 	defer pr.timed("uncover")()
 	solve := rationed(pr.times(uncoverSteps))
 	var u *uncoverer
+	limit := pr.spent() + pr.times(furtherSteps/2) // for the formulas and the runs
 	for _, g := range open {
 		if u == nil || u.stage != g.stage {
 			u = &uncoverer{prover: pr, stage: g.stage, hiders: map[witness.ID]*hider{}}
@@ -54,7 +55,8 @@ func (pr *prover) uncover() {
 				return solve(s, pr.ctx, f, pr.times(uncoverSolve))
 			}
 		}
-		if g.refuted = slices.ContainsFunc(pr.faults.Faults, g.is); !g.refuted && pr.ctx.Err() == nil {
+		if g.refuted = slices.ContainsFunc(pr.faults.Faults, g.is); !g.refuted && pr.spent() < limit && pr.ctx.Err() == nil {
+			g.stage.inference.Ration(pr.share(g.stage, limit-pr.spent()))
 			u.lookBehind(g)
 		}
 	}

@@ -25,6 +25,11 @@ func (pr *prover) settle(g *goal, budget int) bool {
 		g.overBudget = true
 		return false
 	}
+	if g == g.stage.goals[0] && pr.unrolls(g.stage) && pr.shortCut(g.stage) {
+		outcome = "proved in another form of the query"
+		return true
+	}
+	g.stage.inference.Ration(pr.share(g.stage, pr.left()))
 	var last *witness.Trial
 	for formula := range g.Violations() {
 		result := pr.charged(pr.solve(g.stage.solver, pr.ctx, formula, min(budget, pr.left())))

@@ -117,6 +117,7 @@ func (o *Obligation) Examples() iter.Seq[*logic.Formula] {
 		r := rules.New(kernel.NewKernel(c.Ctx, c.Flow, c.B, c.Schemaless))
 		r.ForExamples, r.Effort = true, c.Effort
 		o.in.examples = obligations(r).Ledger
+		r.Ration = c.Ration
 	}
 	for _, twin := range o.in.examples.Open {
 		if twin.Expr == o.Expr && twin.Span == o.Span && twin.Schema == o.Schema && twin.Message == o.Message {
@@ -124,6 +125,13 @@ func (o *Obligation) Examples() iter.Seq[*logic.Formula] {
 		}
 	}
 	return func(func(*logic.Formula) bool) {}
+}
+
+// Ration limits each of the next formulas to so many steps, if that is less than they may take anyway.
+func (in *Inference) Ration(steps int) {
+	if in.c.Ration = max(steps, 1); in.examples != nil {
+		in.examples.Ration = in.c.Ration
+	}
 }
 
 // Steps returns the work that has gone into the obligations and their formulas so far.

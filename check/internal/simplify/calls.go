@@ -57,6 +57,9 @@ func (r *rewriter) declared(key version, constants ...core.Expr) *core.Function 
 
 // apply rewrites a call of a declared function.
 func (r *rewriter) apply(e *core.Apply, s *scope) core.Expr {
+	if simpler := r.unrolled(e, s); simpler != nil {
+		return simpler
+	}
 	f := e.Func
 	if i := r.accumulator(f); i >= 0 {
 		return r.withoutAccumulator(e, i, s)

@@ -76,6 +76,7 @@ type rewriter struct {
 	flattened    map[core.Expr]bool // the old expressions that may give arrays of which only the members count
 	inlining     map[*core.Function]bool
 	copied       int
+	unrolling    int // the recursive calls that are being written out
 	changed      bool
 }
 
@@ -222,6 +223,9 @@ func (r *rewriter) expr(e core.Expr, s *scope) core.Expr {
 
 // rule returns nil if none applies.
 func (r *rewriter) rule(e core.Expr, s *scope) core.Expr {
+	if list := r.folded(e, s); list != nil {
+		return list
+	}
 	switch e := e.(type) {
 	case *core.For:
 		return r.loop(e, s)

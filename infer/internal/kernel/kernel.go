@@ -13,6 +13,7 @@ package kernel
 
 import (
 	"context"
+	"math"
 
 	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/internal/analysis/flow"
@@ -31,6 +32,7 @@ type Kernel struct {
 	Schemaless bool // formulas are kept free of schema types
 
 	Effort int // multiplies the budgets
+	Ration int // a further limit on the work of one formula
 
 	Top     *Pebble
 	Inputs  []*Pebble
@@ -61,7 +63,7 @@ type Kernel struct {
 
 // NewKernel returns a kernel with a pebble on each input of a query. Its formulas are made with b.
 func NewKernel(ctx context.Context, a *flow.Analysis, b *logic.Builder, schemaless bool) *Kernel {
-	c := &Kernel{Ctx: ctx, Flow: a, B: b, Schemaless: schemaless, Effort: 1, ids: Never.id}
+	c := &Kernel{Ctx: ctx, Flow: a, B: b, Schemaless: schemaless, Effort: 1, Ration: math.MaxInt, ids: Never.id}
 	c.globals, c.compounds = map[*core.Var]Binding{}, map[string]*Claim{}
 	c.placeInputs()
 	return c

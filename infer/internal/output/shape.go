@@ -194,7 +194,10 @@ func (c *Checker) specialize(h *Holder, ref *core.VarRef) {
 	}
 	test := xdm.NodeTest{Kind: xmltree.Element, Name: xdm.NameTest{AnySpace: true, Local: name.Local}}
 	h.Model = ref.Var
-	h.Models = Filtered(c.Flow.Of(ref).Nodes, func(n *btt.Node) bool { return flow.Passes(test, xmltree.Element, n.Names).Yes })
+	whole := c.NameSource(h.Made) != nil && c.Naming == query.Expanded // the namespace is taken over too
+	h.Models = Filtered(c.Flow.Of(ref).Nodes, func(n *btt.Node) bool {
+		return flow.Passes(test, xmltree.Element, n.Names).Yes && (!whole || n.Names.Has(name))
+	})
 	inside := c.Children(nil, &Pebble{Nodes: h.Models}).Nodes
 	for i, p := range h.Parts {
 		if childrenOf(p.Expr, ref.Var) {

@@ -301,7 +301,7 @@ func (a *Analysis) parents(from Type) Type {
 			built[c] = true
 		}
 		for _, c := range a.constructors {
-			if a.mayHold(c, from, built) {
+			if a.mayHold(c, &from, built) {
 				result.Built = append(result.Built, c)
 			}
 		}
@@ -310,13 +310,29 @@ func (a *Analysis) parents(from Type) Type {
 }
 
 // mayHold reports whether a constructor's node may be the parent of an item of a type, whose constructors are in built.
-func (a *Analysis) mayHold(c *core.Construct, child Type, built map[*core.Construct]bool) bool {
-	return (c.Kind == xmltree.Element || c.Kind == xmltree.Document) && slices.ContainsFunc(a.parts(c), func(part cell) bool {
-		t := a.Opened(part.Type)
-		return t.Unknown || child.Text != nil && (t.Atomic || t.OfKind(xmltree.Text).Max > 0) ||
-			child.Copied && len(Common(t.ExceptKind(xmltree.Text).Nodes, child.Nodes)) > 0 ||
-			slices.ContainsFunc(t.Built, func(b *core.Construct) bool { return built[b] && b.Kind != xmltree.Text })
-	})
+func (a *Analysis) mayHold(c *core.Construct, child *Type, built map[*core.Construct]bool) bool {
+	if c.Kind != xmltree.Element && c.Kind != xmltree.Document {
+		return false
+	}
+	parts := a.parts(c)
+	for i := range parts {
+		t := &parts[i].Type
+		if t.Funcs || t.hasKind(xmltree.Document) {
+			t = new(a.Opened(*t))
+		}
+		if t.Unknown || child.Text != nil && (t.Atomic || t.Text != nil || t.hasKind(xmltree.Text)) ||
+			child.Copied && slices.ContainsFunc(Common(t.Nodes, child.Nodes), func(n *btt.Node) bool { return n.Kind != xmltree.Text }) ||
+			slices.ContainsFunc(t.Built, func(b *core.Construct) bool { return b.Kind != xmltree.Text && built[b] }) {
+			return true
+		}
+	}
+	return false
+}
+
+// hasKind reports whether an input type or a constructor of t is of a kind.
+func (t *Type) hasKind(kind xmltree.Kind) bool {
+	return slices.ContainsFunc(t.Nodes, func(n *btt.Node) bool { return n.Kind == kind }) ||
+		slices.ContainsFunc(t.Built, func(c *core.Construct) bool { return c.Kind == kind })
 }
 
 // above maps each input node to its possible parents.

@@ -82,6 +82,7 @@ func (p *parser) optionalMark() bool {
 }
 
 func (p *parser) element() Expr {
+	p.counted()
 	defer p.restoreDepth(p.depth)
 	p.deeper()
 	start := p.pos

@@ -356,6 +356,9 @@ const parenthesesHint = "put parentheses around the whole expression"
 
 func (p *parser) step() Expr {
 	start, word := p.skip(), p.word()
+	if !p.here("(") || p.here("()") {
+		p.counted()
+	}
 	if e := p.foreignAxis(word); e != nil {
 		return e
 	}

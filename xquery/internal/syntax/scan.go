@@ -15,6 +15,9 @@ import (
 // MaxNesting limits how deeply expressions nest. Each operator of a chain and each clause is a level.
 const MaxNesting = 10_000
 
+// maxExpressions limits those of one file, so that a huge one is refused before it has all been read.
+const maxExpressions = 250_000
+
 // XQuery has no reserved words, and what a character means depends on where it
 // stands, so the parser reads characters and there is no stream of tokens.
 // Whitespace and comments are skipped before a token, never after one.
@@ -24,6 +27,7 @@ type parser struct {
 	pos    int
 	end    int // of the last token taken
 	depth  int
+	count  int // of the operands and constructors
 	// searchOptions says that the prolog has options for Full Text.
 	searchOptions bool
 }
@@ -93,6 +97,13 @@ func (p *parser) expected(what, hint string) {
 func (p *parser) deeper() {
 	if p.depth++; p.depth > MaxNesting {
 		p.failAt(p.span(p.pos, p.pos), "XPDY0130", "", "expressions nest deeper than the limit of %d levels", MaxNesting)
+	}
+}
+
+// counted counts an expression that starts here.
+func (p *parser) counted() {
+	if p.count++; p.count > maxExpressions {
+		p.failAt(p.span(p.pos, p.pos), "XPDY0130", "", "the query has more than the limit of %d expressions", maxExpressions)
 	}
 }
 
