@@ -3,6 +3,7 @@ package settings
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/files/catalog"
@@ -60,4 +61,21 @@ func queryGlob(glob string) string {
 		return glob + "**/*.[xX][qQ]{,[yYmMlL],[uU][eE][rR][yY]}"
 	}
 	return glob
+}
+
+// cased gives the plain names at the start of a glob the letter case in which they are saved.
+func (r reader) cased(glob string) string {
+	names, dir := strings.Split(glob, "/"), r.dir
+	for i, name := range names {
+		if strings.ContainsAny(name, `*?[{\`) {
+			break
+		}
+		entries, _ := os.ReadDir(dir) // an unreadable folder has no match
+		exact := slices.ContainsFunc(entries, func(e os.DirEntry) bool { return e.Name() == name })
+		if at := slices.IndexFunc(entries, func(e os.DirEntry) bool { return strings.EqualFold(e.Name(), name) }); at >= 0 && !exact {
+			names[i] = entries[at].Name()
+		}
+		dir = filepath.Join(dir, names[i])
+	}
+	return strings.Join(names, "/")
 }

@@ -149,7 +149,7 @@ func Parse(file *source.File) (*Settings, error) {
 		return nil, source.Errorf(r.at("version"), "this xqtc reads settings of version %d, not %d", version, *doc.Version)
 	}
 	for i, glob := range doc.Exclude {
-		doc.Exclude[i] = excludeGlob(glob)
+		doc.Exclude[i] = r.cased(excludeGlob(glob))
 	}
 	s := &Settings{Path: file.Path, Catalogs: r.paths(doc.Catalogs), exclude: doc.Exclude, strict: doc.Strict}
 	s.general = r.general(doc)
@@ -166,7 +166,7 @@ func Parse(file *source.File) (*Settings, error) {
 	}
 	for i, table := range doc.Check {
 		key := "check." + strconv.Itoa(i)
-		if table.Query = queryGlob(table.Query); table.Query == "" {
+		if table.Query = r.cased(queryGlob(table.Query)); table.Query == "" {
 			return nil, source.Errorf(r.at(key), `this [[check]] needs a query, such as query = "maps/**/*.xq"`)
 		}
 		err = errors.Join(err, r.globs(r.at(key+".query"), table.Query), r.engine(key+".engine", table.Engine), r.blank(key, table.schemasTable))
