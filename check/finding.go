@@ -5,6 +5,7 @@ import (
 
 	"github.com/xqtc/xqtc/check/internal/witness"
 	"github.com/xqtc/xqtc/internal/setup/problem"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // The ways in which a counter-example is found.
@@ -33,7 +34,7 @@ func present(p *problem.Problem, f *witness.Fault, origin string) Finding {
 	}
 	for i, in := range p.Inputs {
 		w.Inputs = append(w.Inputs, Input{in.Bind, f.Trial.Texts[i]})
-		if in.Grammar != nil && in.Grammar.Files == nil && in.Known == nil {
+		if in.Grammar != nil && in.Grammar.Declared() == grammar.Any() {
 			w.Schemaless = append(w.Schemaless, in.Bind)
 		}
 	}

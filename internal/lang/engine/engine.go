@@ -23,6 +23,8 @@ type Engine struct {
 	Variables map[string]Variable
 	// Deferred gives, for a function that may leave its later arguments alone, the first of those, counted from 0.
 	Deferred map[string]int
+	// Reversed are the standard functions that take their arguments in the opposite order, as drafts of XQuery 3.0 had it.
+	Reversed []string
 	// Searches are the functions that answer from indexes, so that a collection() as their first argument is never read.
 	Searches []string
 	// Requests are the functions that read what a visitor has sent.
@@ -67,6 +69,8 @@ const (
 	ChopsSpace
 	// CallsJava: a namespace may be the name of a Java class. Every engine but the standard one takes "java:" for that.
 	CallsJava
+	// ResolvesLate: a name that nothing declares, in a function of an imported module, is an error only when that is called.
+	ResolvesLate
 	// GuessesPrefixes: the usual prefix of any vendor's module needs no declaration in a call.
 	GuessesPrefixes
 )
@@ -115,7 +119,7 @@ var (
 		markers: []Marker{{File: ".basexhome"}, {File: ".basex"}},
 	}
 	EXist = &Engine{
-		Name: "exist", Title: "eXist-db", Syntax: standard | DraftForms | EXistForms, Habits: LooseProlog | StoresModules,
+		Name: "exist", Title: "eXist-db", Syntax: standard | DraftForms | EXistForms, Habits: LooseProlog | StoresModules | ResolvesLate,
 		Collations: []string{"?", "http://exist-db.org/collation"},
 		Variables: map[string]Variable{
 			"exist:path": Sent, "exist:resource": Sent, "exist:controller": Sent, "exist:prefix": Sent, "exist:root": Sent,
@@ -147,6 +151,7 @@ var (
 			"cts:highlight": 2, "cts:walk": 2, "cts:element-walk": 2, "cts:entity-highlight": 1, "cts:entity-walk": 1,
 		},
 		Requests: map[string]Request{"xdmp:get-request-field": {Part: "parameter"}, "xdmp:get-request-header": {Part: "header"}},
+		Reversed: []string{"fn:filter", "fn:fold-left", "fn:fold-right"},
 		Searches: []string{"cts:search", "xdmp:estimate", "xdmp:exists"},
 		marks:    []string{`version "1.0-ml"`, `version '1.0-ml'`},
 		spaces:   []string{"http://marklogic.com/", "/MarkLogic/"},

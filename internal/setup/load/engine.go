@@ -58,7 +58,7 @@ func (l *loader) detect(file *source.File) (e *engine.Engine, why string, sure b
 	}
 	signs := engine.SignsIn(file.Text)
 	e = signs.Likeliest()
-	if m, path := l.marker(filepath.Dir(file.Path)); m != nil && (e == engine.Unknown || len(signs[m]) > 0) {
+	if m, path := l.marker(filepath.Dir(file.Path)); m != nil && len(signs[m]) >= len(signs[e]) {
 		return m, "the project has " + path, true
 	}
 	if e == engine.Unknown {

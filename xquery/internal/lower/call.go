@@ -59,7 +59,7 @@ func (s *scope) callee(written syntax.Name, arity int) callee {
 	if ok {
 		return c
 	}
-	if !s.mayAssume(key.name) {
+	if !s.mayAssume(key.name) && !s.resolvesLate(written) {
 		s.failCall(written, key)
 	}
 	if s.assumed[key] == nil {

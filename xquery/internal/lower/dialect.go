@@ -69,6 +69,8 @@ func (s *scope) varRef(e *syntax.VarRef) core.Expr {
 			s.globals[name].Type, s.globals[name].Span = new(xdm.One(xdm.String)), e.Source
 		case kind == engine.Supplied || slices.Contains(s.missing, name.Space):
 			return s.opaque(e.Source, e.Name.String(), "item*")
+		case s.resolvesLate(e.Name):
+			return s.opaque(e.Source, e.Name.String()+", which nothing declares,", "item*")
 		}
 	}
 	value := s.ref(s.variable(e.Name), e.Source)
@@ -76,6 +78,17 @@ func (s *scope) varRef(e *syntax.VarRef) core.Expr {
 		return s.opaque(e.Source, e.Name.String()+", which xdmp:set changes,", "item*", value)
 	}
 	return value
+}
+
+// resolvesLate reports whether the engine passes over a name that nothing declares. If so, there is a warning.
+func (s *scope) resolvesLate(written syntax.Name) bool {
+	inFunction := func(f *syntax.Function) bool { return f.Source.Contains(written.Source) }
+	if !s.does(engine.ResolvesLate) || s.syntax.File == s.program.File || !slices.ContainsFunc(s.syntax.Functions, inFunction) {
+		return false
+	}
+	message := fmt.Sprintf("nothing declares %s, so the function around it fails if it is called", written)
+	s.program.Lacks = append(s.program.Lacks, &source.Error{Span: written.Source, Message: message})
+	return true
 }
 
 // typeSent gives its type to a variable that holds a part of the visitor's request.
@@ -96,6 +109,11 @@ func (s *scope) applyInDialect(c callee, args []core.Expr, at source.Span) core.
 			for i := first; i < len(args); i++ {
 				evaluated := s.opaque(at, string(b.ID), "boolean")
 				args[i] = &core.If{At: place(args[i].Span()), Cond: evaluated, Then: args[i], Else: empty(at)}
+			}
+		}
+		if slices.Contains(e.Reversed, string(b.ID)) {
+			if _, standardOrder := args[len(args)-1].(*core.Closure); !standardOrder {
+				slices.Reverse(args)
 			}
 		}
 		if slices.Contains(e.Searches, e.Spelling(b.Name)) {
