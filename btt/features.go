@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/types/datatype"
 	"github.com/xqtc/xqtc/internal/types/feature"
 	"github.com/xqtc/xqtc/internal/types/grammar"
 )
@@ -88,8 +89,18 @@ func suspectedIn(value string) (suspected feature.Set) {
 // namesSimpleType reports whether an xsi:type that the schema assesses names a simple type.
 func (s *Schema) namesSimpleType(a *xmltree.Node) bool {
 	name, _ := resolveQName(a.Value, a.Parent)
+	return s.isSimple(name)
+}
+
+func (s *Schema) isSimple(name xmltree.Name) bool {
 	t := s.Grammar.Types[name]
 	return t != nil && !slices.Contains(t.Subtypes(), name)
+}
+
+// namesEntities reports whether an xsi:type names a simple type of unparsed entities.
+// Only a DTD can declare those, so no input of an XSD is taken to have one.
+func (s *Schema) namesEntities(name xmltree.Name, decl *grammar.Element) bool {
+	return decl.Content.Op == grammar.Data && decl.Content.Type.Has(datatype.Entity) && s.isSimple(name)
 }
 
 // findDefaults reports whether any attribute of a grammar has a default.

@@ -96,7 +96,7 @@ func (s *Schema) subtypes(e *grammar.Element) (names []xmltree.Name, decls []*gr
 		return nil, nil
 	}
 	for _, name := range e.Subtypes() {
-		if decl := s.retype(e, name); decl != nil {
+		if decl := s.retype(e, name); decl != nil && !s.namesEntities(name, decl) {
 			names, decls = append(names, name), append(decls, decl)
 		}
 	}

@@ -6,15 +6,19 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/xqtc/xqtc/internal/setup/load"
+	"github.com/xqtc/xqtc/internal/types/feature"
 )
 
-func TestAProofNamesTheFeaturesThatItsQueryCouldSee(t *testing.T) {
+func TestTheFeaturesThatAQueryCouldSee(t *testing.T) {
 	dir := t.TempDir()
 	for name, text := range map[string]string{
 		"a.xsd": `<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="a"><complexType>
 			<sequence><element name="b" type="string"/></sequence><attribute name="k"/></complexType></element></schema>`,
-		"a.dtd": `<!ELEMENT a (b)> <!ATTLIST a k CDATA #IMPLIED> <!ELEMENT b (#PCDATA)>`,
-		"a.rnc": `element a { attribute k { text }?, element b { text } }`,
+		"a.dtd":     `<!ELEMENT a (b)> <!ATTLIST a k CDATA #IMPLIED> <!ELEMENT b (#PCDATA)>`,
+		"empty.dtd": `<!ELEMENT a (b)> <!ELEMENT b EMPTY>`,
+		"a.rnc":     `element a { attribute k { text }?, element b { text } }`,
 	} {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o644); err != nil {
 			t.Fatal(err)
@@ -46,7 +50,8 @@ func TestAProofNamesTheFeaturesThatItsQueryCouldSee(t *testing.T) {
 		{"a.xsd", "", `serialize(<c>{ /a }</c>)`, all},
 		{"a.xsd", "a.xsd", `<a>{ /a/b }</a>`, "simple-xsi-type"},
 		{"a.xsd", "a.rnc", `/a`, attributes},
-		{"a.xsd", "a.dtd", `/`, all},
+		{"a.xsd", "a.dtd", `/`, "schema-location unused-namespaces simple-xsi-type"},
+		{"a.xsd", "empty.dtd", `/`, all},
 		{"a.rnc", "a.rnc", `/a`, ""},
 		{"a.dtd", "a.dtd", `<a>{ /a/@*, /a/b }</a>`, ""},
 		{"a.xsd", "", `<c>{ string(/a) }</c> => count(/c/node())`, ""},
@@ -56,20 +61,21 @@ func TestAProofNamesTheFeaturesThatItsQueryCouldSee(t *testing.T) {
 		if c.out != "" {
 			opts.Out = filepath.Join(dir, c.out)
 		}
-		var stages, got []string
+		var stages []string
 		for i, text := range strings.Split(c.stages, " => ") {
 			stages = append(stages, filepath.Join(dir, strconv.Itoa(i)+".xq"))
 			opts.Overlay[stages[i]] = text
 		}
-		r, err := Pipeline(t.Context(), stages, opts)
+		loaded, err := load.Queries(stages, opts.forLoading())
 		if err != nil {
 			t.Fatal(err)
 		}
-		for _, a := range r.Assumes {
-			got = append(got, a.Name)
+		var seen feature.Set
+		for _, s := range sightsOf(t.Context(), loaded.Problem) {
+			seen |= s.seen & possibleIn(loaded.Inputs)
 		}
-		if r.Verdict != Valid || strings.Join(got, " ") != c.want {
-			t.Errorf("%s, from %s to %q, is %s assuming %q; want valid assuming %q", c.stages, c.in, c.out, r.Verdict, got, c.want)
+		if got := strings.Join(seen.Names(), " "); got != c.want {
+			t.Errorf("%s, from %s to %q, sees %q; want %q", c.stages, c.in, c.out, got, c.want)
 		}
 	}
 }

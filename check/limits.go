@@ -63,8 +63,8 @@ func beyondRules(ctx context.Context, p *problem.Problem, brief bool) (what stri
 // looksInside reports whether a call can see a feature, and has a rule that does not allow for it.
 func looksInside(call *core.Call, with feature.Set) bool {
 	byType := []fn.ID{fn.HasChildren, fn.DeepEqual}
-	return call.Func.ID == fn.FunctionLookup ||
-		seenBy(call.Func).Has(with&^feature.UnusedNamespaces) && !slices.Contains(byType, call.Func.ID)
+	seen := seenBy(call.Func)
+	return call.Func.ID == fn.FunctionLookup || seen.Has(with) && seen != feature.UnusedNamespaces && !slices.Contains(byType, call.Func.ID)
 }
 
 // readsComment reports whether an expression may do more with an input's comment than pass it on, count it, or test its kind.
