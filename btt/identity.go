@@ -107,12 +107,12 @@ func (v *validator) checkIdentities() {
 
 func (v *validator) checkIDs() {
 	for _, m := range v.marks {
-		if m.Role != datatype.ID {
+		if m.Role != datatype.ID || v.Grammar.Newer && m.node == v.root {
 			continue
 		}
 		if first := v.ids[m.Text]; first == nil {
 			v.ids[m.Text] = m.node
-		} else {
+		} else if v.identified(first) != v.identified(m.node) {
 			message := fmt.Sprintf("%s repeats the ID %s of %s", subject(m.node), quote(m.Text), place(owner(first)))
 			v.report(Problem{Code: string(codes.DuplicateID), Message: message, Node: m.node, Parent: owner(m.node), Decl: m.decl},
 				func(r *repairer) bool { return r.refresh(m.node) || remove(m.node) })
@@ -156,6 +156,9 @@ func (v *validator) fill(scope *keyScope) {
 		return
 	}
 	for _, n := range paths.Selector.Select(scope.node, v.attributesOf) {
+		if v.skipped(n) {
+			continue
+		}
 		r := row{node: n}
 		for i, path := range paths.Fields {
 			if field, value := v.field(scope.key, i, path, n); field != nil {
@@ -171,7 +174,7 @@ func (v *validator) fill(scope *keyScope) {
 
 // field returns the node that is one field of a selected element, and its value; or nil.
 func (v *validator) field(key *grammar.Key, i int, path keypath.Path, n *xmltree.Node) (*xmltree.Node, string) {
-	nodes := path.Select(n, v.attributesOf)
+	nodes := slices.DeleteFunc(path.Select(n, v.attributesOf), v.skipped)
 	fail := func(why string, mend func(*repairer) bool) (*xmltree.Node, string) {
 		v.keyFault(string(codes.InvalidKey), key, n, fmt.Sprintf("the field %s of the key %s %s in %s", key.Fields[i], key.Name.Local, why, tag(n)), mend)
 		return nil, ""

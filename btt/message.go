@@ -1,6 +1,7 @@
 package btt
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -246,6 +247,9 @@ func (v *validator) missingAttributes(n *xmltree.Node, r run) {
 
 func (v *validator) badValue(n *xmltree.Node, t *datatype.Type, decl source.Span, reason error) {
 	p := Problem{Code: string(codes.InvalidValue), Node: n, Parent: owner(n), Decl: decl}
+	if broken, ok := errors.AsType[*datatype.Broken](reason); ok {
+		p.Code, p.Decl = string(codes.Rule), broken.Span
+	}
 	if !v.Quiet {
 		p.Message = fmt.Sprintf("%s has an invalid value: %v", subject(n), reason)
 	}

@@ -16,7 +16,7 @@ import (
 type Problem struct {
 	// Code is one of wrong-root, unexpected-element, missing-element, unexpected-text,
 	// unexpected-attribute, missing-attribute, invalid-value, invalid-type, duplicate-id,
-	// dangling-reference, duplicate-key and invalid-key.
+	// dangling-reference, duplicate-key, invalid-key and rule.
 	Code     string
 	Message  string
 	Node     *xmltree.Node // the offending node; the element itself where something is missing
@@ -64,6 +64,7 @@ type validator struct {
 	faults []fault
 	open   []run // room for the runs of the open elements
 	identities
+	inherited map[*xmltree.Node]bool // the attributes that type alternatives see from below
 }
 
 // A run is one declaration's progress through one element.
@@ -90,10 +91,13 @@ func (r run) bare() bool { return r.nilled || r.decl.Bare }
 
 func (s *Schema) validate(root *xmltree.Node, roots []*grammar.Element, opts ValidateOptions) *validator {
 	v := &validator{Schema: s, ValidateOptions: opts, root: root.Root()}
-	if opts.Identity {
+	if s.Grammar.Newer { // assertions read the types that keys do
+		v.Identity, v.inherited = true, map[*xmltree.Node]bool{}
+	}
+	if v.Identity {
 		v.identities = newIdentities()
 	}
-	if opts.annotated {
+	if opts.annotated || s.Grammar.Newer {
 		v.keyed++
 	}
 	allowed := s.rootIndex(roots)
@@ -164,7 +168,7 @@ func matching[D comparable](v *validator, x *index[D], n *xmltree.Node) []D {
 
 // element validates n, and returns those of the candidates that it matches. There is always one.
 func (v *validator) element(n *xmltree.Node, candidates []*grammar.Element) []*grammar.Element {
-	outer := len(v.open)
+	outer, faults := len(v.open), len(v.faults)
 	defer func() { v.open = v.open[:outer] }()
 	for _, e := range candidates {
 		if r := v.begin(n, e); r.state != term.None {
@@ -192,6 +196,9 @@ func (v *validator) element(n *xmltree.Node, candidates []*grammar.Element) []*g
 	if v.Identity {
 		v.noteElement(n, runs[0], inner)
 	}
+	if len(runs[0].decl.Assertions) > 0 && len(v.faults) == faults {
+		v.checkAssertions(n, runs[0])
+	}
 	if v.keyed = keyed; len(runs) == len(candidates) {
 		return candidates
 	}
@@ -205,6 +212,10 @@ func (v *validator) element(n *xmltree.Node, candidates []*grammar.Element) []*g
 // begin applies xsi:type and xsi:nil to a declaration.
 func (v *validator) begin(n *xmltree.Node, e *grammar.Element) run {
 	r := run{declared: e, decl: e}
+	if e.Select != nil {
+		e = v.selected(n, e)
+		r.decl = e
+	}
 	if a := n.Attr(xsiType); a != nil && e.Retype != nil {
 		name, ok := resolveQName(a.Value, n)
 		if decl := v.retype(e, name); ok && decl != nil {
@@ -289,6 +300,9 @@ func (v *validator) attribute(a *xmltree.Node, runs []run) []run {
 	} else if v.Identity {
 		v.noteValue(a, fitting[0].Type, fitting[0].Span)
 	}
+	if fitting[0].Inherited && v.inherited != nil {
+		v.inherited[a] = true
+	}
 	runs, _ = advance(runs, func(r run) *term.Term { return term.Derive(v.terms, r.state, fitting...) })
 	return runs
 }
@@ -371,6 +385,9 @@ func (v *validator) child(parent *xmltree.Node, i int, runs []run) []run {
 	}
 	if candidates == nil {
 		return v.misplaced(parent, i, runs)
+	}
+	if v.Grammar.Newer && len(candidates) > 1 {
+		candidates = foremost(candidates)
 	}
 	matched := v.element(n, candidates)
 	runs, _ = advance(runs, func(r run) *term.Term { return term.Derive(v.terms, r.state, matched...) })

@@ -28,6 +28,10 @@ type Options struct {
 	// Namespaces renames those of the first schema of Compat, from the old URI to the new.
 	Namespaces map[string]string
 
+	// InRules names Schematron that the input satisfies, and OutRules what the result must. Each is FILE or FILE#PHASE.
+	// The rules inside a schema count by themselves.
+	InRules, OutRules []string
+
 	// With and Without name features that inputs may have, and do not have, such as "comments" or "all".
 	With, Without []string
 	// Assume lists XQuery conditions. Only inputs of which they are all true count.
@@ -92,6 +96,7 @@ func (o Options) forLoading() load.Options {
 	return load.Options{
 		In: o.In, Docs: o.Docs, Vars: o.Vars, Out: o.Out, Overlay: o.Overlay, Engine: o.Engine, Workspace: o.Workspace,
 		Values: o.Values, Samples: o.Samples, Namespaces: o.Namespaces,
+		InRules: o.InRules, OutRules: o.OutRules,
 		With: o.With, Without: o.Without, Assume: o.Assume, Strict: o.Strict,
 	}
 }

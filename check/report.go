@@ -38,6 +38,7 @@ type Report struct {
 	Checks   int          // the operations that could fail
 	Proved   int          // those of them that were proved safe
 	Accepted int          // the findings that a comment in the query, or Accept, took out
+	Rules    RuleCount
 	Stats    []Stat
 	Files    []string  // every query, module, schema and settings file that was read
 	Sought   []string  // the catalogs that were consulted, and the paths at which a file was looked for
@@ -48,7 +49,7 @@ type Report struct {
 // An Assumption is something that a proof takes for granted.
 type Assumption struct {
 	// Kind is "feature" (inputs do not have it), "function" (it is known by its signature), "module" (a part of the
-	// query or of a schema was not read), "rule" or "key" (the output was not checked for it), or "assumption".
+	// query or of a schema was not read), "rule" or "key" (the output was not proved to keep it), or "assumption".
 	Kind    string
 	Name    string // of the feature, function, module or key
 	Message string // a clause that may follow the word "assuming"

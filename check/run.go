@@ -78,7 +78,7 @@ func decide(ctx context.Context, opts Options, loadProblem func() (*load.Loaded,
 	}
 	premises := r.decideExtras(ctx, loaded, decided, opts)
 	proved := r.Verdict == Valid
-	if proved {
+	if premises = r.settleRules(ctx, loaded, decided, opts, premises); proved && len(loaded.Rules) == 0 {
 		decided = lessAssuming(ctx, decided, premises)
 	}
 	r.Stats = slices.Insert(r.Stats, 0, loading)

@@ -18,8 +18,8 @@ var layers = [][]string{
 	{"internal/files", "internal/codes"},
 	{"internal/strings"},
 	{"internal/types", "internal/lang"},
-	{"btt", "logic", "schema", "xquery", "internal/suitetest"},
-	{"solver", "internal/strings/cfg"}, // cfg confirms with the XQuery parser that a string is no query
+	{"btt", "logic", "schema", "xquery", "internal/suitetest", "internal/lang/xpath"}, // xpath compiles with xquery
+	{"solver", "internal/strings/cfg"},                                                // cfg confirms with the XQuery parser that a string is no query
 	{"internal/setup"},
 	{"internal/analysis"},
 	{"infer"},

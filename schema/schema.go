@@ -26,11 +26,14 @@ type Loader struct {
 	resolver *catalog.Resolver
 	grammars cache[*grammar.Grammar]
 	trees    cache[*xmltree.Node] // XSD and WSDL files, which many schemas may import
-	files    sync.Map             // of those trees, by path: weak.Pointer[source.File]
+	readXSD  func([]*xmltree.Node, xsd.Opener) (*grammar.Grammar, error)
+	files    sync.Map // of those trees, by path: weak.Pointer[source.File]
 }
 
 // NewLoader returns a Loader that resolves locations through the given catalog files, and then the system's.
-func NewLoader(catalogs ...string) *Loader { return &Loader{resolver: catalog.New(catalogs...)} }
+func NewLoader(catalogs ...string) *Loader {
+	return &Loader{resolver: catalog.New(catalogs...), readXSD: xsd.Read}
+}
 
 // Resolver returns the resolver of the Loader's catalogs.
 func (l *Loader) Resolver() *catalog.Resolver { return l.resolver }
@@ -68,7 +71,7 @@ func (l *Loader) load(key string, read func(*catalog.Resolver) (*grammar.Grammar
 		resolver := l.resolver.Branch()
 		g, err := read(resolver)
 		if err == nil {
-			g.Sought, g.Rules = resolver.Sought(), embeddedRules(g.Files)
+			g.Sought, g.Schematron = resolver.Sought(), embeddedRules(g.Files)
 			g.Unread = slices.Concat(g.Unread, resolver.Skipped(), unreadEntities(g))
 		}
 		return g, err
@@ -135,7 +138,7 @@ func (l *Loader) readXML(path string, resolver *catalog.Resolver) (*grammar.Gram
 	}
 	switch {
 	case xsd.IsSchema(root):
-		return files.complete(xsd.Read([]*xmltree.Node{root}, files.open))
+		return files.complete(l.readXSD([]*xmltree.Node{root}, files.open))
 	case wsdl.IsDescription(root):
 		return files.complete(wsdl.Read([]*xmltree.Node{root}, files.open))
 	case root.Name.Space == relaxNGNamespace:

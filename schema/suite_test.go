@@ -22,21 +22,35 @@ import (
 // TestXSDSuite runs the W3C's XML Schema 1.0 test suite, which it finds unpacked in $XQTC_SUITES/xsd.
 func TestXSDSuite(t *testing.T) {
 	folder := suitetest.Dir(t, "xsd")
-	run := &xsdRun{t: t, scratch: t.TempDir(), tally: suitetest.NewTally(t, "testdata/xsd-known-failures.txt")}
-	for _, ref := range children(run.mustParse(filepath.Join(folder, "suite.xml")), "testSetRef") {
-		if _, err := os.Stat(href(ref)); err == nil {
-			for _, group := range children(run.mustParse(href(ref)), "testGroup") {
-				run.group(group)
-			}
-		}
-	}
+	run := &xsdRun{t, t.TempDir(), suitetest.NewTally(t, "testdata/xsd-known-failures.txt"), "1.0", func() *schema.Loader { return schema.NewLoader() }}
+	run.sets(folder)
 	run.nist(filepath.Join(folder, "nistData"))
+}
+
+// TestXSD11Suite runs the W3C's tests of XML Schema 1.1, in $XQTC_SUITES/xsd11. Many of their schemas have no construct
+// of 1.1 and test a rule that changed, so the reader is told the version.
+func TestXSD11Suite(t *testing.T) {
+	folder := suitetest.Dir(t, "xsd11")
+	run := &xsdRun{t, t.TempDir(), suitetest.NewTally(t, "testdata/xsd11-known-failures.txt"), "1.1", schema.NewLoader11}
+	run.sets(folder)
 }
 
 type xsdRun struct {
 	t       *testing.T
 	scratch string
 	tally   *suitetest.Tally
+	version string
+	loader  func() *schema.Loader
+}
+
+func (r *xsdRun) sets(folder string) {
+	for _, ref := range children(r.mustParse(filepath.Join(folder, "suite.xml")), "testSetRef") {
+		if _, err := os.Stat(href(ref)); err == nil {
+			for _, group := range children(r.mustParse(href(ref)), "testGroup") {
+				r.group(group)
+			}
+		}
+	}
 }
 
 // record notes a test's outcome: err is why the schema or instance was refused.
@@ -60,12 +74,12 @@ func (r *xsdRun) group(group *xmltree.Node) {
 			documents = append(documents, href(doc))
 		}
 		g, loadErr = r.load(documents)
-		if valid, applies := expectation(test); applies {
+		if valid, applies := r.expectation(test); applies {
 			r.record(map[bool]string{true: "valid schemas", false: "invalid schemas"}[valid], testName(test), valid, loadErr)
 		}
 	}
 	for _, test := range children(group, "instanceTest") {
-		valid, applies := expectation(test)
+		valid, applies := r.expectation(test)
 		if !applies {
 			continue
 		}
@@ -107,7 +121,7 @@ func (r *xsdRun) nist(folder string) {
 // load reads several schema documents as one, by way of a schema that imports them all.
 func (r *xsdRun) load(documents []string) (*grammar.Grammar, error) {
 	if len(documents) == 1 {
-		return schema.NewLoader().Load(documents[0])
+		return r.loader().Load(documents[0])
 	}
 	text := `<schema xmlns="` + xmltree.XSDNamespace + `" targetNamespace="urn:all">`
 	for _, path := range documents {
@@ -122,7 +136,7 @@ func (r *xsdRun) load(documents []string) (*grammar.Grammar, error) {
 	if err := os.WriteFile(path, []byte(text+"</schema>"), 0o600); err != nil {
 		r.t.Fatal(err)
 	}
-	return schema.NewLoader().Load(path)
+	return r.loader().Load(path)
 }
 
 // hinted returns the files that the xsi attributes in an instance name, and that g has not read.
@@ -152,15 +166,19 @@ func validate(g *grammar.Grammar, loadErr error, root *xmltree.Node) error {
 	return nil
 }
 
-// expectation returns the result that a test has under XSD 1.0, if it has a settled one.
-func expectation(test *xmltree.Node) (valid, applies bool) {
-	current := children(test, "current")
-	if len(current) == 0 || !slices.Contains([]string{"accepted", "stable"}, value(current[0], "", "status")) ||
-		value(test, "", "version") == "1.1" || value(test.Parent, "", "version") == "1.1" {
-		return false, false
+// expectation returns the result that a test has under the version at hand, if it has a settled one.
+func (r *xsdRun) expectation(test *xmltree.Node) (valid, applies bool) {
+	settled := r.version == "1.1"
+	for _, current := range children(test, "current") {
+		settled = slices.Contains([]string{"accepted", "stable"}, value(current, "", "status"))
+	}
+	other := map[string]string{"1.0": "1.1", "1.1": "1.0"}[r.version]
+	for n := test; n != nil; n = n.Parent {
+		settled = settled && value(n, "", "version") != other
 	}
 	for _, expected := range children(test, "expected") {
-		if version := value(expected, "", "version"); version == "" || version == "1.0" {
+		version := value(expected, "", "version")
+		if settled && (version == "" || version == r.version || r.version == "1.1" && version == "full-xpath-in-CTA") {
 			validity := value(expected, "", "validity")
 			valid, applies = validity == "valid", validity == "valid" || validity == "invalid"
 		}

@@ -111,6 +111,8 @@ func inputFlags() []cli.Flag {
 	return []cli.Flag{
 		&cli.StringSliceFlag{Name: "with", Usage: "inputs may have `FEATURE,…`, such as comments; or all"},
 		&cli.StringSliceFlag{Name: "without", Usage: "inputs do not have `FEATURE,…`, such as own-xsi-type; or all"},
+		&cli.StringSliceFlag{Name: "in-rules", KeepSpace: true, Usage: "take only inputs that satisfy the Schematron in `FILE`"},
+		&cli.StringSliceFlag{Name: "out-rules", KeepSpace: true, Usage: "the result must satisfy the Schematron in `FILE`"},
 		&cli.StringSliceFlag{Name: "assume", KeepSpace: true, Usage: "take only inputs of which this XQuery `CONDITION` is true"},
 	}
 }
@@ -169,6 +171,7 @@ func splitAtFile(name, value string) (string, string) {
 func checkOptions(c *cli.Context) (opts check.Options, err error) {
 	opts = check.Options{In: c.String("in"), Out: c.String("out"), Jobs: runtime.GOMAXPROCS(0), Verify: c.String("verify")}
 	opts.Strict, opts.Audit = c.Bool("strict"), c.Bool("audit")
+	opts.InRules, opts.OutRules = c.StringSlice("in-rules"), c.StringSlice("out-rules")
 	opts.With, opts.Without, opts.Assume = c.StringSlice("with"), c.StringSlice("without"), c.StringSlice("assume")
 	opts.Engine = c.String("engine")
 	if _, err := engine.Named(opts.Engine); err != nil {

@@ -23,6 +23,7 @@ const (
 	InvalidValue        Code = "invalid-value"
 	InvalidType         Code = "invalid-type"
 	Syntax              Code = "syntax"
+	Rule                Code = "rule"
 )
 
 // The ways in which the IDs and keys of a document are invalid.

@@ -298,8 +298,9 @@ func OnlyElement(result xdm.Sequence) (root *xmltree.Node, instead string) {
 // validate records every problem of the last stage's result.
 func (e *execution) validate(stage int, built, parsed *xmltree.Node, run *xquery.Trace) {
 	out := e.problem.Output
+	broken := e.brokenRules(parsed)
 	validate := func(quiet bool) []btt.Problem {
-		return btt.Compile(out.Grammar).Validate(parsed, out.Roots, btt.ValidateOptions{Identity: e.problem.Compat, Result: !e.problem.Compat, Quiet: quiet})
+		return append(btt.Compile(out.Grammar).Validate(parsed, out.Roots, btt.ValidateOptions{Identity: e.problem.Compat, Result: !e.problem.Compat, Quiet: quiet}), broken...)
 	}
 	problems := validate(!e.problem.Compat)
 	if len(problems) == 0 {
@@ -314,7 +315,7 @@ func (e *execution) validate(stage int, built, parsed *xmltree.Node, run *xquery
 		if parent == nil {
 			parent = node
 		}
-		if e.stoodIn && e.taint().affectsNode(node, parent, p.Parent == nil) {
+		if e.stoodIn && (codes.Is(p.Code, codes.Rule) || e.taint().affectsNode(node, parent, p.Parent == nil)) {
 			e.Why = "whether it fails depends on " + e.unknown
 			continue
 		}

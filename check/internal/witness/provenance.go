@@ -59,6 +59,8 @@ func remark(p btt.Problem) string {
 	switch {
 	case codes.Is(p.Code, codes.UnexpectedElement, codes.UnexpectedAttribute, codes.UnexpectedText):
 		return "not allowed"
+	case codes.Is(p.Code, codes.Rule):
+		return "breaks the rule"
 	case codes.Is(p.Code, codes.MissingElement, codes.MissingAttribute) && len(p.Expected) == 1:
 		return "lacks " + p.Expected[0]
 	}

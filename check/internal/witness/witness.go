@@ -18,6 +18,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/setup/problem"
+	"github.com/xqtc/xqtc/internal/setup/rule"
 )
 
 // Inputs has a tree for each input of a problem, as the solver gives them:
@@ -114,6 +115,7 @@ const mostRemembered = 256 << 10
 // Shrink returns depends on the trials before it.
 type Runner struct {
 	problem  *problem.Problem
+	rules    []*rule.Rule  // see Enforcing
 	schemas  []*btt.Schema // of each input; nil for an atomic one
 	hints    func() *hints
 	taint    func() *taint

@@ -49,7 +49,7 @@ func (x examiner) ask(p *draw.Problem) (answer, error) {
 	if err != nil {
 		return answer{crash: err.Error()}, nil
 	}
-	a := answer{verdict: report.Verdict}
+	a := answer{verdict: unlessAssumed(report.Verdict, report.Rules)}
 	for _, f := range report.Findings {
 		if f.Code == check.AuditCode {
 			a.mismatch = f.Message
@@ -69,6 +69,14 @@ func (x examiner) check(s *subject, audit bool) (*check.Report, error) {
 	return check.Pipeline(ctx, s.queries, opts)
 }
 
+// unlessAssumed takes a proof that assumes a rule of the output for none.
+func unlessAssumed(verdict check.Verdict, rules check.RuleCount) check.Verdict {
+	if verdict == check.Valid && rules.Assumed > 0 {
+		return check.Unknown
+	}
+	return verdict
+}
+
 // askBinary asks another build.
 func (x examiner) askBinary(s *subject) (answer, error) {
 	for path, text := range s.texts {
@@ -85,6 +93,7 @@ func (x examiner) askBinary(s *subject) (answer, error) {
 	}
 	var report struct {
 		Verdict  check.Verdict
+		Rules    check.RuleCount
 		Findings []struct {
 			Code    string
 			Witness struct{ Inputs map[string]string }
@@ -93,7 +102,7 @@ func (x examiner) askBinary(s *subject) (answer, error) {
 	if json.Unmarshal(said, &report) != nil || report.Verdict == "" {
 		return answer{crash: fmt.Sprint(err, ": ", &complaint, string(said))}, nil
 	}
-	a := answer{verdict: report.Verdict}
+	a := answer{verdict: unlessAssumed(report.Verdict, report.Rules)}
 	for _, f := range report.Findings {
 		if a.codes = append(a.codes, f.Code); len(f.Witness.Inputs) == 1 {
 			a.witnesses = append(a.witnesses, f.Witness.Inputs[problem.Context])

@@ -14,9 +14,9 @@ import (
 	"github.com/xqtc/xqtc/internal/setup/problem"
 )
 
-// portable reports whether a problem calls only standard functions that read nothing outside it.
+// portable reports whether a problem calls only standard functions that read nothing outside it, and has no Schematron.
 func portable(bench *draw.Bench, p *draw.Problem) bool {
-	return !slices.ContainsFunc(slices.Concat(expressionsOf(bench, p)...), func(e core.Expr) bool {
+	return p.Form != draw.RuleForm && !slices.ContainsFunc(slices.Concat(expressionsOf(bench, p)...), func(e core.Expr) bool {
 		call, ok := e.(*core.Call)
 		if !ok || call.Func.Name.Space == "" {
 			return false

@@ -47,7 +47,7 @@ func (l *loader) describeInputs(paths ...string) error {
 			return err
 		}
 	}
-	return nil
+	return l.applyRules(in)
 }
 
 // Have lets the inputs have some more features, unless the user has said that they do not.

@@ -19,6 +19,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/setup/problem"
+	"github.com/xqtc/xqtc/internal/setup/rule"
 	"github.com/xqtc/xqtc/internal/setup/settings"
 	"github.com/xqtc/xqtc/internal/types/feature"
 	"github.com/xqtc/xqtc/internal/types/grammar"
@@ -39,6 +40,7 @@ type Options struct {
 	Values, Namespaces    map[string]string
 	Samples               []string
 	With, Without, Assume []string
+	InRules, OutRules     []string
 	Strict                bool
 }
 
@@ -69,6 +71,7 @@ type Loaded struct {
 	Refused  feature.Set      // the features that the user says inputs do not have
 	Extras   feature.Set      // and those that they do have, beyond the default ones of the Problem
 	Lost     []*source.Error  // why schemas that the query names cannot be used
+	Rules    []*rule.Rule     // what the result must keep besides its grammar
 	// Resolver finds the files that the schemas refer to.
 	Resolver *catalog.Resolver
 }

@@ -115,6 +115,7 @@ func AreDocuments(paths []string) bool {
 type Named struct {
 	Grammar *grammar.Grammar
 	Roots   []*grammar.Element
+	Rules   []string // the files of Schematron that count beside it
 }
 
 // NamedBy loads each schema that a document names: by its DOCTYPE, by xsi:schemaLocation or by xml-model.
@@ -125,6 +126,7 @@ func NamedBy(file *source.File, workspace *Workspace) (schemas []Named, premises
 		return nil, nil, err
 	}
 	n := namingOf(file)
+	var rules []string
 	var loads []func() (*grammar.Grammar, error)
 	if n.doctype {
 		loads = append(loads, func() (*grammar.Grammar, error) { return l.schemas().LoadDoctype(file, "") })
@@ -137,7 +139,14 @@ func NamedBy(file *source.File, workspace *Workspace) (schemas []Named, premises
 		loads = append(loads, func() (*grammar.Grammar, error) { return l.grammar(n.hints[0].at, paths...) })
 	}
 	for _, m := range n.models {
-		if strings.Contains(m.namespace, "schematron") || strings.Contains(m.namespace, "nvdl") || strings.HasSuffix(m.location, ".sch") {
+		isRules := strings.Contains(m.namespace, "schematron") || strings.HasSuffix(m.location, ".sch")
+		path, lost := l.resolver.Resolve("", m.location, m.at)
+		if isRules && lost == nil && IsRules(path) {
+			rules = append(rules, path)
+			continue
+		} else if isRules && lost == nil && slices.ContainsFunc(n.models, func(other hint) bool { return other.location == m.location && other != m }) {
+			continue // the rules inside a schema count by themselves
+		} else if isRules || strings.Contains(m.namespace, "nvdl") {
 			premises = append(premises, source.Premise{
 				Kind: source.RulePremise, Name: m.location, Span: m.at, Message: "the rules in " + m.location + ", which are not checked, hold",
 			})
@@ -156,7 +165,10 @@ func NamedBy(file *source.File, workspace *Workspace) (schemas []Named, premises
 		if err != nil {
 			return nil, nil, err
 		}
-		schemas = append(schemas, Named{g, g.Start})
+		schemas = append(schemas, Named{Grammar: g, Roots: g.Start})
+	}
+	if rules != nil {
+		schemas = append(schemas, Named{grammar.Any(), grammar.Any().Start, rules})
 	}
 	switch {
 	case len(schemas) > 0:
@@ -207,10 +219,10 @@ func WithSubset(name string, g *grammar.Grammar, file *source.File, workspace *W
 	}
 	_, root := l.split(settings.Schema{Name: name})
 	if root == "" {
-		return &Named{g, g.Start}, nil
+		return &Named{Grammar: g, Roots: g.Start}, nil
 	}
 	roots, err := schema.Roots(g, root)
-	return &Named{g, roots}, err
+	return &Named{Grammar: g, Roots: roots}, err
 }
 
 // split divides FILE#ROOT. A file that is not there as written is sought as a schemaLocation is.

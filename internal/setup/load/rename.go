@@ -84,7 +84,7 @@ func (r *renamer) names(s xmltree.NameSet) xmltree.NameSet {
 func (r *renamer) grammar(g *grammar.Grammar) *grammar.Grammar {
 	c := &grammar.Grammar{
 		Language: g.Language, Start: each(g.Start, r.element), Globals: each(g.Globals, r.element), Types: map[xmltree.Name]*grammar.Element{},
-		Files: g.Files, Unread: g.Unread, Rules: g.Rules, Entities: g.Entities,
+		Files: g.Files, Unread: g.Unread, Schematron: g.Schematron, Newer: g.Newer, Entities: g.Entities,
 	}
 	for name, e := range g.Types {
 		c.Types[r.name(name)] = r.element(e)

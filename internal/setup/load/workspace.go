@@ -14,6 +14,7 @@ import (
 // A Workspace keeps the settings files, and the schemas that were used last. It is safe for concurrent use.
 type Workspace struct {
 	catalogs []string
+	rules    sync.Map // functions that give a *rule.Set, by the files that it is in
 	outlines sync.Map // by path: func() outline
 
 	globs, samples sync.Map // what each glob matches, and each file holds; see once

@@ -1,6 +1,7 @@
 package settings
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/xqtc/xqtc/internal/files/source"
@@ -9,8 +10,9 @@ import (
 
 // Inputs say what inputs are like, beyond their schemas.
 type Inputs struct {
-	With, Without feature.Set // they have no member in common
-	Assume        []Assumption
+	With, Without     feature.Set // they have no member in common
+	Assume            []Assumption
+	InRules, OutRules []Schema // Schematron that the input satisfies, and that the output must
 }
 
 // An Assumption is an XQuery condition on the inputs.
@@ -21,9 +23,11 @@ type Assumption struct {
 }
 
 type inputsTable struct {
-	With    []string `toml:"with"`
-	Without []string `toml:"without"`
-	Assume  []string `toml:"assume"`
+	With     []string `toml:"with"`
+	Without  []string `toml:"without"`
+	Assume   []string `toml:"assume"`
+	InRules  any      `toml:"in-rules"`
+	OutRules any      `toml:"out-rules"`
 }
 
 // ParseInputs reads the lists of the keys with, without and assume. The function gives the place of each key.
@@ -56,12 +60,32 @@ func (r reader) inputs(prefix string, table inputsTable) (Inputs, error) {
 	for i := range in.Assume {
 		in.Assume[i].General = prefix == ""
 	}
-	return in, err
+	var errIn, errOut error
+	in.InRules, errIn = r.rules(prefix, "in-rules", table.InRules)
+	in.OutRules, errOut = r.rules(prefix, "out-rules", table.OutRules)
+	return in, cmp.Or(err, errIn, errOut)
+}
+
+// rules reads a key that names a file of Schematron, or a list of them.
+func (r reader) rules(prefix, key string, value any) (files []Schema, err error) {
+	list, isList := value.([]any)
+	if !isList && value != nil {
+		list = []any{value}
+	}
+	for _, item := range list {
+		name, _ := item.(string)
+		if name == "" {
+			return nil, source.Errorf(r.at(prefix+key), "%s must be %s", key, forms()[key])
+		}
+		files = append(files, Schema{r.path(name), r.at(prefix + key)})
+	}
+	return files, nil
 }
 
 // Or returns in, with what other says of the features that in does not name, and with the assumptions of both.
 func (in Inputs) Or(other Inputs) Inputs {
-	return Inputs{in.With | other.With&^in.Without, in.Without | other.Without&^in.With, slices.Concat(other.Assume, in.Assume)}
+	return Inputs{in.With | other.With&^in.Without, in.Without | other.Without&^in.With, slices.Concat(other.Assume, in.Assume),
+		slices.Concat(other.InRules, in.InRules), slices.Concat(other.OutRules, in.OutRules)}
 }
 
 // InputsOf returns what the inputs of a query, or of a pipeline, are like. Its entries come before the top of the file.

@@ -286,6 +286,7 @@ func forms() map[string]string {
 	return map[string]string{
 		"version": "a number", "catalogs": list, "exclude": list, "check": tables, "pipeline": tables, "function": tables,
 		"query": text, "stages": list, "in": text, "out": text, "docs": table, "vars": table,
+		"in-rules": "the name of a file, or a list of them", "out-rules": "the name of a file, or a list of them",
 		"name": text, "params": list, "result": text, "sink": tables, "argument": "a number", "grammar": text,
 		"engine": text, "strict": "true or false", "effort": "a whole number", "with": list, "without": list, "assume": list, "values": table, "samples": list,
 	}

@@ -80,7 +80,10 @@ func (t *Type) parse(lexical string, at *xmltree.Node) (value, error) {
 	if err != nil {
 		return value{}, err
 	}
-	return v, t.checkFacets(v)
+	if err := t.checkFacets(v); err != nil {
+		return v, err
+	}
+	return v, t.checkAssertions(v)
 }
 
 func (t *Type) parseUnrestricted(text string, at *xmltree.Node) (value, error) {
@@ -123,8 +126,8 @@ func (t *Type) parseList(text string, at *xmltree.Node) (value, error) {
 }
 
 func (t *Type) parseAtomic(text string, at *xmltree.Node) (value, error) {
-	v := value{primitive: t.primitive, role: t.role, text: text}
-	if !t.primitive.spells(text) || !t.form.spells(text) {
+	v := value{primitive: t.primitive, role: t.role, atomName: t.AtomName(), text: text}
+	if !t.primitive.spells(text) && (!t.newer || !t.primitive.newerForms().Has(text)) || !t.form.spells(text) {
 		return v, reject(text, "is not a valid %s", t.builtin.name)
 	}
 	if t.role == QName {

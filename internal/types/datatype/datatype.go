@@ -69,6 +69,8 @@ type definition struct {
 	members   []*Type
 	tokens    *Tokens
 	fallback  *value // what no text at all stands for
+	newer     bool   // it has the lexical forms that XSD 1.1 adds
+	atomName  string // of a built-in type that only XSD 1.1 has
 
 	facets
 }

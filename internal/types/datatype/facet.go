@@ -41,6 +41,8 @@ type facets struct {
 	low, high            *bound
 	totalDigits          int
 	fractionDigits       int
+	zone                 string // "required" or "prohibited", by explicitTimezone
+	assertions           []*Assertion
 	fixed                map[string]string // facets that a restriction may not change
 }
 
@@ -162,6 +164,8 @@ func (r *restriction) add(f Facet) error {
 	}
 	r.derived.steps = append(r.derived.steps, f.Name+" "+f.Value)
 	switch f.Name {
+	case "explicitTimezone":
+		return r.setZone(f.Value)
 	case "whiteSpace":
 		return r.setWhitespace(f.Value)
 	case "length", "minLength", "maxLength", "totalDigits", "fractionDigits":
@@ -178,6 +182,8 @@ func (t *Type) allows(facet string) bool {
 		return t.variety == atomic || t.variety == list
 	case "length", "minLength", "maxLength":
 		return t.variety == list || t.variety == atomic && t.primitive.measured()
+	case "explicitTimezone":
+		return t.variety == atomic && t.primitive.calendar()
 	case "totalDigits", "fractionDigits":
 		return t.variety == atomic && t.primitive == pDecimal
 	case "minInclusive", "minExclusive", "maxInclusive", "maxExclusive":

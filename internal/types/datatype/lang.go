@@ -222,6 +222,8 @@ func (t *Type) spellings(v value) enclosure {
 			parts = append(parts, t.item.only(t.item.choices.keep([]value{item}).values...).word())
 		}
 		return merge(strlang.Concat, parts...)
+	case t.newer && p.ordered() && (!p.spells(v.text) || v.text == "INF"):
+		return enclosure{strlang.Any(), strlang.Literal(v.text)}
 	case p.ordered():
 		same := &bound{value: v}
 		e := between(p, same, same)
@@ -266,7 +268,7 @@ func (t *Type) atomicForms() enclosure {
 		}
 		return e.and(between(p, t.low, t.high))
 	case p.ordered():
-		return between(p, t.low, t.high)
+		return t.orderedForms()
 	case p == pBoolean:
 		return exactly(strlang.MustPattern("true|false|1|0"))
 	case p == pHex:
@@ -275,7 +277,7 @@ func (t *Type) atomicForms() enclosure {
 		return exactly(base64Forms(t.minLength, t.maxLength))
 	case p == pQName || p == pNotation:
 		return enclosure{strlang.MustPattern("(" + ncName + ":)?" + ncName), strlang.MustPattern(ncName)}
-	case p == pURI:
+	case p == pURI && !t.newer:
 		e = exactly(uris())
 	}
 	return e.and(exactly(strlang.Length(t.minLength, t.maxLength)))

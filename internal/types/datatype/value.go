@@ -16,6 +16,7 @@ import (
 type value struct {
 	primitive primitive
 	role      Role
+	atomName  string  // the built-in type that it was read as
 	text      string  // after whitespace processing
 	space     string  // the namespace of a QName
 	items     []value // of a list

@@ -49,7 +49,8 @@ func (t *Type) narrows(u *Type) bool {
 
 // readsLike reports whether, u's own facets aside, u accepts what t does and finds the same value in it.
 func (t *Type) readsLike(u *Type) bool {
-	if t.variety != u.variety || t.whitespace != u.whitespace || u.spacesOnly && !t.spacesOnly || u.unpadded && !t.unpadded {
+	if t.variety != u.variety || t.whitespace != u.whitespace || u.spacesOnly && !t.spacesOnly || u.unpadded && !t.unpadded ||
+		t.newer && !u.newer {
 		return false
 	}
 	switch t.variety {

@@ -30,13 +30,15 @@ type Grammar struct {
 	Start    []*Element                // the elements that may be a document's root
 	Globals  []*Element                // the elements that a user may name as the root
 	Types    map[xmltree.Name]*Element // for each named XSD type, an element of any name with that type
+	Newer    bool                      // it is read as XSD 1.1
 	Inferred bool                      // it describes the result of a query, and says nothing of IDs
 	Carries  bool                      // its elements may have any namespace declaration, used or not, as copies do
 	Files    []*source.File            // all that was read
 	Sought   []string                  // the catalogs that were consulted, and where files were looked for
 
-	// Unread are the parts of the schema that were not found, and Rules those that were skipped and can only narrow it.
-	Unread, Rules []source.Premise
+	Unread     []source.Premise // the parts of the schema that were not found
+	Rules      []source.Premise // the parts that were skipped, and can only narrow it
+	Schematron []*xmltree.Node  // the outermost elements of that language in Files
 
 	// Entities are a DTD's general entities, which its documents may use.
 	Entities map[string]*xmltree.Entity
@@ -64,6 +66,12 @@ func (g *Grammar) Variant(key any, build func() *Element) *Element {
 
 // HasUniqueIDs reports whether the IDs of a valid document differ. In RELAX NG that check is optional.
 func (g *Grammar) HasUniqueIDs() bool { return g.Language != RelaxNG && !g.Inferred }
+
+// IsSchematron reports whether n is an element of ISO Schematron, or of the version before it.
+func IsSchematron(n *xmltree.Node) bool {
+	space := n.Name.Space
+	return n.Kind == xmltree.Element && (space == "http://purl.oclc.org/dsdl/schematron" || space == "http://www.ascc.net/xml/schematron")
+}
 
 // An Op says what a Pattern matches.
 type Op uint8
@@ -118,17 +126,26 @@ type Element struct {
 	Keys     []*Key
 
 	declared *Element // see Having
+	// What XSD 1.1 adds. Content admits at least what is valid: it knows nothing of Assertions, nor of what Doubt says.
+	Assertions []*datatype.Assertion
+	Doubt      string // a clause that must hold of the element besides
+	// Select returns the index of the one of Alternatives that an element with no children selects. It is nil if there are none.
+	Select       func(*xmltree.Node) int
+	Alternatives []*Element
+	Test         *datatype.Assertion // of one of those but the last; it has no Holds
+	Yields       int                 // where two declarations may match a child, the one that has less here does
 }
 
 // An Attribute is an attribute declaration, or what a wildcard admits.
 type Attribute struct {
-	Names    xmltree.NameSet
-	Prefix   string         // the prefix that a DTD spells out
-	Type     *datatype.Type // with a fixed value folded in
-	Default  *string
-	Required bool     // of one of an element's Xmlns: it must be written on the element
-	Entities []string // of an ENTITY attribute: the unparsed entities that the DTD itself declares
-	Span     source.Span
+	Names     xmltree.NameSet
+	Prefix    string         // the prefix that a DTD spells out
+	Type      *datatype.Type // with a fixed value folded in
+	Default   *string
+	Inherited bool     // the type alternatives of descendants see it
+	Required  bool     // of one of an element's Xmlns: it must be written on the element
+	Entities  []string // of an ENTITY attribute: the unparsed entities that the DTD itself declares
+	Span      source.Span
 }
 
 // A Key is an xs:key, xs:unique or xs:keyref.

@@ -74,7 +74,7 @@ func newCopier(g *Grammar, features feature.Set) *copier {
 	}
 	c.grammar = &Grammar{
 		Language: g.Language, Types: g.Types, Inferred: g.Inferred, Files: g.Files, Sought: g.Sought, Unread: g.Unread,
-		Rules: g.Rules, Entities: g.Entities, Flaws: g.Flaws, declared: g,
+		Schematron: g.Schematron, Newer: g.Newer, Entities: g.Entities, Flaws: g.Flaws, declared: g,
 		Carries: g.Carries || features.Has(feature.UnusedNamespaces), Extras: features & feature.Extra,
 	}
 	c.grammar.Start, c.grammar.Globals = c.all(g.Start), c.all(g.Globals)
@@ -102,6 +102,10 @@ func (c *copier) element(e *Element) *Element {
 		twin.declared, c.elements[e], c.pending = e, twin, append(c.pending, twin)
 		if e.Nil != nil && !c.features.Has(feature.Nil) {
 			twin.Nil = NewNotAllowed() // xsi:nil may still be false
+		}
+		twin.Alternatives = slices.Clone(e.Alternatives)
+		for i, a := range twin.Alternatives {
+			twin.Alternatives[i] = c.element(a)
 		}
 		if e.Retype != nil {
 			c.retype(twin, e)

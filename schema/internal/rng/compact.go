@@ -22,15 +22,27 @@ type parser struct {
 	space      string // the default namespace
 	namespaces map[string]string
 	libraries  map[string]string
-	context    *xmltree.Node // the namespaces, for values that are qualified names
-	followed   *pattern      // the last pattern that had a ">>" annotation
+	context    *xmltree.Node   // the namespaces, for values that are qualified names
+	followed   *pattern        // the last pattern that had a ">>" annotation
+	annotated  []*xmltree.Node // the outermost elements of the annotations so far
 }
 
 func parseCompact(f *source.File, space string) *pattern {
-	if f.Guessed {
+	return (&parser{lexer: lexer{file: f}, inherited: space, space: space}).file()
+}
+
+// Annotations returns the elements that annotate a file in the compact syntax.
+func Annotations(f *source.File) (elements []*xmltree.Node, err error) {
+	defer catch(&err)
+	p := &parser{lexer: lexer{file: f}}
+	p.file()
+	return p.annotated, nil
+}
+
+func (p *parser) file() *pattern {
+	if f := p.lexer.file; f.Guessed {
 		panic(failure{f.Doubt})
 	}
-	p := &parser{lexer: lexer{file: f}, inherited: space, space: space}
 	p.lexer.advance()
 	p.advance()
 	p.preamble()

@@ -192,8 +192,8 @@ func (p *parser) followingAnnotations(of *pattern) {
 	}
 }
 
-// annotationAttributes skips attributes. Those that would land on a RELAX NG element must be foreign.
-func (p *parser) annotationAttributes(foreign bool) {
+// annotationAttributes reads attributes. Those that would land on a RELAX NG element must be foreign.
+func (p *parser) annotationAttributes(foreign bool) (all []*xmltree.Node) {
 	seen := map[xmltree.Name]bool{}
 	for (p.atWord() || p.kind == prefixed) && p.peek().is("=") {
 		at := p.span
@@ -205,25 +205,32 @@ func (p *parser) annotationAttributes(foreign bool) {
 		case foreign && (name.Space == "" || name.Space == namespace):
 			fail(at, "the annotation %s needs a namespace, other than RELAX NG's", at.Text())
 		default:
-			seen[name] = true
+			seen[name], all = true, append(all, &xmltree.Node{Kind: xmltree.Attribute, Name: name, Span: at})
 		}
 		p.expect("=")
-		p.literal()
+		all[len(all)-1].Value = p.literal()
 	}
+	return all
 }
 
-func (p *parser) annotationElement(foreign bool) {
-	if at := p.span; p.name("").Space == namespace && foreign {
-		fail(at, "an annotation cannot be in RELAX NG's namespace")
+func (p *parser) annotationElement(foreign bool) *xmltree.Node {
+	n := &xmltree.Node{Kind: xmltree.Element, Span: p.span}
+	if n.Name = p.name(""); n.Name.Space == namespace && foreign {
+		fail(n.Span, "an annotation cannot be in RELAX NG's namespace")
 	}
 	p.open("[")
-	p.annotationAttributes(false)
+	for _, a := range p.annotationAttributes(false) {
+		n.Append(a)
+	}
 	for !p.is("]") {
 		if p.kind == literal {
-			p.literal()
+			n.Append(&xmltree.Node{Kind: xmltree.Text, Value: p.literal()})
 		} else {
-			p.annotationElement(false)
+			n.Append(p.annotationElement(false))
 		}
 	}
-	p.close("]")
+	if p.close("]"); foreign {
+		p.annotated = append(p.annotated, n)
+	}
+	return n
 }

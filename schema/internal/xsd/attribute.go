@@ -49,7 +49,7 @@ func (r *reader) declareAttribute(s scope, n *xmltree.Node, name xmltree.Name) *
 	t := cmp.Or(r.typeAt(s, n, "type"), r.builtins["anySimpleType"])
 	requireSimple(n, t)
 	a := &attribute{name: name, node: n, typ: t, out: &grammar.Attribute{Names: xmltree.OneName(name), Type: t.simple, Span: n.Span}}
-	a.constrain(n)
+	r.constrain(a, n)
 	return a
 }
 
@@ -60,8 +60,8 @@ func valueConstraint(n *xmltree.Node) (given *xmltree.Node, fixed bool) {
 }
 
 // checkConstraint checks that a default or fixed value suits its type.
-func checkConstraint(given *xmltree.Node, t *datatype.Type) {
-	if t.Builtin() == "ID" {
+func (r *reader) checkConstraint(given *xmltree.Node, t *datatype.Type) {
+	if t.Builtin() == "ID" && !r.newer {
 		fail(given, "an ID may not have a %s value", given.Name.Local)
 	}
 	if err := t.Check(given.Value, given); err != nil {
@@ -69,8 +69,13 @@ func checkConstraint(given *xmltree.Node, t *datatype.Type) {
 	}
 }
 
-// constrain applies the default or fixed value that n gives, if any.
-func (a *attribute) constrain(n *xmltree.Node) {
+// constrain applies what n says of an attribute besides its type: a default or fixed value, and whether it is inherited.
+func (r *reader) constrain(a *attribute, n *xmltree.Node) {
+	if has(n, "inheritable") {
+		a.out = new(*a.out)
+		a.out.Inherited = flag(n, "inheritable")
+		r.inheritable[a.name] = r.inheritable[a.name] || a.out.Inherited
+	}
 	given, fixed := valueConstraint(n)
 	if given == nil {
 		return
@@ -78,7 +83,7 @@ func (a *attribute) constrain(n *xmltree.Node) {
 	if a.fixed != nil && !fixed {
 		fail(given, "the attribute %s is fixed, so it may not be given a default", a.name.Local)
 	}
-	checkConstraint(given, a.out.Type)
+	r.checkConstraint(given, a.out.Type)
 	out := *a.out
 	out.Default = &given.Value
 	if fixed {
@@ -90,10 +95,10 @@ func (a *attribute) constrain(n *xmltree.Node) {
 
 func (r *reader) attributeUse(s scope, n *xmltree.Node) *attribute {
 	var use attribute
-	if isReference(n, "name", "type", "form") {
+	if isReference(n, "name", "type", "form", "targetNamespace") {
 		use = *resolveRef[*attribute](r, s, n, attributeKind)
 		use.node = n
-		use.constrain(n)
+		r.constrain(&use, n)
 	} else {
 		use = *r.declareAttribute(s, n, s.localName(n, "attributeFormDefault"))
 	}
@@ -115,33 +120,38 @@ func (r *reader) attributeSet(s scope, n *xmltree.Node) *attributeSet {
 		case "attribute":
 			set.add(child, r.attributeUse(s, child))
 		case "attributeGroup":
-			group := resolveRef[*attributeSet](r, s, child, attributeGroupKind)
-			for _, use := range group.uses {
-				if !use.prohibited { // a prohibition counts only where it is written
-					set.add(child, use)
-				}
-			}
-			set.wildcard = combineWildcards(set.wildcard, group.wildcard, xmltree.NameSet.Intersect)
+			set.include(child, resolveRef[*attributeSet](r, s, child, attributeGroupKind))
 		}
 	}
 	return set
 }
 
+// include adds the attributes of a group.
+func (set *attributeSet) include(at *xmltree.Node, group *attributeSet) {
+	for _, use := range group.uses {
+		if !use.prohibited { // a prohibition counts only where it is written
+			set.add(at, use)
+		}
+	}
+	set.wildcard = intersectWildcards(set.wildcard, group.wildcard)
+}
+
 // combineWildcards joins the names of two wildcards, either of which may be nil. The first says how to process.
-func combineWildcards(a, b *wildcard, join func(a, b xmltree.NameSet) xmltree.NameSet) *wildcard {
+func combineWildcards(a, b *wildcard, join func(a, b xmltree.NameSet) xmltree.NameSet, except func(a, b bool) bool) *wildcard {
 	if a == nil || b == nil {
 		return cmp.Or(a, b)
 	}
-	return &wildcard{node: a.node, names: join(a.names, b.names), process: a.process}
+	return &wildcard{node: a.node, names: join(a.names, b.names), process: a.process,
+		notDefined: except(a.notDefined, b.notDefined), notSiblings: except(a.notSiblings, b.notSiblings)}
 }
 
 // inheritAttributes returns all the attributes of t, given those written in its definition n. None is prohibited.
-func inheritAttributes(n *xmltree.Node, t *typeDef, own *attributeSet) *attributeSet {
+func (r *reader) inheritAttributes(n *xmltree.Node, t *typeDef, own *attributeSet) *attributeSet {
 	base := cmp.Or(t.base.attributes, &attributeSet{})
 	set := &attributeSet{wildcard: own.wildcard}
 	overridden := map[xmltree.Name]bool{}
 	if t.method == byExtension {
-		set.wildcard = combineWildcards(own.wildcard, base.wildcard, xmltree.NameSet.Union)
+		set.wildcard = uniteWildcards(own.wildcard, base.wildcard)
 	} else if t.base.base != nil {
 		for _, use := range own.uses {
 			overridden[use.name] = true
@@ -160,7 +170,7 @@ func inheritAttributes(n *xmltree.Node, t *typeDef, own *attributeSet) *attribut
 		}
 	}
 	ids := slices.DeleteFunc(slices.Clone(set.uses), func(use *attribute) bool { return use.typ.simple.Builtin() != "ID" })
-	if len(ids) > 1 {
+	if len(ids) > 1 && !r.newer {
 		fail(ids[1].node, "an element may have only one attribute of type ID, and %s is one already", ids[0].name.Local)
 	}
 	return set

@@ -1,6 +1,8 @@
 package xsd
 
 import (
+	"slices"
+
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/types/grammar"
 )
@@ -26,8 +28,14 @@ func (r *reader) complexType(s scope, n *xmltree.Node) *typeDef {
 		r.simpleContent(s, body, t)
 	} else {
 		r.complexContent(s, body, t)
+		s.openContent(body, t)
 	}
-	t.attributes = inheritAttributes(body, t, r.attributeSet(s, body))
+	own := r.attributeSet(s, body)
+	if has(s.root, "defaultAttributes") && (!has(n, "defaultAttributesApply") || flag(n, "defaultAttributesApply")) {
+		own.include(n, resolve[*attributeSet](r, s, s.root, attributeGroupKind, s.qname(s.root, attr(s.root, "defaultAttributes"))))
+	}
+	t.attributes = r.inheritAttributes(body, t, own)
+	t.assertions = slices.Concat(t.base.assertions, s.assertions(body, "assert"))
 	r.types = append(r.types, t)
 	return t
 }
@@ -47,7 +55,7 @@ func (r *reader) simpleContent(s scope, n *xmltree.Node, t *typeDef) {
 		fail(n, "%s does not have simple content", base.label())
 	}
 	if t.method == byRestriction {
-		t.simple = restrict(t.simple, n)
+		t.simple = s.restrict(t.simple, n)
 	}
 }
 
@@ -64,7 +72,7 @@ func (r *reader) complexContent(s scope, n *xmltree.Node, t *typeDef) {
 		t.particle = r.arrayItems(s, n, t)
 	}
 	if t.method == byExtension {
-		extendContent(n, t)
+		r.extendContent(n, t)
 	} else {
 		checkRestrictedContent(n, t)
 	}
@@ -75,7 +83,7 @@ func isVacant(n *xmltree.Node, p *particle) bool {
 	return p.most == 0 || n.Name.Local != "group" && len(p.items) == 0 && (p.op != grammar.Choice || p.least == 0)
 }
 
-func extendContent(n *xmltree.Node, t *typeDef) {
+func (r *reader) extendContent(n *xmltree.Node, t *typeDef) {
 	base := t.base
 	switch {
 	case t.particle == nil && !t.mixed:
@@ -87,8 +95,12 @@ func extendContent(n *xmltree.Node, t *typeDef) {
 	case t.particle == nil:
 		t.particle = base.particle
 	case base.particle == nil:
+	case base.particle.isAll() && t.particle.isAll() && base.particle.least == t.particle.least:
+		r.needNewer()
+		t.particle = newGroup(n, grammar.Interleave, slices.Concat(base.particle.items, t.particle.items))
+		t.particle.least = base.particle.least
 	case base.particle.isAll() || t.particle.isAll():
-		failNewer(n, "an extension that joins xs:all to other elements")
+		fail(n, "xs:all may be joined only to another xs:all with the same minOccurs")
 	default:
 		t.particle = newGroup(n, grammar.Sequence, []*particle{base.particle, t.particle})
 	}
@@ -103,7 +115,7 @@ func checkRestrictedContent(n *xmltree.Node, t *typeDef) {
 		fail(n, "%s is not mixed, so its restriction may not be", base.label())
 	case t.particle.emptiable() && !base.particle.emptiable():
 		fail(n, "%s needs child elements, so its restriction must too", base.label())
-	case base.particle == nil && t.particle != nil && t.particle.size > 0:
+	case base.particle == nil && base.open == nil && t.particle != nil && t.particle.size > 0:
 		fail(n, "%s has no child elements, so its restriction may have none", base.label())
 	}
 }

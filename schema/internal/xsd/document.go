@@ -1,6 +1,7 @@
 package xsd
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
@@ -26,32 +27,36 @@ type document struct {
 	target    string
 	chameleon bool          // it has no target namespace of its own, and took its includer's
 	unit      *xmltree.Node // the root of the document that was imported, or given, and led here by includes
+	overrides overrides
 }
 
 type documentKey struct {
-	root   *xmltree.Node
-	target string
+	root              *xmltree.Node
+	target, overrides string
 }
 
 // load files the definitions of a schema document, unless it has been loaded already.
 // If it has no target namespace it takes inherited.
-func (r *reader) load(root *xmltree.Node, inherited string, unit *xmltree.Node) {
-	doc := &document{root: root, target: attr(root, "targetNamespace"), unit: unit}
+func (r *reader) load(root *xmltree.Node, inherited string, unit *xmltree.Node, replaced overrides) {
+	root = r.included(root)
+	doc := &document{root: root, target: attr(root, "targetNamespace"), unit: unit, overrides: replaced}
 	if doc.target == "" {
 		doc.target, doc.chameleon = inherited, inherited != ""
 	}
-	key := documentKey{root, doc.target}
+	key := documentKey{root, doc.target, replaced.key()}
 	if r.documents[key] {
 		return
 	}
 	r.documents[key] = true
-	checkSyntax(root)
+	r.checkSyntax(root)
 
 	// A document's own definitions are filed first, so they come first and win over imported twins.
 	children := parts(root)
 	for _, n := range children {
 		if kind, ok := kindOf(n); ok {
-			r.define(newDefinition(kind, n, doc))
+			d := newDefinition(kind, n, doc)
+			d.node = cmp.Or(replaced[d.symbol], n)
+			r.define(d)
 		}
 	}
 	for _, n := range children {
@@ -59,9 +64,11 @@ func (r *reader) load(root *xmltree.Node, inherited string, unit *xmltree.Node) 
 		case "import":
 			r.importNamespace(n, doc)
 		case "include":
-			r.include(n, doc)
+			r.include(n, doc, replaced)
+		case "override":
+			r.include(n, doc, replaced.under(n, doc))
 		case "redefine":
-			r.include(n, doc)
+			r.include(n, doc, replaced)
 			r.redefine(n, doc)
 		}
 	}
@@ -86,7 +93,7 @@ func (r *reader) fetch(n *xmltree.Node, namespace string) *xmltree.Node {
 	return root
 }
 
-func (r *reader) include(n *xmltree.Node, doc *document) {
+func (r *reader) include(n *xmltree.Node, doc *document, replaced overrides) {
 	if attr(n, "schemaLocation") == "" {
 		return // the document itself
 	}
@@ -98,7 +105,7 @@ func (r *reader) include(n *xmltree.Node, doc *document) {
 		failWithHint(n, "use xs:import for another namespace", "%s has %s, but this schema has %s",
 			attr(n, "schemaLocation"), describeTarget(target), describeTarget(doc.target))
 	}
-	r.load(root, doc.target, doc.unit)
+	r.load(root, doc.target, doc.unit, replaced)
 }
 
 func (r *reader) importNamespace(n *xmltree.Node, doc *document) {
@@ -115,7 +122,7 @@ func (r *reader) importNamespace(n *xmltree.Node, doc *document) {
 	if target := attr(root, "targetNamespace"); target != namespace {
 		fail(n, "%s has %s, but is imported as having %s", attr(n, "schemaLocation"), describeTarget(target), describeTarget(namespace))
 	}
-	r.load(root, "", root)
+	r.load(root, "", root, nil)
 }
 
 func describeTarget(namespace string) string {
@@ -131,6 +138,8 @@ func (r *reader) define(d *definition) {
 	case earlier == nil:
 		r.table[d.symbol] = d
 		r.definitions = append(r.definitions, d)
+	case earlier.node == d.node:
+		// The document is reached both with overrides and without, and they leave this as it is.
 	case earlier.doc.root != d.doc.root && (earlier.doc.unit != d.doc.unit || earlier.node.Span.Text() == d.node.Span.Text()):
 		// Projects often hold several copies of one schema. The first definition stands.
 	default:
@@ -163,12 +172,12 @@ func (r *reader) supplyStandardSchemas() {
 		r.imported = append(r.imported, encodingNamespace)
 	}
 	for _, standard := range standardSchemas {
-		if !r.defines(standard.namespace) && slices.Contains(r.imported, standard.namespace) {
+		if !r.defines(standard.namespace) && (slices.Contains(r.imported, standard.namespace) || r.newer && standard.namespace == xmltree.XSINamespace) {
 			if standard.namespace == xlinkNamespace {
 				standard = xlinkSchema(r.unread)
 			}
 			root := standard.parse()
-			r.load(root, "", root)
+			r.load(root, "", root, nil)
 		}
 	}
 }

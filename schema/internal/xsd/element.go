@@ -1,6 +1,9 @@
 package xsd
 
 import (
+	"slices"
+	"strings"
+
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/types/grammar"
 )
@@ -13,10 +16,12 @@ type element struct {
 	typ      *typeDef // nil until typeOf is asked
 	abstract bool
 	block    methods
-	head     *element   // of its substitution group
+	heads    []*element // of its substitution groups
 	members  []*element // those whose head it is
 	out      *grammar.Element
 	itemType string // for the item of a SOAP-encoded array, which has no declaration: the name of its type
+
+	alternatives []alternative
 }
 
 func (r *reader) declareElement(s scope, n *xmltree.Node, name xmltree.Name) *element {
@@ -25,7 +30,11 @@ func (r *reader) declareElement(s scope, n *xmltree.Node, name xmltree.Name) *el
 		out: &grammar.Element{Names: xmltree.OneName(name), Span: n.Span},
 	}
 	for _, child := range parts(n) {
-		if child.Name.Local != "simpleType" && child.Name.Local != "complexType" {
+		switch name := child.Name.Local; {
+		case name != "unique" && name != "key" && name != "keyref":
+		case isReference(child, "name", "refer"):
+			r.reused = append(r.reused, reusedKey{child, e.out, s.qname(child, attr(child, "ref"))})
+		default:
 			e.out.Keys = append(e.out.Keys, r.key(s, child))
 		}
 	}
@@ -35,15 +44,15 @@ func (r *reader) declareElement(s scope, n *xmltree.Node, name xmltree.Name) *el
 
 func (r *reader) globalElement(s scope, n *xmltree.Node, name xmltree.Name) *element {
 	e := r.declareElement(s, n, name)
-	if has(n, "substitutionGroup") {
-		e.head = resolve[*element](r, s, n, elementKind, s.qname(n, attr(n, "substitutionGroup")))
-		e.head.members = append(e.head.members, e)
+	for text := range strings.FieldsSeq(attr(n, "substitutionGroup")) {
+		head := resolve[*element](r, s, n, elementKind, s.qname(n, text))
+		e.heads, head.members = append(e.heads, head), append(head.members, e)
 	}
 	return e
 }
 
 func (r *reader) localElement(s scope, n *xmltree.Node) *element {
-	if isReference(n, "name", "type", "form", "nillable", "default", "fixed", "block") {
+	if isReference(n, "name", "type", "form", "nillable", "default", "fixed", "block", "targetNamespace") {
 		return resolveRef[*element](r, s, n, elementKind)
 	}
 	return r.declareElement(s, n, s.localName(n, "elementFormDefault"))
@@ -57,8 +66,8 @@ func (r *reader) typeOf(e *element) *typeDef {
 	}
 	switch {
 	case e.typ != nil:
-	case e.head != nil:
-		e.typ = r.typeOf(e.head)
+	case e.heads != nil:
+		e.typ = r.typeOf(e.heads[0])
 	default:
 		e.typ = r.anyType
 	}
@@ -66,14 +75,16 @@ func (r *reader) typeOf(e *element) *typeDef {
 }
 
 func (r *reader) checkElement(e *element) {
-	if head := e.head; head != nil && !e.typ.derivesFrom(head.typ, scope{document: head.doc}.methodsAt(head.node, "final")) {
-		fail(e.node, "%s may not stand in for %s: its type must derive from %s in a way that is not final",
-			e.name.Local, head.name.Local, head.typ.label())
+	for _, head := range e.heads {
+		if !e.typ.derivesFrom(head.typ, scope{document: head.doc}.methodsAt(head.node, "final")) {
+			fail(e.node, "%s may not stand in for %s: its type must derive from %s in a way that is not final",
+				e.name.Local, head.name.Local, head.typ.label())
+		}
 	}
 	switch given, _ := valueConstraint(e.node); {
 	case given == nil:
 	case e.typ.simple != nil:
-		checkConstraint(given, e.typ.simple)
+		r.checkConstraint(given, e.typ.simple)
 	case !e.typ.mixed || !e.typ.particle.emptiable():
 		fail(given, "%s may not have a %s value, since it cannot hold text alone", e.name.Local, given.Name.Local)
 	}
@@ -84,7 +95,7 @@ func (e *element) substitutes() []*element {
 	var found []*element
 	for queue := []*element{e}; len(queue) > 0; queue = queue[1:] {
 		m := queue[0]
-		if !m.abstract && m.mayStandFor(e) {
+		if !m.abstract && m.mayStandFor(e) && (len(m.heads) == 0 || !slices.Contains(found, m)) {
 			found = append(found, m)
 		}
 		if e.block&bySubstitution == 0 {

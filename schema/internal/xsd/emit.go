@@ -1,6 +1,9 @@
 package xsd
 
 import (
+	"maps"
+	"slices"
+
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/types/datatype"
@@ -18,11 +21,18 @@ type emitter struct {
 	elementWildcards   map[wildcardKey]*grammar.Pattern
 	attributeWildcards map[wildcardKey][]*grammar.Attribute
 	undeclared         []undeclared
+
+	newer       bool
+	inheritable map[xmltree.Name]bool
+	siblings    *siblings  // of the type at hand, in XSD 1.1
+	twins       []*element // see yielding
 }
 
 type wildcardKey struct {
-	names   string
-	process process
+	names      string
+	process    process
+	yields     int
+	notDefined bool
 }
 
 // An undeclared is the element that a lax or strict wildcard admits for the names that have no declaration.
@@ -36,13 +46,13 @@ func (r *reader) emit() *grammar.Grammar {
 	for _, t := range r.types {
 		m.complexType(t)
 	}
-	g := &grammar.Grammar{Language: grammar.XSD, Types: make(map[xmltree.Name]*grammar.Element, len(m.types.named))}
+	g := &grammar.Grammar{Language: grammar.XSD, Newer: r.newer, Types: make(map[xmltree.Name]*grammar.Element, len(m.types.named))}
 	for name, t := range m.types.named {
 		t.addSimplePatterns()
 		g.Types[name] = &grammar.Element{Names: xmltree.AllNames(), Span: t.pattern.Span}
 		m.types.fill(g.Types[name], declaration{typ: t})
 	}
-	for _, e := range r.elements {
+	for _, e := range slices.Concat(r.elements, m.twins) {
 		m.element(e)
 	}
 	for _, u := range m.undeclared {
@@ -64,6 +74,8 @@ func (r *reader) emit() *grammar.Grammar {
 func (r *reader) newEmitter() *emitter {
 	m := &emitter{
 		anyType:            r.anyType,
+		newer:              r.newer,
+		inheritable:        r.inheritable,
 		types:              &typeIndex{named: map[xmltree.Name]*typeDef{}, derived: map[*typeDef][]*typeDef{}},
 		particles:          map[*particle]*grammar.Pattern{},
 		elementWildcards:   map[wildcardKey]*grammar.Pattern{},
@@ -82,7 +94,7 @@ func (r *reader) newEmitter() *emitter {
 			}
 		}
 	}
-	for _, name := range append(datatype.BuiltinNames(), "anyType") {
+	for _, name := range slices.Sorted(maps.Keys(r.builtins)) {
 		t := r.builtins[name]
 		m.types.named[t.name] = t
 		m.types.derived[t.base] = append(m.types.derived[t.base], t)
@@ -100,7 +112,11 @@ func (m *emitter) element(e *element) {
 	e.typ.addSimplePatterns()
 	d := declaration{typ: e.typ, block: e.block, nillable: flag(e.node, "nillable") || e.itemType != ""}
 	d.given, d.fixed = valueConstraint(e.node)
-	m.types.fill(e.out, d)
+	if e.alternatives != nil {
+		m.alternatives(e, d)
+	} else {
+		m.types.fill(e.out, d)
+	}
 }
 
 func (t *typeDef) addSimplePatterns() {
@@ -114,6 +130,8 @@ func (m *emitter) complexType(t *typeDef) {
 	switch {
 	case t.simple != nil:
 		content = grammar.NewData(t.simple)
+	case m.newer:
+		content = m.openModel(t)
 	case t.particle != nil:
 		content = m.particle(t.particle)
 	}
@@ -137,6 +155,8 @@ func (m *emitter) particle(p *particle) *grammar.Pattern {
 		for _, e := range p.element.substitutes() {
 			items = append(items, childAt(e, p.node))
 		}
+	case p.wildcard != nil && m.newer:
+		items = append(items, m.yielding(p.wildcard, toDeclarations))
 	case p.wildcard != nil:
 		items = append(items, m.elementWildcard(p.wildcard))
 	default:
@@ -159,7 +179,9 @@ func childAt(e *element, n *xmltree.Node) *grammar.Pattern {
 	return &grammar.Pattern{Op: grammar.Child, Element: e.out, Span: n.Span}
 }
 
-func (w *wildcard) key() wildcardKey { return wildcardKey{w.names.String(), w.process} }
+func (w *wildcard) key() wildcardKey {
+	return wildcardKey{w.names.String(), w.process, w.yields, w.notDefined}
+}
 
 func (w *wildcard) span() source.Span {
 	if w.node == nil {
@@ -186,7 +208,7 @@ func (m *emitter) elementWildcard(w *wildcard) *grammar.Pattern {
 		}
 	}
 	if rest := w.names.Minus(xmltree.NamesOf(declared)); !rest.IsEmpty() {
-		other := &grammar.Element{Names: rest, Span: w.span(), Content: grammar.Any().Start[0].Content}
+		other := &grammar.Element{Names: rest, Span: w.span(), Content: grammar.Any().Start[0].Content, Yields: w.yields}
 		if admit(other); w.process != skip {
 			m.undeclared = append(m.undeclared, undeclared{other, w.process == strict})
 		}
@@ -236,7 +258,9 @@ func (m *emitter) attributeWildcard(w *wildcard) []*grammar.Attribute {
 		declared = append(declared, xmltree.Name{Space: xmltree.XSINamespace, Local: local})
 	}
 	for _, a := range m.attributes {
-		if w.process != skip && w.names.Has(a.name) && !isInstanceAttribute(a.name) {
+		if w.notDefined {
+			declared = append(declared, a.name)
+		} else if w.process != skip && w.names.Has(a.name) && !isInstanceAttribute(a.name) {
 			found, declared = append(found, a.out), append(declared, a.name)
 		}
 	}

@@ -14,6 +14,16 @@ type keyref struct {
 	refers xmltree.Name
 }
 
+// A reusedKey is an identity constraint that refers to another, which may not have been read yet.
+type reusedKey struct {
+	node *xmltree.Node
+	in   *grammar.Element
+	name xmltree.Name
+}
+
+// defaultPrefix stands in a path for the namespace of xpathDefaultNamespace.
+const defaultPrefix = "default_"
+
 func (r *reader) key(s scope, n *xmltree.Node) *grammar.Key {
 	k := &grammar.Key{
 		Name:     xmltree.Name{Space: s.target, Local: attr(n, "name")},
@@ -24,9 +34,15 @@ func (r *reader) key(s scope, n *xmltree.Node) *grammar.Key {
 	}
 	r.keys[k.Name] = k
 	paths := parts(n)
-	k.Selector = readPaths(paths[0], k.Namespaces)
+	if len(paths) < 2 || paths[0].Name.Local != "selector" {
+		fail(n, "<%s> needs a selector and a field", n.QName())
+	}
+	if n.Name.Local == "keyref" && !has(n, "refer") {
+		fail(n, "<%s> needs the attribute refer here", n.QName())
+	}
+	k.Selector = s.readPaths(paths[0], k.Namespaces)
 	for _, field := range paths[1:] {
-		k.Fields = append(k.Fields, readPaths(field, k.Namespaces))
+		k.Fields = append(k.Fields, s.readPaths(field, k.Namespaces))
 	}
 	if n.Name.Local == "keyref" {
 		r.keyrefs = append(r.keyrefs, keyref{n, k, s.qname(n, attr(n, "refer"))})
@@ -35,6 +51,12 @@ func (r *reader) key(s scope, n *xmltree.Node) *grammar.Key {
 }
 
 func (r *reader) linkKeys() {
+	for _, use := range r.reused {
+		if r.keys[use.name] == nil {
+			fail(use.node, "there is no identity constraint named %s", use.name)
+		}
+		use.in.Keys = append(use.in.Keys, r.keys[use.name])
+	}
 	for _, ref := range r.keyrefs {
 		ref.key.Refers = r.keys[ref.refers]
 	}
@@ -50,7 +72,7 @@ func (r *reader) linkKeys() {
 
 // readPaths checks that the xpath of an xs:selector or xs:field is in XSD's subset of XPath. It
 // returns it without spaces and axis names, and adds the prefixes that it uses to namespaces.
-func readPaths(n *xmltree.Node, namespaces map[string]string) string {
+func (s scope) readPaths(n *xmltree.Node, namespaces map[string]string) string {
 	paths := strings.Split(attr(n, "xpath"), "|")
 	for i, path := range paths {
 		start := ""
@@ -59,14 +81,14 @@ func readPaths(n *xmltree.Node, namespaces map[string]string) string {
 		}
 		steps := strings.Split(path, "/")
 		for j, step := range steps {
-			steps[j] = readStep(n, strings.TrimSpace(step), n.Name.Local == "field" && j == len(steps)-1, namespaces)
+			steps[j] = s.readStep(n, strings.TrimSpace(step), n.Name.Local == "field" && j == len(steps)-1, namespaces)
 		}
 		paths[i] = start + strings.Join(steps, "/")
 	}
 	return strings.Join(paths, "|")
 }
 
-func readStep(n *xmltree.Node, step string, mayBeAttribute bool, namespaces map[string]string) string {
+func (s scope) readStep(n *xmltree.Node, step string, mayBeAttribute bool, namespaces map[string]string) string {
 	if step == "." {
 		return step
 	}
@@ -94,6 +116,10 @@ func readStep(n *xmltree.Node, step string, mayBeAttribute bool, namespaces map[
 	}
 	if axis == "attribute" {
 		return "@" + test
+	}
+	if space := s.xpathSpace(n); space != "" && !prefixed && test != "*" {
+		namespaces[defaultPrefix] = space
+		return defaultPrefix + ":" + test
 	}
 	return test
 }

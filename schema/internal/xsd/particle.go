@@ -58,7 +58,7 @@ func (r *reader) particle(s scope, n *xmltree.Node) *particle {
 	case p.most != 1 && p.isAll():
 		fail(n, "xs:all may not be repeated")
 	case p.most != 1 && n.Parent.Name.Local == "all":
-		failNewer(n, "maxOccurs above 1 inside xs:all")
+		r.needNewer()
 	}
 	return &p
 }
@@ -81,13 +81,20 @@ func (r *reader) group(s scope, n *xmltree.Node, op grammar.Op) *particle {
 	named := map[xmltree.Name]bool{}
 	for _, child := range parts(n) {
 		item := r.particle(s, child)
+		if op == grammar.Interleave && child.Name.Local == "group" {
+			if !item.isAll() || item.least != 1 || item.most != 1 {
+				fail(child, "a group inside xs:all must be an xs:all that occurs once")
+			}
+			items = append(items, item.items...)
+			continue
+		}
 		if item.isAll() {
 			fail(child, "a group with xs:all must be the whole content of a type")
 		}
 		if item.most == 0 {
 			continue
 		}
-		if op == grammar.Interleave {
+		if op == grammar.Interleave && item.element != nil {
 			if named[item.element.name] {
 				fail(child, "%s appears twice in this xs:all", item.element.name.Local)
 			}
@@ -128,6 +135,9 @@ type wildcard struct {
 	node    *xmltree.Node // nil in xs:anyType
 	names   xmltree.NameSet
 	process process
+
+	notDefined, notSiblings bool // ##defined and ##definedSibling
+	yields                  int  // see grammar.Element
 }
 
 func (s scope) wildcard(n *xmltree.Node) *wildcard {
@@ -144,17 +154,24 @@ func (s scope) wildcard(n *xmltree.Node) *wildcard {
 	case text == "##other":
 		w.names = xmltree.NamesIn(s.target).Union(xmltree.NamesIn("")).Complement()
 	default:
-		for space := range strings.FieldsSeq(text) {
-			switch {
-			case space == "##targetNamespace":
-				space = s.target
-			case space == "##local":
-				space = ""
-			case datatype.Builtin("anyURI").Check(space, nil) != nil:
-				fail(n, "%s is not a namespace, ##targetNamespace or ##local", space)
-			}
-			w.names = w.names.Union(xmltree.NamesIn(space))
-		}
+		w.names = s.namespaces(n, text)
 	}
+	s.except(n, w)
 	return w
+}
+
+// namespaces returns the names in a list of namespaces.
+func (s scope) namespaces(n *xmltree.Node, list string) (names xmltree.NameSet) {
+	for space := range strings.FieldsSeq(list) {
+		switch {
+		case space == "##targetNamespace":
+			space = s.target
+		case space == "##local":
+			space = ""
+		case datatype.Builtin("anyURI").Check(space, nil) != nil:
+			fail(n, "%s is not a namespace, ##targetNamespace or ##local", space)
+		}
+		names = names.Union(xmltree.NamesIn(space))
+	}
+	return names
 }

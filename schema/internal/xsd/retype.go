@@ -85,7 +85,8 @@ func (x *typeIndex) subtypes(d declaration) []xmltree.Name {
 // apply gives out the content that the declaration has under the type t.
 func (d declaration) apply(out *grammar.Element, t *typeDef) {
 	out.TypeName, out.Content, out.Nil = t.name, t.pattern, nil
-	out.Bare = t.simple == nil && t.particle == nil && !t.mixed
+	out.Bare = t.simple == nil && t.particle == nil && t.open == nil && !t.mixed
+	out.Assertions, out.Doubt = t.assertions, t.doubt
 	switch {
 	case t.abstract:
 		out.Content = grammar.NewNotAllowed()

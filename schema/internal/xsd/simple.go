@@ -19,7 +19,10 @@ func (r *reader) simpleType(s scope, n *xmltree.Node) *typeDef {
 		if base == t.base {
 			failWithHint(how, "restrict xs:string instead", "xs:anySimpleType may not be restricted")
 		}
-		t.base, t.members, t.size, t.simple = base, base.members, base.size, restrict(base.simple, how)
+		t.base, t.members, t.size, t.simple = base, base.members, base.size, s.restrict(base.simple, how)
+		if r.newer && part(how, facetNames()...) != nil {
+			t.members = nil // a member may not stand in for a union that has facets
+		}
 	case "list":
 		item := r.requiredSimpleType(s, how, "itemType")
 		list, err := datatype.List(item.simple)
@@ -74,17 +77,20 @@ func (r *reader) union(s scope, n *xmltree.Node, t *typeDef) {
 }
 
 // restrict applies the facets inside an xs:restriction.
-func restrict(base *datatype.Type, n *xmltree.Node) *datatype.Type {
+func (s scope) restrict(base *datatype.Type, n *xmltree.Node) *datatype.Type {
 	var facets []datatype.Facet
-	names := datatype.FacetNames()
+	names := facetNames()
 	for _, f := range parts(n) {
-		if slices.Contains(names, f.Name.Local) {
+		if slices.Contains(names, f.Name.Local) && f.Name.Local != "assertion" {
 			facets = append(facets, datatype.Facet{Name: f.Name.Local, Value: attrNode(f, "value").Value, Fixed: flag(f, "fixed"), At: f})
 		}
 	}
 	t, err := datatype.Restrict(base, facets)
 	if err != nil {
 		panic(bailout{err})
+	}
+	if assertions := s.assertions(n, "assertion"); assertions != nil {
+		return datatype.Asserting(t, assertions)
 	}
 	return t
 }

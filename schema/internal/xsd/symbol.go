@@ -3,7 +3,6 @@ package xsd
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/files/spell"
@@ -81,7 +80,9 @@ func (s scope) qname(n *xmltree.Node, text string) xmltree.Name {
 // localName returns the name that a local element or attribute declares. formDefault names the attribute of xs:schema that applies.
 func (s scope) localName(n *xmltree.Node, formDefault string) xmltree.Name {
 	name := xmltree.Name{Local: attr(n, "name")}
-	if form := attr(n, "form"); form == "qualified" || form == "" && attr(s.root, formDefault) == "qualified" {
+	if exclusive(n, "form", "targetNamespace"); has(n, "targetNamespace") {
+		name.Space = attr(n, "targetNamespace")
+	} else if form := attr(n, "form"); form == "qualified" || form == "" && attr(s.root, formDefault) == "qualified" {
 		name.Space = s.target
 	}
 	return name
@@ -143,8 +144,8 @@ func (r *reader) failUndefined(n *xmltree.Node, wanted symbol) {
 	}
 	var neighbours []string
 	if wanted.name.Space == xmltree.XSDNamespace && wanted.kind == typeKind {
-		if slices.Contains([]string{"anyAtomicType", "dateTimeStamp", "dayTimeDuration", "yearMonthDuration", "error"}, wanted.name.Local) {
-			failNewer(n, "the type xs:"+wanted.name.Local)
+		if datatype.Builtin11(wanted.name.Local) != nil {
+			r.needNewer()
 		}
 		neighbours = datatype.BuiltinNames()
 	}

@@ -26,62 +26,74 @@ type slot struct {
 // table "!" marks a required attribute, and every element may have an id.
 var rules = sync.OnceValue(func() map[string]rule {
 	const (
-		occurs     = " minOccurs maxOccurs"
-		attributes = " attribute|attributeGroup* anyAttribute?"
-		model      = " group|all|choice|sequence?"
-		particles  = "annotation? element|group|choice|sequence|any*"
-		simple     = "annotation? restriction|list|union"
-		complexes  = "annotation? simpleContent|complexContent|group|all|choice|sequence?" + attributes
-		elements   = "annotation? simpleType|complexType? unique|key|keyref*"
-		annotated  = "annotation?"
+		occurs      = " minOccurs maxOccurs"
+		attributes  = " attribute|attributeGroup* anyAttribute?"
+		typeEnd     = attributes + " assert*"
+		definitions = "simpleType|complexType|group|attributeGroup|element|attribute|notation|annotation*"
+		wild        = "namespace notNamespace notQName processContents"
+		inXPath     = " xpathDefaultNamespace"
+		model       = " openContent? group|all|choice|sequence?"
+		particles   = "annotation? element|group|choice|sequence|any*"
+		simple      = "annotation? restriction|list|union"
+		complexes   = "annotation? openContent? simpleContent|complexContent|group|all|choice|sequence?" + typeEnd
+		elements    = "annotation? simpleType|complexType? alternative* unique|key|keyref*"
+		annotated   = "annotation?"
 	)
-	facets := " simpleType? " + strings.Join(datatype.FacetNames(), "|") + "*"
+	facets := " simpleType? " + strings.Join(facetNames(), "|") + "*"
 	table := map[string][2]string{
-		"schema": {"targetNamespace version finalDefault blockDefault attributeFormDefault elementFormDefault",
-			"include|import|redefine|annotation* simpleType|complexType|group|attributeGroup|element|attribute|notation|annotation*"},
+		"schema": {"targetNamespace version finalDefault blockDefault attributeFormDefault elementFormDefault defaultAttributes" + inXPath,
+			"include|import|redefine|override|annotation* defaultOpenContent? " + definitions},
+		"override":                  {"schemaLocation!", definitions},
+		"assert":                    {"test!" + inXPath, annotated},
+		"alternative":               {"test type" + inXPath, "annotation? simpleType|complexType?"},
+		"openContent":               {"mode", "annotation? any?"},
+		"defaultOpenContent":        {"mode appliesToEmpty", "annotation? any"},
+		"openContent/any":           {wild, annotated},
+		"defaultOpenContent/any":    {wild, annotated},
 		"annotation":                {"", "appinfo|documentation*"},
 		"include":                   {"schemaLocation!", annotated},
 		"import":                    {"namespace schemaLocation", annotated},
 		"redefine":                  {"schemaLocation!", "annotation|simpleType|complexType|group|attributeGroup*"},
 		"notation":                  {"name! public system", annotated},
 		"schema/element":            {"name! type substitutionGroup default fixed nillable abstract final block", elements},
-		"element":                   {"name ref type default fixed nillable block form" + occurs, elements},
-		"schema/attribute":          {"name! type default fixed", "annotation? simpleType?"},
-		"attribute":                 {"name ref type use default fixed form", "annotation? simpleType?"},
+		"element":                   {"name ref type default fixed nillable block form targetNamespace" + occurs, elements},
+		"schema/attribute":          {"name! type default fixed inheritable", "annotation? simpleType?"},
+		"attribute":                 {"name ref type use default fixed form targetNamespace inheritable", "annotation? simpleType?"},
 		"schema/attributeGroup":     {"name!", annotated + attributes},
 		"attributeGroup":            {"ref!", annotated},
 		"schema/group":              {"name!", "annotation? all|choice|sequence"},
 		"group":                     {"ref!" + occurs, annotated},
-		"group/all":                 {"", "annotation? element*"},
-		"all":                       {occurs, "annotation? element*"},
+		"group/all":                 {"", "annotation? element|any|group*"},
+		"all":                       {occurs, "annotation? element|any|group*"},
 		"group/choice":              {"", particles},
 		"choice":                    {occurs, particles},
 		"group/sequence":            {"", particles},
 		"sequence":                  {occurs, particles},
-		"any":                       {"namespace processContents" + occurs, annotated},
-		"anyAttribute":              {"namespace processContents", annotated},
-		"schema/complexType":        {"name! mixed abstract final block", complexes},
-		"complexType":               {"mixed", complexes},
+		"any":                       {wild + occurs, annotated},
+		"anyAttribute":              {wild, annotated},
+		"schema/complexType":        {"name! mixed abstract final block defaultAttributesApply", complexes},
+		"complexType":               {"mixed defaultAttributesApply", complexes},
 		"complexContent":            {"mixed", "annotation? restriction|extension"},
 		"simpleContent":             {"", "annotation? restriction|extension"},
-		"complexContent/extension":  {"base!", annotated + model + attributes},
-		"simpleContent/extension":   {"base!", annotated + attributes},
-		"simpleContent/restriction": {"base!", annotated + facets + attributes},
+		"complexContent/extension":  {"base!", annotated + model + typeEnd},
+		"simpleContent/extension":   {"base!", annotated + typeEnd},
+		"simpleContent/restriction": {"base!", annotated + facets + typeEnd},
 		"simpleType/restriction":    {"base", annotated + facets},
 		"schema/simpleType":         {"name! final", simple},
 		"simpleType":                {"", simple},
 		"list":                      {"itemType", "annotation? simpleType?"},
 		"union":                     {"memberTypes", "annotation? simpleType*"},
-		"unique":                    {"name!", "annotation? selector field+"},
-		"key":                       {"name!", "annotation? selector field+"},
-		"keyref":                    {"name! refer!", "annotation? selector field+"},
-		"selector":                  {"xpath!", annotated},
-		"field":                     {"xpath!", annotated},
+		"unique":                    {"name ref", "annotation? selector? field*"},
+		"key":                       {"name ref", "annotation? selector? field*"},
+		"keyref":                    {"name ref refer", "annotation? selector? field*"},
+		"selector":                  {"xpath!" + inXPath, annotated},
+		"field":                     {"xpath!" + inXPath, annotated},
 	}
 	table["complexContent/restriction"] = table["complexContent/extension"]
-	for _, facet := range datatype.FacetNames() {
+	for _, facet := range facetNames() {
 		table[facet] = [2]string{"value! fixed", annotated}
 	}
+	table["assertion"] = table["assert"]
 	table["pattern"], table["enumeration"] = [2]string{"value!", annotated}, [2]string{"value!", annotated}
 
 	parsed := make(map[string]rule, len(table))
@@ -110,7 +122,7 @@ func parseRule(attributes, children string) rule {
 }
 
 func ruleFor(parent, name string) rule {
-	if parent == "redefine" {
+	if parent == "redefine" || parent == "override" {
 		parent = "schema"
 	}
 	if r, ok := rules()[parent+"/"+name]; ok {
@@ -120,18 +132,26 @@ func ruleFor(parent, name string) rule {
 }
 
 // checkSyntax checks a schema document against the schema for schemas.
-func checkSyntax(root *xmltree.Node) { syntaxChecker{}.element("", root) }
+func (r *reader) checkSyntax(root *xmltree.Node) {
+	syntaxChecker{r, map[string]bool{}}.element("", root)
+}
 
-// A syntaxChecker holds the ids seen in a document.
-type syntaxChecker map[string]bool
+// A syntaxChecker checks one document.
+type syntaxChecker struct {
+	reader *reader
+	ids    map[string]bool // those seen
+}
 
-func (ids syntaxChecker) element(parent string, n *xmltree.Node) {
+func (x syntaxChecker) element(parent string, n *xmltree.Node) {
 	if parent == "annotation" {
 		return
 	}
+	if isNewer(parent, n) {
+		x.reader.needNewer()
+	}
 	r := ruleFor(parent, n.Name.Local)
 	for _, a := range n.Attrs {
-		ids.attribute(r, n, a)
+		x.attribute(r, n, a)
 	}
 	for _, name := range r.required {
 		if !has(n, name) {
@@ -141,7 +161,7 @@ func (ids syntaxChecker) element(parent string, n *xmltree.Node) {
 	checkChildren(r, n)
 	for _, c := range n.Children {
 		if c.Kind == xmltree.Element {
-			ids.element(n.Name.Local, c)
+			x.element(n.Name.Local, c)
 		}
 	}
 }
@@ -174,14 +194,6 @@ func checkChildren(r rule, n *xmltree.Node) {
 }
 
 func failMisplaced(r rule, parent, n *xmltree.Node) {
-	switch n.Name.Local {
-	case "assert", "assertion", "alternative", "openContent", "defaultOpenContent", "override", "explicitTimezone":
-		failNewer(n, "xs:"+n.Name.Local)
-	case "any", "group":
-		if parent.Name.Local == "all" {
-			failNewer(n, "xs:"+n.Name.Local+" inside xs:all")
-		}
-	}
 	var allowed []string
 	for _, s := range r.slots {
 		allowed = append(allowed, s.names...)
@@ -192,29 +204,25 @@ func failMisplaced(r rule, parent, n *xmltree.Node) {
 	failWithHint(n, spell.Hint(n.Name.Local, allowed), "<%s> is not allowed in <%s>", n.QName(), parent.QName())
 }
 
-func (ids syntaxChecker) attribute(r rule, n, a *xmltree.Node) {
+func (x syntaxChecker) attribute(r rule, n, a *xmltree.Node) {
 	if a.Name.Space != "" && a.Name.Space != xmltree.XSDNamespace {
 		return
 	}
 	name := a.Name.Local
 	if !slices.Contains(r.attributes, name) || a.Name.Space != "" {
-		switch name {
-		case "notQName", "notNamespace", "defaultAttributes", "defaultAttributesApply", "inheritable", "xpathDefaultNamespace", "targetNamespace":
-			failNewer(a, "the attribute "+name+" on xs:"+n.Name.Local)
-		}
 		failWithHint(a, spell.Hint(name, r.attributes), "<%s> may not have the attribute %s here", n.QName(), a.QName())
 	}
 	value := trim(a.Value)
 	if name == "id" {
-		if ids[value] {
+		if x.ids[value] {
 			fail(a, "the id %s is used twice", value)
 		}
-		ids[value] = true
+		x.ids[value] = true
 	}
-	checkAttributeValue(n, a, value)
+	checkAttributeValue(n, a, value, x.reader.newer)
 }
 
-func checkAttributeValue(n, a *xmltree.Node, value string) {
+func checkAttributeValue(n, a *xmltree.Node, value string, newer bool) {
 	typed := func(builtin string) {
 		if err := datatype.Builtin(builtin).Check(value, n); err != nil {
 			fail(a, "%s: %v", a.Name.Local, err)
@@ -231,15 +239,14 @@ func checkAttributeValue(n, a *xmltree.Node, value string) {
 			typed("NCName")
 		}
 	case "substitutionGroup":
-		if len(strings.Fields(value)) > 1 {
-			failNewer(a, "more than one substitution group for an element")
+		if len(strings.Fields(value)) <= 1 {
+			typed("QName")
 		}
-		typed("QName")
 	case "ref", "type", "base", "itemType", "refer":
 		if _, _, ok := xmltree.SplitQName(value); !ok {
 			typed("QName")
 		}
-	case "abstract", "nillable", "mixed":
+	case "abstract", "nillable", "mixed", "inheritable", "appliesToEmpty", "defaultAttributesApply":
 		typed("boolean")
 	case "minOccurs", "maxOccurs":
 		if value != "0" && value != "1" && (value != "unbounded" || a.Name.Local == "minOccurs") {
@@ -247,13 +254,15 @@ func checkAttributeValue(n, a *xmltree.Node, value string) {
 		}
 	case "form", "elementFormDefault", "attributeFormDefault":
 		oneOf(value, "qualified", "unqualified")
+	case "mode":
+		oneOf(value, "interleave", "suffix", "none")
 	case "use":
 		oneOf(value, "optional", "required", "prohibited")
 	case "processContents":
 		oneOf(value, "strict", "lax", "skip")
 	case "block", "blockDefault", "final", "finalDefault":
 		for word := range strings.FieldsSeq(value) {
-			if value != "#all" {
+			if value != "#all" && (word != "extension" || !newer) {
 				oneOf(word, derivationKeywords(n.Name.Local, a.Name.Local)...)
 			}
 		}

@@ -55,6 +55,9 @@ type typeDef struct {
 	mixed      bool
 	particle   *particle // nil if there may be no child elements
 	attributes *attributeSet
+	open       *openContent
+	assertions []*datatype.Assertion
+	doubt      string // see grammar.Element
 
 	// The patterns of the attributes alone, and of attributes and content. Every element of the type shares them.
 	attributePattern, pattern *grammar.Pattern
@@ -100,15 +103,19 @@ func (r *reader) addBuiltins() {
 	}
 	r.builtins = map[string]*typeDef{"anyType": r.anyType}
 	r.types = append(r.types, r.anyType)
-	for _, name := range datatype.BuiltinNames() {
+	names, builtin, base := datatype.BuiltinNames, datatype.Builtin, datatype.BuiltinBase
+	if r.newer {
+		names, builtin, base = datatype.Builtin11Names, datatype.Builtin11, datatype.Builtin11Base
+	}
+	for _, name := range names() {
 		r.builtins[name] = &typeDef{
 			name:   xmltree.Name{Space: xmltree.XSDNamespace, Local: name},
-			method: byRestriction, simple: datatype.Builtin(name), size: 1,
+			method: byRestriction, simple: builtin(name), size: 1,
 		}
 	}
 	for name, t := range r.builtins {
 		if t != r.anyType {
-			t.base = r.builtins[datatype.BuiltinBase(name)]
+			t.base = r.builtins[base(name)]
 		}
 	}
 }

@@ -1,4 +1,4 @@
-// Package xsd reads XML Schema 1.0 into a grammar.
+// Package xsd reads XML Schema into a grammar: as 1.1 if it has a construct of that version, and otherwise as 1.0.
 //
 // It works in three passes. The first gathers the schema documents and files
 // their top-level definitions by name (document.go). The second compiles each
@@ -34,19 +34,30 @@ func IsSchema(n *xmltree.Node) bool {
 
 // Read compiles xs:schema elements, and all that they refer to, into one grammar.
 // It leaves the grammar's Files to the caller.
-func Read(schemas []*xmltree.Node, open Opener) (g *grammar.Grammar, err error) {
+func Read(schemas []*xmltree.Node, open Opener) (*grammar.Grammar, error) {
+	return read(schemas, open, false)
+}
+
+// ReadNewer is Read for schemas that are known to be XSD 1.1.
+func ReadNewer(schemas []*xmltree.Node, open Opener) (*grammar.Grammar, error) {
+	return read(schemas, open, true)
+}
+
+func read(schemas []*xmltree.Node, open Opener, newer bool) (g *grammar.Grammar, err error) {
 	defer func() {
 		switch p := recover().(type) {
 		case nil:
+		case upgrade:
+			g, err = ReadNewer(schemas, open)
 		case bailout:
 			g, err = nil, p.err
 		default:
 			panic(p)
 		}
 	}()
-	r := newReader(open)
+	r := newReader(open, newer)
 	for _, root := range schemas {
-		r.load(root, "", root)
+		r.load(root, "", root, nil)
 	}
 	r.supplyStandardSchemas()
 	r.requireRemoteDocuments()
@@ -65,12 +76,10 @@ func failWithHint(at *xmltree.Node, hint, format string, args ...any) {
 	panic(bailout{&source.Error{Span: at.Span, Message: fmt.Sprintf(format, args...), Hint: hint}})
 }
 
-func failNewer(at *xmltree.Node, construct string) {
-	fail(at, "%s is XSD 1.1, and xqtc reads XSD 1.0", construct)
-}
-
 type reader struct {
 	open      Opener
+	newer     bool                            // it reads XSD 1.1
+	pruned    map[*xmltree.Node]*xmltree.Node // see included
 	documents map[documentKey]bool
 	unread    []unread
 	imported  []string // namespaces
@@ -79,20 +88,25 @@ type reader struct {
 	definitions []*definition // in the order read, redefined ones included
 	depth       int           // of definitions being compiled, one for another
 
-	anyType  *typeDef
-	builtins map[string]*typeDef
-	types    []*typeDef // every complex type, anonymous or not
-	elements []*element // every declaration, local or global
-	keys     map[xmltree.Name]*grammar.Key
-	keyrefs  []keyref
+	anyType     *typeDef
+	builtins    map[string]*typeDef
+	types       []*typeDef // every complex type, anonymous or not
+	elements    []*element // every declaration, local or global
+	keys        map[xmltree.Name]*grammar.Key
+	keyrefs     []keyref
+	reused      []reusedKey
+	inheritable map[xmltree.Name]bool // the names of the attributes that may be inherited
 }
 
-func newReader(open Opener) *reader {
+func newReader(open Opener, newer bool) *reader {
 	r := &reader{
-		open:      open,
-		documents: map[documentKey]bool{},
-		table:     map[symbol]*definition{},
-		keys:      map[xmltree.Name]*grammar.Key{},
+		open:        open,
+		newer:       newer,
+		pruned:      map[*xmltree.Node]*xmltree.Node{},
+		inheritable: map[xmltree.Name]bool{},
+		documents:   map[documentKey]bool{},
+		table:       map[symbol]*definition{},
+		keys:        map[xmltree.Name]*grammar.Key{},
 	}
 	r.addBuiltins()
 	return r
@@ -105,6 +119,7 @@ func (r *reader) compile() {
 	}
 	for i := 0; i < len(r.elements); i++ {
 		r.typeOf(r.elements[i])
+		r.readAlternatives(r.elements[i])
 	}
 	for _, e := range r.elements {
 		r.checkElement(e)

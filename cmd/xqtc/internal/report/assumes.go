@@ -59,7 +59,7 @@ func Assuming(assumptions []check.Assumption) string {
 		{source.FeaturePremise, "inputs without %s"},
 		{source.FunctionPremise, "no error in %s"},
 		{source.ModulePremise, "no fault in what was not checked: %s"},
-		{source.RulePremise, "the Schematron rules in %s"},
+		{source.RulePremise, "the rules %s"},
 		{source.KeyPremise, "the IDs and keys of %s"},
 		{source.PlainPremise, "that %s"},
 	} {

@@ -22,6 +22,7 @@ type jsonRun struct {
 	Checks   int              `json:"checks"`
 	Proved   int              `json:"proved"`
 	Accepted int              `json:"accepted,omitempty"`
+	Rules    *jsonRules       `json:"rules,omitempty"`
 	Audit    *jsonAudit       `json:"audit,omitempty"`
 	Files    []jsonFile       `json:"files,omitempty"`
 	Stats    []jsonStat       `json:"stats,omitempty"`
@@ -87,6 +88,7 @@ type jsonStat struct {
 func JSON(w io.Writer, run *Run, opts Options) error {
 	out := jsonRun{Version: jsonVersion, Verdict: run.Verdict(), Findings: []jsonFinding{}, Notes: run.notes(), Assumes: assumesJSON(run.assumes())}
 	out.Proved, out.Checks = run.checks()
+	out.Rules = run.rules()
 	out.Audit = (*jsonAudit)(run.Audit())
 	for _, file := range run.Files {
 		switch {

@@ -68,6 +68,9 @@ func (p *printer) summary(run *Run) {
 	if proved, total := run.checks(); total > 0 {
 		p.printf("%d of %s proved safe\n", proved, plural(total, "check", "checks"))
 	}
+	if n := run.rules(); n != nil {
+		p.printf("%s of the output: %d proved, %d broken, %d assumed\n", plural(n.Proved+n.Broken+n.Assumed, "rule", "rules"), n.Proved, n.Broken, n.Assumed)
+	}
 	if a := run.Audit(); a != nil {
 		p.printf("audit: ran %s, with %s\n", plural(a.Inputs, "input", "inputs"), plural(a.Mismatches, "mismatch", "mismatches"))
 	}

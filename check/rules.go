@@ -1,0 +1,308 @@
+package check
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/xqtc/xqtc/check/internal/fuse"
+	"github.com/xqtc/xqtc/check/internal/witness"
+	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/codes"
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
+	"github.com/xqtc/xqtc/internal/setup/load"
+	"github.com/xqtc/xqtc/internal/setup/problem"
+	"github.com/xqtc/xqtc/internal/setup/rule"
+	"github.com/xqtc/xqtc/internal/types/feature"
+)
+
+// A rule of the output says what a further stage would that fails on the nodes that break it. So each rule is a
+// problem of its own for the prover: that stage fused with the query or, failing that, the pipeline of the two.
+// A model of either is only a hint. It counts once the query has been run on it, and the rule on that result.
+
+// A RuleCount says what became of the rules of the output: its Schematron, and the assertions of XSD 1.1.
+type RuleCount struct {
+	Proved  int
+	Broken  int // each has a finding, which is a warning if the rule is one
+	Assumed int // each is among the Assumes of the Report
+}
+
+// Bounds on the work for the rules of one query.
+const (
+	allRuleSteps  = 3 * quickSolve // of the solver, after which each formula gets only a brief try
+	mostPipelines = 12
+	mostSearches  = 12
+)
+
+type fate uint8
+
+const (
+	isOpen fate = iota
+	isProved
+	isBroken
+)
+
+// A ruling settles the rules of one problem.
+type ruling struct {
+	ctx     context.Context
+	problem *problem.Problem // as it is run
+	rules   []*rule.Rule
+	effort  int
+	covered *problem.Problem            // as it is proved
+	given   feature.Set                 // the extra features that the user says inputs have
+	seen    *feature.Set                // those that the query can tell, once that is known
+	fusers  map[feature.Set]*fuse.Fuser // by the extra features of the inputs
+	report  *Report
+	fates   map[*rule.Rule]fate
+
+	lacked feature.Set // by the inputs of some proof
+
+	solved, shrunk, pipelines, searches int
+}
+
+// settleRules proves, breaks or assumes each rule of the output. Proofs are about covered, which may be wider than what
+// is run. It returns the premises about features, with those that the proofs of the rules add.
+func (r *Report) settleRules(ctx context.Context, loaded *load.Loaded, covered *problem.Problem, opts Options, features []source.Premise) []source.Premise {
+	if len(loaded.Rules) == 0 {
+		return features
+	}
+	start := time.Now()
+	x := &ruling{
+		ctx: ctx, problem: loaded.Problem, rules: loaded.Rules, effort: opts.Effort,
+		covered: covered, given: loaded.Extras, fusers: map[feature.Set]*fuse.Fuser{}, report: r, fates: map[*rule.Rule]fate{},
+	}
+	for _, each := range x.rules {
+		x.settle(each)
+	}
+	x.search()
+	if r.Audit != nil {
+		x.audit()
+	}
+	for _, each := range x.rules {
+		switch x.fates[each] {
+		case isProved:
+			r.Rules.Proved++
+		case isBroken:
+			r.Rules.Broken++
+		case isOpen:
+			r.Rules.Assumed++
+			r.assume([]source.Premise{each.Premise()}, (opts.Strict || loaded.Strict) && !each.Advice)
+		}
+	}
+	r.Stats = append(r.Stats, Stat{Name: "rules", Time: time.Since(start), Steps: x.solved})
+	for f := range x.lacked.Each() {
+		if !slices.ContainsFunc(features, func(p source.Premise) bool { return p.Name == f.String() }) {
+			features = append(features, lacks(f, source.Span{}))
+		}
+	}
+	return features
+}
+
+// fuserOf returns nil for stages that cannot be made one query.
+func fuserOf(ctx context.Context, p *problem.Problem) *fuse.Fuser {
+	if len(p.Then) > 0 {
+		if p = composed(p); p == nil {
+			return nil
+		}
+	}
+	analysis, err := flow.Analyze(ctx, p)
+	if err != nil {
+		return nil
+	}
+	return fuse.New(analysis)
+}
+
+func (x *ruling) settle(r *rule.Rule) {
+	seen := func(f Finding) bool {
+		return f.Status == Confirmed && f.Code == string(codes.Rule) && f.Schema == PlaceOf(r.Span)
+	}
+	if r.InGrammar() && slices.ContainsFunc(x.report.Findings, seen) {
+		x.fates[r] = isBroken // the validator of the grammar has seen to it
+		return
+	}
+	offenders := r.Offenders()
+	if offenders == nil {
+		return
+	}
+	// Code that only one feature reaches may see further ones, so a proof with any is one with all.
+	var with feature.Set
+	if x.seenBy(offenders) != 0 {
+		with = possibleIn(x.covered.Inputs)
+	}
+	switch {
+	case with&^x.given != 0 && x.holds(r, with):
+		x.fates[r] = isProved
+	case x.holds(r, with&x.given):
+		x.fates[r], x.lacked = isProved, x.lacked|with&^x.given
+	}
+}
+
+// seenBy returns the extra features of inputs that the query can tell, or a question about its result.
+func (x *ruling) seenBy(question core.Expr) feature.Set {
+	seen := func(p *problem.Problem) (all feature.Set) {
+		for _, s := range sightsOf(x.ctx, p) {
+			all |= s.seen
+		}
+		return all & possibleIn(p.Inputs)
+	}
+	blind, looks := map[core.Expr]bool{}, false
+	core.Walk(question, func(e core.Expr) bool {
+		markBlind(e, blind)
+		if step, ok := e.(*core.Step); ok {
+			looks = looks || !blind[e] && selectedBy(step) != 0
+		} else if call, ok := e.(*core.Call); ok {
+			looks = looks || seenBy(call.Func) != 0 || call.Func.ID == fn.FunctionLookup
+		}
+		return true
+	})
+	if looks {
+		return seen(piped(x.covered, question))
+	}
+	if x.seen == nil {
+		x.seen = new(seen(piped(x.covered, &core.Context{At: core.At{Source: question.Span()}})))
+	}
+	return *x.seen
+}
+
+// holds tries to prove a rule for inputs that have some extra features.
+func (x *ruling) holds(r *rule.Rule, with feature.Set) (proved bool) {
+	p := x.covered
+	if with != 0 {
+		p = p.Having(p.Features() | with)
+		if what, _ := beyondRules(x.ctx, piped(p, r.Offenders()), with&^x.given != 0); what != "" {
+			return false
+		}
+	}
+	if _, known := x.fusers[with]; !known {
+		x.fusers[with] = fuserOf(x.ctx, p)
+	}
+	if fuser := x.fusers[with]; fuser != nil && x.fates[r] == isOpen {
+		residue, settled := fuser.Residue(r.Offenders())
+		proved = settled || residue != nil && x.attempt(r, residue, with)
+	}
+	if !proved && x.fates[r] == isOpen && x.pipelines < mostPipelines && !x.report.has(Confirmed) {
+		x.pipelines++
+		proved = x.attempt(r, piped(p, r.Offenders()), with)
+	}
+	return proved && x.ctx.Err() == nil
+}
+
+// piped returns the problem with a last stage that fails on any of some nodes of the result.
+func piped(p *problem.Problem, offenders core.Expr) *problem.Problem {
+	at := core.At{Source: offenders.Span()}
+	body := &core.For{At: at, Var: &core.Var{Span: at.Source}, In: offenders, Body: fuse.Failure(at)}
+	q := *p
+	q.Then = append(slices.Clip(p.Then), &core.Program{File: at.Source.File, Body: body})
+	q.Output, q.Compat = nil, false
+	return &q
+}
+
+// attempt tries to prove a problem that is valid only if a rule holds, and runs the inputs on which it fails.
+func (x *ruling) attempt(r *rule.Rule, p *problem.Problem, with feature.Set) (proved bool) {
+	pr := newProver(x.ctx, p)
+	if pr.effort = x.effort; x.solved > pr.times(allRuleSteps) {
+		pr.solve = rationed(briefSolve)
+	}
+	if with != 0 {
+		pr.triedShortCut = true // the grammar of a pass would not say that it has these features
+		pr.proveWidened(true)
+	} else {
+		pr.proveAsWritten()
+		pr.proveRewritten()
+	}
+	if len(p.Then) == 0 && !pr.sawFault() && !pr.written.proved() && x.searches < mostSearches {
+		x.searches++
+		pr.searchInputs()
+		pr.searchAdmitted()
+	}
+	for _, f := range pr.faults.Faults {
+		if x.try(r, x.problem, f.Trial, pr.origins[f.ID]); with&x.given != 0 {
+			x.try(r, x.problem.Having(x.problem.Features()|with&x.given), f.Trial, pr.origins[f.ID])
+		}
+	}
+	x.solved += pr.solved
+	return pr.written.proved() && !pr.sawFault()
+}
+
+// try runs the inputs of a trial, and reports the rule if their result breaks it.
+func (x *ruling) try(r *rule.Rule, p *problem.Problem, inputs *witness.Trial, origin string) {
+	if x.fates[r] != isOpen || len(inputs.Trees()) != len(x.problem.Inputs) {
+		return
+	}
+	runner := witness.Enforcing(p, r)
+	for _, f := range runner.Try(x.ctx, inputs.Trees()).Faults {
+		if f.Code == codes.Rule && f.Decl == r.Span {
+			finding := x.confirmed(runner, f, origin)
+			if finding.Rule = r.Test; finding.Needs&^x.given != 0 {
+				return // inputs do not have that feature, as the verdict will say
+			} else if r.Advice {
+				finding.Status = Warning
+			}
+			x.fates[r], x.report.Findings = isBroken, append(x.report.Findings, finding)
+			return
+		}
+	}
+}
+
+func (x *ruling) confirmed(runner *witness.Runner, f *witness.Fault, origin string) Finding {
+	f, work := runner.Shrink(x.ctx, f, max(min(shrinkBudget, allShrinking-x.shrunk), shrinkBudget/20))
+	x.shrunk += work
+	finding := confirmed(x.ctx, x.problem, runner, f, origin)
+	if finding.Rank, finding.Needs = Ordinary, runner.Features(f.Trial.Trees())&feature.Extra; finding.Needs != 0 {
+		finding.Rank = Exotic
+	} else if finding.Always {
+		finding.Rank = Certain
+	}
+	return finding
+}
+
+func (x *ruling) with(wanted fate) []*rule.Rule {
+	return slices.DeleteFunc(slices.Clone(x.rules), func(r *rule.Rule) bool { return x.fates[r] != wanted })
+}
+
+// search runs valid inputs against the rules that are still open. It also finds what only the Doubt of a grammar lets through.
+func (x *ruling) search() {
+	open, budget := x.with(isOpen), searchBudget
+	if x.report.has(Confirmed) {
+		budget = briefSearch
+	}
+	if len(open) == 0 {
+		return
+	}
+	runner := witness.Enforcing(x.problem, open...)
+	for trial := range runner.Search(x.ctx, budget) {
+		for _, f := range trial.Faults {
+			if f.Code != codes.Rule && !x.report.has(Confirmed) {
+				x.report.Findings = append(x.report.Findings, x.confirmed(runner, f, bySearch))
+			}
+			for _, r := range open {
+				if f.Decl == r.Span {
+					x.try(r, x.problem, trial, bySearch)
+				}
+			}
+		}
+		if len(x.with(isOpen)) == 0 {
+			return
+		}
+	}
+}
+
+// audit runs inputs against the rules that were proved.
+func (x *ruling) audit() {
+	proved := x.with(isProved)
+	for trial := range witness.Enforcing(x.problem, proved...).Search(x.ctx, mostAuditWork) {
+		x.report.Audit.Inputs++
+		for _, f := range trial.Faults {
+			if f.Code == codes.Rule && len(trial.Faults) == 1 && slices.ContainsFunc(proved, func(r *rule.Rule) bool { return r.Span == f.Decl }) {
+				x.report.Audit.Mismatches++
+				x.report.Findings = append(x.report.Findings, Finding{
+					Status: Unproven, Code: AuditCode, Message: "a result breaks a rule that was proved", Place: PlaceOf(f.Decl),
+					Witness: present(x.problem, f, bySearch).Witness, Help: "this is a bug in xqtc, not in your files; please report it with this input",
+				})
+				return
+			}
+		}
+	}
+}
