@@ -70,6 +70,9 @@ func (w *Workspace) search(dir, absolute string) found {
 }
 
 func readSettings(path string) found {
+	if err := refuseSpecial(path); err != nil {
+		return found{err: err}
+	}
 	file, err := File(path)
 	if err != nil {
 		return found{err: err}
