@@ -16,6 +16,7 @@ import (
 const (
 	plainSteps     = quickSolve / 4    // of the solver, for one query
 	plainShrinking = shrinkBudget / 10 // for one fault
+	certainSolve   = briefSolve / 50   // to learn that no input escapes a fault
 )
 
 // rank gives each fault its plainest counter-example, the features that it needs, and its rank.
@@ -34,10 +35,21 @@ func (pr *prover) rank() {
 		}
 		if f.Needs != 0 {
 			f.Rank = Exotic
-		} else if f.Always || certain() {
+		} else if certain() || f.Always && slices.ContainsFunc(pr.goalsOf(fault), pr.isNeverMet) {
 			f.Rank = Certain
 		}
 	}
+}
+
+// isNeverMet reports whether the solver finds at once that every input may break a goal.
+func (pr *prover) isNeverMet(g *goal) bool {
+	if !slices.Contains(g.stage.inference.Obligations, g.Obligation) {
+		return false
+	}
+	for formula := range g.Violations() {
+		return g.stage.solver.Solve(pr.ctx, g.stage.builder.Not(formula), certainSolve).NoModel()
+	}
+	return false
 }
 
 // shows reports whether a finding presents a fault.
