@@ -28,7 +28,8 @@ func (pr *prover) review(listings bool) {
 			return
 		}
 		q := inspect.New(s.analysis)
-		if len(pr.problem.Gaps) == 0 { // or else more can happen than the inputs show
+		// With a gap, more can happen than the inputs show. The code of an update is not the user's own.
+		if len(pr.problem.Gaps) == 0 && s.problem().Program.Update == nil {
 			for _, w := range append(lint.Find(q, &oracle{pr.ctx, s, warningQuestions}), lint.Unused(q)...) {
 				if slices.ContainsFunc(pr.problem.ConditionExprs(), func(e core.Expr) bool { return e.Span().Contains(w.Span) }) {
 					continue

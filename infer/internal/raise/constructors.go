@@ -111,15 +111,19 @@ func (c *checker) repetitionErrors(e *core.Construct, parts []core.Expr, self fu
 	if rest := doubted.Minus(xmltree.UnionOf(classes)); !rest.IsEmpty() {
 		classes = append(classes, rest)
 	}
+	code := codes.XQDY0025
+	if e.Updates {
+		code = codes.XUDY0021
+	}
 	if len(parts) > 1 && len(classes) == 0 {
-		c.raises(e, codes.XQDY0025, "", false, nil)
+		c.raises(e, code, "", false, nil)
 	}
 	for _, names := range classes {
 		message := "the attribute " + names.String() + " must not be repeated"
 		if !names.Finite() {
 			message = "no two attributes of this element have the same name"
 		}
-		c.raises(e, codes.XQDY0025, message, true, func(in *Env) *Claim {
+		c.raises(e, code, message, true, func(in *Env) *Claim {
 			if !names.Finite() {
 				c.Approximate(e, "has attributes whose names are not known")
 			}

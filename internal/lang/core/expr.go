@@ -203,6 +203,8 @@ type Construct struct {
 	Overwrites bool
 	// CopiesNamespaces gives an element whose name is node-name(x) all the namespaces of x, as xsl:copy does.
 	CopiesNamespaces bool
+	// Updates marks an element as an update leaves it. A repeated attribute is then XUDY0021.
+	Updates bool
 }
 
 // Sorting and grouping. Source is a nest of For, Let and If, whose innermost body is the one leaf.

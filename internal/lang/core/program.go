@@ -25,6 +25,7 @@ type Program struct {
 	Lacks      []*source.Error // the forms in File that its engine or its declared version lacks
 	Space      *SpaceOption    // nil unless the query says how documents are parsed
 	Request    *Request        // nil unless the query reads what a visitor has sent
+	Update     *Update         // nil unless it has updating expressions
 	Stylesheet *Stylesheet     // nil unless it was written in XSLT
 	// Reference returns name#arity as it is at a place with that static context, or nil. It serves fn:function-lookup.
 	Reference func(at *Call, name xmltree.Name, arity int) *Closure

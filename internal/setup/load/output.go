@@ -22,6 +22,8 @@ func (l *loader) output(s *stage) error {
 	switch named := cmp.Or(l.given.Out, l.fallback.Out); {
 	case t.grammar != nil && s.call() != nil:
 		t = l.gathered(s, t, s.call().Func.Result)
+	case t.grammar == nil && named.Name == "" && l.changedInput(s):
+		return nil
 	case t.grammar == nil && named.Name == "":
 		l.notef("there is no output schema, so only run-time errors are checked")
 		return nil

@@ -144,6 +144,8 @@ func (b *builder) checkAttribute(n *xmltree.Node) error {
 		return xdm.Errorf("XPTY0004", "a document cannot hold %s", xdm.Describe(n))
 	case len(b.node.Children) > 0:
 		return xdm.Errorf("XQTY0024", "%s comes after other content", xdm.Describe(n))
+	case n.Kind == xmltree.Attribute && b.node.Attr(n.Name) != nil && b.expr.Updates:
+		return xdm.Errorf("XUDY0021", "the update leaves %s there twice", xdm.Describe(n))
 	case n.Kind == xmltree.Attribute && b.node.Attr(n.Name) != nil:
 		return xdm.Errorf("XQDY0025", "%s is there twice", xdm.Describe(n))
 	}

@@ -99,6 +99,9 @@ func bindingSpan(b syntax.Binding) source.Span {
 // isVisibility reports whether an annotation is %public or %private, and refuses the other reserved names.
 func (s *scope) isVisibility(a syntax.Name) bool {
 	name := s.resolve(a, xqueryNamespace)
+	if name.Space == xqueryNamespace && (name.Local == "updating" || name.Local == "simple") {
+		return false
+	}
 	if reserved(name.Space) && (name.Space != xqueryNamespace || name.Local != "public" && name.Local != "private") {
 		fail(a.Source, "XQST0045", "", "there is no annotation %%%s", a)
 	}

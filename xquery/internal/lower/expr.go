@@ -102,6 +102,10 @@ func (s *scope) expr(e syntax.Expr) (lowered core.Expr) {
 		return s.computed(e)
 	case *syntax.Make, *syntax.Within, *syntax.Primitive:
 		return s.translation(e)
+	case *syntax.Edit:
+		return s.edit(e)
+	case *syntax.Transform:
+		return s.transform(e)
 	case *syntax.Opaque:
 		return s.opaque(e.Source, e.Name, e.Result, s.exprs(e.Args)...)
 	case *syntax.Focus:

@@ -14,6 +14,7 @@ import (
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/engine"
 	"github.com/xqtc/xqtc/xquery/internal/syntax"
+	"github.com/xqtc/xqtc/xquery/internal/update"
 )
 
 // A compiler lowers one program: it loads every module, then declares every
@@ -84,7 +85,10 @@ func Compile(file *source.File, options Options) (program *core.Program, err err
 		c.engine = engine.Standard
 	}
 	c.compile()
-	return c.program, c.firstFault(nil)
+	if err = c.firstFault(nil); c.program.Update != nil {
+		update.Expand(c.program)
+	}
+	return c.program, err
 }
 
 func (c *compiler) compile() {

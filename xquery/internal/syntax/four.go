@@ -45,7 +45,10 @@ func (p *parser) template() Expr {
 func (p *parser) pipeline() Expr {
 	defer p.restoreDepth(p.depth)
 	start := p.skip()
-	e := p.arrow()
+	if e := p.update(); e != nil {
+		return e
+	}
+	e := p.changedCopies(start, p.arrow())
 	for p.acceptIn(engine.XQuery40, `the operator "->"`, "->") {
 		p.deeper()
 		body := p.arrow()

@@ -165,6 +165,8 @@ func (p *parser) refuseDeclaration() {
 func (p *parser) setup(start int) bool {
 	m := p.module
 	switch {
+	case p.accept("declare", "revalidation"):
+		p.oneOf("skip", "lax", "strict") // a changed document is always held against its schema
 	case p.accept("import", "schema"):
 		p.importDecl(start, true)
 	case p.accept("import", "module"):
@@ -258,9 +260,13 @@ func (p *parser) declaration(start int) bool {
 	case p.accept("declare", "context", "item"):
 		p.contextItem(start)
 	case p.ahead("declare", "%"), p.ahead("declare", "variable"), p.ahead("declare", "function"), p.ahead("declare", "private"),
+		p.ahead("declare", "updating"),
 		p.has(engine.XQuery40) && (p.ahead("declare", "type") || p.ahead("declare", "record")):
 		p.expect("declare")
 		annotations := p.annotations()
+		if p.accept("updating") {
+			annotations = append(annotations, p.annotations()...)
+		}
 		if p.ahead("private") {
 			p.uses(engine.MarkLogicForms, `"declare private"`)
 			annotations = append(annotations, p.name("an annotation"))
