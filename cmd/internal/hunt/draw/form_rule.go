@@ -11,7 +11,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/setup/load"
 	"github.com/xqtc/xqtc/internal/setup/rule"
-	"github.com/xqtc/xqtc/internal/types/grammar"
+	schemas "github.com/xqtc/xqtc/internal/types/grammar"
 	"github.com/xqtc/xqtc/xquery"
 )
 
@@ -75,7 +75,7 @@ any = attribute * { text }*, mixed { element * { any }* }
 }
 
 // brokenRule returns a problem if a document breaks the Schematron inside a schema.
-func (b *Bench) brokenRule(g *grammar.Grammar, document *xmltree.Node) []btt.Problem {
+func (b *Bench) brokenRule(g *schemas.Grammar, document *xmltree.Node) []btt.Problem {
 	rules, err := load.Rules(g, nil, b.Workspace)
 	if err != nil {
 		b.fail(err)
