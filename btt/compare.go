@@ -163,7 +163,7 @@ func (c *comparison) confirmDeclared(goals []*goal) {
 				names = append(names, "<"+other.name.Local+">")
 			}
 		}
-		if names != nil {
+		if c.breaks = c.breaks[:before+1]; names != nil {
 			c.breaks[before].Problem.Message += " (a wildcard of the first schema lets it hold anything; likewise " + listed(slices.Compact(slices.Sorted(slices.Values(names)))) + ")"
 		}
 		return

@@ -11,6 +11,7 @@ import (
 const (
 	allSteps     = 16_000_000 // to reach a verdict
 	furtherSteps = 4_000_000  // for further faults, once one is known
+	asideSteps   = 1_000_000  // to see whether a proof holds with a feature that was left out
 	glanceAfter  = 200_000    // a query that has taken so many is tried on a few inputs
 
 	quickSolve      = solver.DefaultBudget / 5 // for each formula, at first
@@ -34,9 +35,10 @@ const (
 // A meter counts what a query has spent, but for the inferences, which keep their own counts.
 type meter struct {
 	effort  int
-	solved  int // the solver's steps
-	ran     int // the Work of the trials
-	atFault int // the steps when the first fault was seen
+	aside   bool // the proof is one that changes no verdict
+	solved  int  // the solver's steps
+	ran     int  // the Work of the trials
+	atFault int  // the steps when the first fault was seen
 }
 
 // times scales a budget by the effort.
@@ -60,6 +62,9 @@ func (pr *prover) spent() int {
 // left returns the steps that remain.
 func (pr *prover) left() int {
 	limit := pr.times(allSteps)
+	if pr.aside {
+		limit = pr.times(asideSteps)
+	}
 	if pr.sawFault() {
 		limit = min(limit, pr.atFault+pr.times(furtherSteps))
 	}
@@ -74,7 +79,7 @@ func (pr *prover) quick() int {
 		budget /= 1000
 	case pr.sawFault():
 		budget /= 4
-	case pr.left() < pr.times(allSteps/4):
+	case pr.spent() > pr.times(allSteps/4*3):
 		budget /= 20 // so that a few hard goals leave room for the easy ones
 	}
 	return pr.times(budget)
