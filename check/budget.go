@@ -34,11 +34,12 @@ const (
 
 // A meter counts what a query has spent, but for the inferences, which keep their own counts.
 type meter struct {
-	effort  int
-	aside   bool // the proof is one that changes no verdict
-	solved  int  // the solver's steps
-	ran     int  // the Work of the trials
-	atFault int  // the steps when the first fault was seen
+	effort   int
+	aside    bool // the proof is one that changes no verdict
+	selected bool // trySelectors has had its turn
+	solved   int  // the solver's steps
+	ran      int  // the Work of the trials
+	atFault  int  // the steps when the first fault was seen
 }
 
 // times scales a budget by the effort.

@@ -17,7 +17,7 @@ func (pr *prover) settle(g *goal, budget int) bool {
 		name := fmt.Sprintf("%s %s", g.Span, g.Code)
 		pr.report.Stats = append(pr.report.Stats, Stat{Name: name, Time: time.Since(start), Steps: steps, Detail: outcome})
 	}()
-	if pr.seenToFail(g) {
+	if pr.trySelectors(); pr.seenToFail(g) {
 		g.refuted, outcome = true, "refuted by an earlier input"
 		return true
 	}
@@ -59,6 +59,17 @@ func (pr *prover) settle(g *goal, budget int) bool {
 		return true
 	}
 	return false
+}
+
+// trySelectors runs the inputs that the query's own predicates suggest, once its formulas turn out to be dear.
+func (pr *prover) trySelectors() {
+	if pr.selected || pr.aside || pr.spent() < glanceAfter {
+		return
+	}
+	pr.selected = true
+	for trial := range pr.runner.Selected(pr.ctx, pr.times(searchBudget)) {
+		pr.record(nil, trial, bySearch)
+	}
 }
 
 // seenToFail reports whether a goal needs no formula, since its fault is known. Where several goals would be

@@ -137,9 +137,6 @@ func (r *Runner) Search(ctx context.Context, budget int) iter.Seq[*Trial] {
 		if len(full.nodes(isInner)) > recordSize/2 {
 			x.offer(r.samples(btt.SampleOptions{Style: btt.Fullest, Size: min(fullestSize, budget)}))
 		}
-		for _, s := range selectorsIn(x.problem.Stages()) {
-			x.offer(full, x.selectTwice(s))
-		}
 		// Nestings get as much work as random samples, and the full sample at most half of all, however large it is.
 		sweep, swept, nestings := x.sweep(), 0, x.nestings()
 		for round := 0; x.going(); round++ {

@@ -2,6 +2,8 @@ package witness
 
 import (
 	"cmp"
+	"context"
+	"iter"
 	"slices"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
@@ -12,8 +14,10 @@ import (
 // A selector is a step such as field[@tag = "008"]. Queries often take it for granted that one element at most passes.
 type selector struct{ element, field, value string }
 
-// mostSelectors is how many are tried at the start of a search.
-const mostSelectors = 8
+const (
+	mostSelectors = 8 // for one element
+	mostChosen    = 6 // that are tried twice over
+)
 
 // selectorsIn returns some selectors of the queries: the most used one of each element, then the next, and so on.
 func selectorsIn(stages []*core.Program) (all []selector) {
@@ -35,7 +39,7 @@ func selectorsIn(stages []*core.Program) (all []selector) {
 		taken[s.element]++
 	}
 	slices.SortStableFunc(all, func(a, b selector) int { return cmp.Compare(rank[a], rank[b]) })
-	return all[:min(len(all), mostSelectors)]
+	return slices.DeleteFunc(all, func(s selector) bool { return rank[s] >= mostSelectors })
 }
 
 func selectorOf(e core.Expr) (s selector, ok bool) {
@@ -52,18 +56,53 @@ func selectorOf(e core.Expr) (s selector, ok bool) {
 	if !isStep || !isLiteral {
 		return s, false
 	}
-	return selector{step.Test.Name.Local, field.Test.Name.Local, value.Value.String()}, true
+	s = selector{step.Test.Name.Local, field.Test.Name.Local, value.Value.String()}
+	return s, s.element != "" && s.field != ""
 }
 
-// selectTwice returns the edit that makes an element pass a selector, and gives it a twin.
-func (x *explorer) selectTwice(s selector) func(Inputs) {
-	return func(in Inputs) {
-		fields := in.nodes(func(n *xmltree.Node) bool {
-			return n.Name.Local == s.field && isInner(n) && n.Parent.Name.Local == s.element && isInner(n.Parent) && holdsValue(n)
-		})
-		if len(fields) > 0 {
-			x.assign(in, fields[:1], func(int, string) string { return s.value })
-			multiply(fields[0].Parent, 1, recordSize)
+// Selected runs a few full inputs, in which each selector of the query finds one element, and one of them two.
+func (r *Runner) Selected(ctx context.Context, budget int) iter.Seq[*Trial] {
+	return r.explore(ctx, budget, func(x *explorer) {
+		selectors := selectorsIn(r.problem.Stages())
+		if len(selectors) == 0 || len(r.probes()) == 0 {
+			return
 		}
+		for _, chosen := range selectors[:min(len(selectors), mostChosen)] {
+			x.offer(r.probes()[0], x.populate(selectors, chosen))
+		}
+	})
+}
+
+// populate returns the edit that has one element pass each selector, and two pass the chosen one.
+// The former gets past what a query demands of its input, such as one field with the tag 001.
+func (x *explorer) populate(all []selector, chosen selector) func(Inputs) {
+	return func(in Inputs) {
+		done := map[string]bool{}
+		var fields []*xmltree.Node
+		var values []string
+		for _, first := range all {
+			found := in.nodes(first.isField)
+			if done[first.element] || len(found) == 0 {
+				continue
+			}
+			done[first.element] = true
+			model := found[0].Parent
+			remove(slices.DeleteFunc(elementsIn(model.Parent), func(n *xmltree.Node) bool { return n == model || n.Name != model.Name }))
+			var copies []*xmltree.Node
+			for _, s := range append(slices.Clip(all), chosen) {
+				if s.element == first.element && s.field == first.field {
+					twin := model.Clone()
+					own := slices.Concat(twin.Attrs, twin.Children)
+					field := own[slices.IndexFunc(own, func(n *xmltree.Node) bool { return n.Name == found[0].Name })]
+					copies, fields, values = append(copies, twin), append(fields, field), append(values, s.value)
+				}
+			}
+			replace(model, copies...)
+		}
+		x.assign(in, fields, func(i int, _ string) string { return values[i] })
 	}
+}
+
+func (s selector) isField(n *xmltree.Node) bool {
+	return n.Name.Local == s.field && isInner(n) && n.Parent.Name.Local == s.element && isInner(n.Parent) && holdsValue(n)
 }
