@@ -14,8 +14,11 @@ import (
 
 // This file turns templates into functions.
 
-// maxVariants bounds the functions that are made of one stylesheet.
-const maxVariants = 15_000
+// Past manyVariants functions, no more are made for the types of arguments. maxVariants bounds them all.
+const (
+	manyVariants = 2_000
+	maxVariants  = 15_000
+)
 
 // A variant is the function of some code for one way of calling it.
 type variant struct {
@@ -55,8 +58,10 @@ func sorted(all []argument) []argument {
 }
 
 // passed returns a value with as little known of it as its conversions need, so that there are few variants.
-func passed(v value) value {
-	if v.kind == whole {
+func (c *compiler) passed(v value) value {
+	if len(c.variants) > manyVariants {
+		return value{e: v.actual()}
+	} else if v.kind == whole {
 		v = v.plain()
 	}
 	return value{e: v.e, kind: v.kind, single: v.kind > textual}
@@ -78,7 +83,7 @@ func (s scope) call(r routine, args []argument, at source.Span) expr {
 		key, call.Args = fmt.Sprint(key, " on ", item.kind == nodes), append(call.Args, item.actual())
 	}
 	for _, a := range slices.Concat(args, s.tunnels) {
-		v := passed(a.value.at(at))
+		v := s.passed(a.value.at(at))
 		key, call.Args = fmt.Sprint(key, " ", a.name, "=", v.kind), append(call.Args, v.e)
 	}
 	if s.variants[key] == nil {
@@ -110,7 +115,7 @@ func (s scope) newVariant(r routine, args []argument) *variant {
 	}
 	var all []argument
 	for _, a := range slices.Concat(args, s.tunnels) {
-		a.value = passed(a.value)
+		a.value = s.passed(a.value)
 		a.value.e = parameter(a.name.Local)
 		all = append(all, a)
 	}

@@ -75,6 +75,9 @@ func newDeclarations() declarations {
 
 func (c *compiler) declare(n *node, at level) {
 	d := declared{n, at}
+	if a := attribute(n, "name"); a != nil && isReserved(nameOf(n)) {
+		fail(a.Span, "XTSE0080", "%s is in a reserved namespace", a.Value)
+	}
 	switch n.Name.Local {
 	case "template":
 		c.declareTemplate(&template{declared: d})
@@ -87,6 +90,9 @@ func (c *compiler) declare(n *node, at level) {
 		d.refuseClash(c.functions[signatureOf(n)], "XTSE0770")
 		c.functions[signatureOf(n)], c.order = d, append(c.order, n)
 	case "key":
+		if (attribute(n, "use") == nil) == (len(n.Children) == 0) {
+			fail(startTag(n), "XTSE1205", "a key needs either the attribute use or content")
+		}
 		c.keys[nameOf(n)] = append(c.keys[nameOf(n)], n)
 	case "attribute-set":
 		c.sets[nameOf(n)] = append(c.sets[nameOf(n)], n)
@@ -107,6 +113,11 @@ func (c *compiler) declare(n *node, at level) {
 			c.unsupported(startTag(n), n.QName())
 		}
 	}
+}
+
+func isReserved(name xmltree.Name) bool {
+	reserved := []string{namespace, xdm.FnNamespace, xmltree.XMLNamespace, xmltree.XSDNamespace, xmltree.XSINamespace}
+	return slices.Contains(reserved, name.Space) && name.Local != "initial-template"
 }
 
 func signatureOf(n *node) signature { return signature{nameOf(n), len(childrenNamed(n, "param"))} }
@@ -288,7 +299,7 @@ func distinct(all []*node, code string) []*node {
 	return all
 }
 
-// checkUnused translates the templates that nothing calls, for their static errors. No call leads to the result.
+// checkUnused translates the templates that nothing calls, and the attribute sets and keys, for their static errors. No call leads to the result.
 func (c *compiler) checkUnused() {
 	unsupported, premises, copies := len(c.sheet.Unsupported), len(c.premises), c.sheet.CopiesNamespaces
 	for _, t := range c.templates {
@@ -297,6 +308,16 @@ func (c *compiler) checkUnused() {
 			c.drain()
 		}
 	}
+	for _, name := range slices.SortedFunc(maps.Keys(c.sets), compareNames) {
+		for _, set := range c.sets[name] {
+			c.globalScope(set).attributeSets(attribute(set, "name"))
+		}
+	}
+	for _, name := range slices.SortedFunc(maps.Keys(c.keys), compareNames) {
+		at := startTag(c.keys[name][0])
+		scope{compiler: c}.keyed(name, value{e: nothing(at)}, value{e: nothing(at)}, at)
+	}
+	c.drain()
 	c.sheet.Unsupported, c.premises, c.sheet.CopiesNamespaces = c.sheet.Unsupported[:unsupported], c.premises[:premises], copies
 }
 

@@ -3,7 +3,6 @@ package xslt
 import (
 	"maps"
 	"path"
-	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
@@ -146,7 +145,9 @@ func (x expression) ownCall(e *syntax.Call, args []value) value {
 		}
 		return x.dot(at)
 	case "current-group", "current-grouping-key":
-		if v, ok := find(x.tunnels, implicit(name)); ok && !x.inPattern {
+		if x.inPattern {
+			fail(at, "XTSE1060", "%s() cannot stand in a pattern", name)
+		} else if v, ok := find(x.tunnels, implicit(name)); ok {
 			return v.at(at)
 		}
 		return value{e: raise(at, "XTDE1061", "there is no "+strings.ReplaceAll(name, "-", " "))}
@@ -279,15 +280,18 @@ func (x expression) documents(e *syntax.Call, args []value) value {
 	switch uri, fixed := constant(args[0].e); {
 	case fixed && uri == "" && len(args) == 1:
 		v.e = ref(x.ownDocument(x.element), e.Source)
-	case fixed:
-		if way, err := filepath.Rel(filepath.Dir(x.module.File.Path), filepath.Dir(e.Source.File.Path)); err == nil && way != "." && !strings.Contains(uri, ":") && !path.IsAbs(uri) {
-			uri = path.Join(filepath.ToSlash(way), uri)
+	case fixed && len(args) == 1:
+		if way := x.wayTo(e.Source.File); way != "." && x.static(x.element).BaseURI == "" && !strings.Contains(uri, ":") && !path.IsAbs(uri) {
+			uri = path.Join(way, uri)
 		}
 		v.e = callOf(e.Source, "doc", literal(args[0].e.Span(), uri))
-	case args[0].single:
-		v.e = quote(e.Source, `for $uri in $_1 return doc(string($uri))`, args[0].actual())
 	default:
-		v.e, v.single = quote(e.Source, `(for $uri in $_1 return doc(string($uri)))/.`, args[0].actual()), false
+		base := quote(e.Source, `if ($uri instance of node()) then base-uri($uri) else ()`)
+		if len(args) == 2 {
+			base = callOf(e.Source, "base-uri", args[1].first())
+		}
+		v.single, v.e = args[0].single, quote(e.Source, `(for $uri in $_1 let $base := $_2
+			return doc(if (contains($base, ':')) then resolve-uri(string($uri), $base) else string($uri)))/.`, args[0].actual(), base)
 	}
 	return v
 }

@@ -111,7 +111,7 @@ func (s scope) single(n *node) expr {
 	case "document":
 		return s.document(n, n.Children)
 	case "result-document":
-		if attribute(n, "href") == nil {
+		if word(n, "href") == "" {
 			return s.sequence(n, n.Children)
 		}
 		return quote(at, `if (count($_1/node()) lt 0) then error() else ()`, s.document(n, n.Children))

@@ -62,11 +62,15 @@ func (s scope) orderBy(inner scope, sorts []*node) (options []syntax.Clause, ord
 			return nil, text
 		}
 		name := s.newName(local, e.Span())
-		options = append(options, let(name, callOf(e.Span(), "normalize-space", e)))
+		options = append(options, let(name, quote(e.Span(), `let $o := normalize-space($_1) return
+			if ($o = tokenize($_2) or contains($o, ':')) then $o else $_3`, e, literal(e.Span(), allowed), raise(e.Span(), "XTDE0030", local+" must be one of: "+allowed))))
 		return ref(name, e.Span()), ""
 	}
-	for _, n := range sorts {
+	for i, n := range sorts {
 		at := n.Span
+		if i > 0 && attribute(n, "stable") != nil {
+			fail(startTag(n), "XTSE1017", "only the first xsl:sort may say whether sorting is stable")
+		}
 		key := inner.sortKey(n)
 		if asked, fixed := option(n, "data-type", "text number"); asked != nil {
 			key = value{e: quote(at, `if ($_1 = 'number') then $_2 else $_3`, asked, s.asNumber(key), s.asString(key))}
@@ -162,6 +166,9 @@ func (s scope) grouping(n *node, population value, items, key syntax.Name) []syn
 		fail(startTag(n), "XTSE1080", "<%s> needs exactly one of the attributes that say how to group", n.QName())
 	}
 	a, at := ways[0], ways[0].Span
+	if strings.HasSuffix(a.Name.Local, "-with") && attribute(n, "collation") != nil {
+		fail(at, "XTSE1090", "grouping by a pattern takes no collation")
+	}
 	item, position := s.newName(".", at), s.newName("position", at)
 	on := func(item syntax.Name, position expr) scope {
 		s.focus = &focus{item: population.item(item), position: position, size: callOf(at, "count", population.e)}

@@ -122,7 +122,7 @@ func isChildLoop(e expr) bool {
 func (s scope) document(n *node, all []*node) expr {
 	s.enclosing = nil
 	content, clauses := s.content(nil, all)
-	return under(&syntax.Make{At: place(n.Span), Like: core.Construct{Kind: xmltree.Document}, Content: content}, clauses...)
+	return under(&syntax.Make{At: place(n.Span), Like: core.Construct{Kind: xmltree.Document, BaseURI: s.static(n).BaseURI}, Content: content}, clauses...)
 }
 
 // listedNamespaces returns the namespaces whose prefixes a standard attribute lists, on an element or around it.
@@ -175,7 +175,7 @@ func (s scope) like(n *node) core.Construct {
 
 func (s scope) literalElement(n *node) expr {
 	like, kept := s.like(n), s.copiedNamespaces(n)
-	like.Scope, like.NoInherit = kept, !yes(standard(n, "inherit-namespaces"), true)
+	like.BaseURI, like.Scope, like.NoInherit = s.static(n).BaseURI, kept, !yes(standard(n, "inherit-namespaces"), true)
 	for _, b := range kept {
 		switch {
 		case slices.Contains(s.enclosing, b):
@@ -250,7 +250,7 @@ func (s scope) computed(n *node) expr {
 // name gives a constructor the name that an xsl:element or an xsl:attribute says.
 func (s scope) name(made *syntax.Make, n *node) {
 	name, like := s.valueTemplate(attribute(n, "name")), &made.Like
-	like.Scope = n.InScope()
+	like.Scope, like.BaseURI = n.InScope(), s.static(n).BaseURI
 	written, fixed := constant(name)
 	prefix, local, isName := xmltree.SplitQName(strings.Trim(written, xmltree.Whitespace))
 	if attribute(n, "namespace") == nil {

@@ -2,6 +2,9 @@ package xslt
 
 import (
 	"errors"
+	"net/url"
+	"path"
+	"path/filepath"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -105,12 +108,12 @@ func parseTemplate(file *source.File) (expr, error) {
 
 // static returns the static context of the expressions on an element. Elements that add nothing share their parent's.
 func (c *compiler) static(n *node) *xdm.Static {
-	for n.Parent.Parent != nil && len(n.Bindings) == 0 && standard(n, "xpath-default-namespace") == nil && standard(n, "default-collation") == nil {
+	for n.Parent.Parent != nil && len(n.Bindings) == 0 && standard(n, "xpath-default-namespace") == nil && standard(n, "default-collation") == nil && n.Attr(xmlBase) == nil {
 		n = n.Parent
 	}
 	if c.statics[n] == nil {
 		usual := xmltree.Binding{URI: trimmed(inherited(n, "xpath-default-namespace"))}
-		c.statics[n] = &xdm.Static{Scope: append(n.InScope(), usual), Collation: defaultCollation(n), BaseURI: c.BaseURI}
+		c.statics[n] = &xdm.Static{Scope: append(n.InScope(), usual), Collation: defaultCollation(n), BaseURI: c.baseURI(n)}
 	}
 	return c.statics[n]
 }
@@ -126,4 +129,38 @@ func defaultCollation(n *node) string {
 		fail(a.Span, "XTSE0125", "none of these collations is known")
 	}
 	return ""
+}
+
+var xmlBase = xmltree.Name{Space: xmltree.XMLNamespace, Local: "base"}
+
+// baseURI returns that of an element. It is empty unless the options or an xml:base give one.
+func (c *compiler) baseURI(n *node) string {
+	if n.Parent == nil {
+		if c.BaseURI == "" {
+			return ""
+		}
+		return resolved(c.BaseURI, path.Join(c.wayTo(n.Span.File), filepath.Base(n.Span.File.Path)))
+	}
+	if a := n.Attr(xmlBase); a != nil {
+		return resolved(c.baseURI(n.Parent), a.Value)
+	}
+	return c.baseURI(n.Parent)
+}
+
+// wayTo returns the folder of a module, as seen from the principal one.
+func (c *compiler) wayTo(module *source.File) string {
+	way, err := filepath.Rel(filepath.Dir(c.module.File.Path), filepath.Dir(module.Path))
+	if err != nil {
+		way = filepath.Dir(module.Path)
+	}
+	return filepath.ToSlash(way)
+}
+
+func resolved(base, reference string) string {
+	b, baseErr := url.Parse(base)
+	r, err := url.Parse(reference)
+	if base == "" || baseErr != nil || err != nil {
+		return reference
+	}
+	return b.ResolveReference(r).String()
 }

@@ -2,6 +2,7 @@ package xslt
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/xquery/internal/syntax"
@@ -73,7 +74,7 @@ func patternTests(e expr) tests {
 	case *syntax.Root:
 		return documents
 	case *syntax.Step:
-		if e.Test.Keyword == "document-node" {
+		if e.Test.Keyword == "document-node" && !strings.HasPrefix(e.Source.Text(), "child") {
 			return documents
 		}
 		return testsOf(e.Test, e.Axis)

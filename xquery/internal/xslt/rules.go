@@ -30,6 +30,9 @@ func (c *compiler) declareRules(t *template) {
 	}
 	modes := []xmltree.Name{modeNamed(n, nil, "#default")}
 	if a := attribute(n, "mode"); a != nil {
+		if all := tokens(a); len(all) == 0 || len(slices.Compact(slices.Sorted(slices.Values(all)))) < len(all) {
+			fail(a.Span, "XTSE0550", "the modes of a template must be one or more different names")
+		}
 		modes = nil
 		for _, text := range tokens(a) {
 			if text != "#all" || len(tokens(a)) > 1 {
@@ -321,7 +324,9 @@ func (s scope) start() expr {
 	root := s.sheet.Document.Root()
 	at, name := startTag(root), s.Template
 	if initial := (xmltree.Name{Space: namespace, Local: "initial-template"}); name.Local == "" && len(s.rules) == 0 && s.named[initial] != nil {
-		name = initial
+		name, s.focus = initial, nil
+	} else if s.NoSource {
+		s.focus = nil
 	}
 	if name.Local != "" {
 		if s.named[name] == nil {

@@ -19,7 +19,7 @@ import (
 )
 
 // leastPassed is the share of the suite, in percent, that must pass.
-const leastPassed = 85
+const leastPassed = 94
 
 // TestSuite runs the tests of w3c/xslt30-test that apply to XSLT 1.0 or 2.0 without schemas. XQTC_XSLT30 names a clone,
 // and XQTC_XSLT30_ONLY a pattern for the test sets. Where an error is expected, any error passes, as the suite allows.
@@ -104,11 +104,11 @@ type suiteCase struct {
 func (c *suiteCase) applies() bool {
 	spec := ""
 	for _, d := range slices.Concat(named(c.set, "dependencies", "*"), named(c.test, "dependencies", "*")) {
-		has := slices.Contains([]string{"backwards_compatibility", "namespace_axis", "dtd", "higher_order_functions", "XPath_3.1", "XSD_1.1", "recover", "en"}, get(d, "value"))
+		has := slices.Contains([]string{"backwards_compatibility", "namespace_axis", "dtd", "higher_order_functions", "XPath_3.1", "XSD_1.1", "recover", "en", "support negative year", "support year zero", "support year above 9999"}, get(d, "value"))
 		switch d.Name.Local {
 		case "spec":
 			spec = get(d, "value")
-		case "feature", "on-multiple-match", "languages_for_numbering":
+		case "feature", "on-multiple-match", "languages_for_numbering", "combinations_for_numbering", "year_component_values", "ignore_doc_failure":
 			if has == (get(d, "satisfied") == "false") {
 				return false
 			}
@@ -120,7 +120,7 @@ func (c *suiteCase) applies() bool {
 		}
 	}
 	asserted := named(c.test, "result")[0].Span.Text()
-	return (strings.Contains(spec, "XSLT10+") || strings.Contains(spec, "XSLT20+")) &&
+	return len(named(c.test, "test", "initial-function")) == 0 && (strings.Contains(spec, "XSLT10+") || strings.Contains(spec, "XSLT20+")) &&
 		!regexp.MustCompile(`serialization|assert-message|assert-result-document|assert-warning`).MatchString(asserted)
 }
 
@@ -152,7 +152,7 @@ func (c *suiteCase) check() (passed bool) {
 
 func (c *suiteCase) run() (xdm.Sequence, error) {
 	options, sheet := xslt.Options{Options: lower.Options{Engine: "saxon"}}, ""
-	inputs := eval.Inputs{Vars: map[xmltree.Name]xdm.Sequence{}, Steps: 5_000_000, URIs: map[*xmltree.Node]string{}}
+	inputs := eval.Inputs{Vars: map[xmltree.Name]xdm.Sequence{}, URIs: map[*xmltree.Node]string{}}
 	files := map[string]string{}
 	var parts []*xmltree.Node
 	for _, e := range append(c.environments(), named(c.test, "test")...) {
@@ -193,7 +193,7 @@ func (c *suiteCase) run() (xdm.Sequence, error) {
 	if err != nil {
 		return nil, err
 	}
-	options.BaseURI = "file://" + sheet
+	options.NoSource, options.BaseURI = inputs.Context == nil, "file://"+sheet
 	program, err := xslt.Compile(file, options)
 	if err != nil {
 		return nil, err

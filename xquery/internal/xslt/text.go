@@ -124,7 +124,7 @@ func join(v value, between expr) spelling {
 		return spelling{e: callOf(at, "string", v.actual())}
 	case fixed && separator == "":
 	case !v.single && len(v.tests.meet(texts)) > 0:
-		return spelling{e: quote(at, `let $v := $_1 return if (exists(tail($v[. instance of text()])))
+		return spelling{e: quote(at, `let $v := $_1 return if (exists(tail($v[. instance of text()])) or exists($v[. instance of text()][. = '']))
 			then op:simple-content(for $i in $v return if ($i instance of node()) then $i else data($i), $_2)
 			else string-join($v, $_2)`, v.e, between)}
 	case fixed && separator == " ":

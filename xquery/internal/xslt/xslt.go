@@ -35,6 +35,7 @@ type Options struct {
 	lower.Options
 	// Template is the named template to start with. Otherwise the source is processed in Mode.
 	Template, Mode xmltree.Name
+	NoSource       bool // that template starts with no context item
 }
 
 // Is reports whether a file's extension says that it is a stylesheet.
