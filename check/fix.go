@@ -104,7 +104,7 @@ func (r *Report) addFixes(ctx context.Context, p *problem.Problem, opts Options)
 // fixable returns the findings that a fix is sought for, and the same as faults.
 func fixable(r *Report, query string) (findings []*Finding, faults []fix.Fault) {
 	for i, f := range r.Findings {
-		if f.Status != Unproven && !f.Needs.Has(feature.Extra) && f.Place.File == query && !load.IsStylesheet(query) && !codes.Is(f.Code, codes.UnusedVariable, codes.UnusedFunction) {
+		if f.Status != Unproven && !f.Needs.Has(feature.Extra) && f.Place.File == query && !codes.Is(f.Code, codes.UnusedVariable, codes.UnusedFunction) {
 			findings = append(findings, &r.Findings[i])
 			faults = append(faults, fix.Fault{Code: codes.Code(f.Code), Start: f.Place.Start, End: f.Place.End, Warning: f.Status == Warning})
 		}

@@ -8,6 +8,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/xqtc/xqtc/check"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
@@ -41,13 +42,18 @@ func runQuery(ctx context.Context, c *cli.Context, opts check.Options) error {
 		return err
 	}
 	result, err := xquery.Run(ctx, program, inputs)
-	if err == nil {
+	if sheet := program.Stylesheet; err == nil && sheet != nil && sheet.Text {
+		return printData(c.App.Writer, result[0].(*xmltree.Node).StringValue())
+	} else if err == nil {
 		return printResult(ctx, c.App.Writer, result)
 	}
 	if ctx.Err() != nil {
 		return err
 	}
 	if raised, ok := errors.AsType[*xquery.Error](err); ok {
+		if program.Stylesheet != nil {
+			raised.Code = codes.InXSLT(raised.Code)
+		}
 		err = &source.Error{Span: raised.Span, Code: raised.Code, Message: raised.Message}
 	}
 	fail(c.App.ErrWriter, err)

@@ -125,6 +125,9 @@ func (q *query) enclosing(e core.Expr) *core.Construct {
 
 // propose returns the changes that may mend a fault, the safe ones first.
 func (q *query) propose(f fault) (all []proposal) {
+	if q.Program.Stylesheet != nil {
+		return q.forStylesheet(f)
+	}
 	c, _ := f.expr.(*core.Construct)
 	switch {
 	case f.Warning:

@@ -42,7 +42,7 @@ public class Driver {
     static final Map<String, Checker> checkers = new LinkedHashMap<>(16, 0.75f, true) {
         @Override protected boolean removeEldestEntry(Map.Entry<String, Checker> e) { return size() > SCHEMAS_KEPT; }
     };
-    static final List<XQueryExecutable> stages = new ArrayList<>();
+    static final List<Stage> stages = new ArrayList<>();
     static String outputSchema;
     static Thread worker;
 
@@ -105,14 +105,27 @@ public class Driver {
         return "";
     }
 
+    /** A compiled query or stylesheet. */
+    interface Stage {
+        XdmValue run(Map<String, XdmItem> inputs) throws Exception;
+    }
+
     static void compile(String[] f) throws Exception {
         outputSchema = f[1];
         stages.clear();
         for (int i = 2; i < f.length; i += 2) {
+            if (f[i].endsWith(".xsl")) {
+                File file = new File(f[i]);
+                java.nio.file.Files.writeString(file.toPath(), f[i + 1]);
+                Replay.stylesheet(file); // for its static errors
+                stages.add(inputs -> Replay.stylesheet(file).run((XdmNode) inputs.get("context"), Map.of(), (href, base) -> null));
+                continue;
+            }
             XQueryCompiler compiler = saxon.newXQueryCompiler();
             compiler.setErrorReporter(error -> {});
             compiler.setBaseURI(new File(f[i]).toURI());
-            stages.add(compiler.compile(f[i + 1]));
+            XQueryExecutable query = compiler.compile(f[i + 1]);
+            stages.add(inputs -> bind(query.load(), inputs).evaluate());
         }
     }
 
@@ -127,15 +140,15 @@ public class Driver {
     /** Says how the stages fail on some inputs, by the judge's rules; null if they do not. */
     static String failure(Map<String, XdmItem> inputs) throws Exception {
         String text = null;
-        for (XQueryExecutable stage : stages) {
+        for (Stage stage : stages) {
             if (text != null) inputs = Map.of("context", saxon.newDocumentBuilder().build(new SAXSource(source(text))));
             XdmValue result;
             try {
-                result = bind(stage.load(), inputs).evaluate();
+                result = stage.run(inputs);
             } catch (SaxonApiException e) {
                 QName code = e.getErrorCode();
                 if (code == null || code.getLocalName().matches("FODC000[25]|SXLM0001|XPDY0130")) throw e;
-                boolean deliberate = code.getLocalName().equals("FOER0000") || !code.getNamespaceURI().endsWith("xqt-errors");
+                boolean deliberate = code.getLocalName().matches("FOER0000|XTMM9000") || !code.getNamespaceURI().endsWith("xqt-errors");
                 return deliberate ? null : code.getLocalName() + " " + e.getMessage();
             }
             if (outputSchema.isEmpty() && stage == stages.get(stages.size() - 1)) return null;

@@ -108,7 +108,7 @@ func keep(dir string, found *disagreement) error {
 func (s *subject) save(dir, base string, texts []string, files map[string]string) error {
 	s.queries = nil
 	for i, text := range texts {
-		name := fmt.Sprintf("query%d.xq", i+1)
+		name := fmt.Sprint("query", i+1, draw.Extension(text))
 		files[name], s.queries = text, append(s.queries, filepath.Join(base, name))
 	}
 	files["command.sh"] = "xqtc '" + strings.Join(s.command(), "' '") + "'\n"

@@ -64,6 +64,9 @@ func (x expression) call(e *syntax.Call) value {
 		}
 		call.Args = append(call.Args, arg.actual())
 	}
+	if x.compatible && !strings.HasPrefix(name.Space, "http://www.w3.org/") { // XPath 1.0 has no other values
+		return value{e: quote(e.Source, `for $i in $_1 return if ($i instance of node()) then $i else if ($i instance of xs:anyAtomicType) then $i else ()`, call)}
+	}
 	return value{e: call, single: name.Space == xmltree.XSDNamespace && !strings.HasSuffix(name.Local, "S")}
 }
 
@@ -96,6 +99,10 @@ func (x expression) builtinCall(e *syntax.Call, b *xdm.Builtin, args []value) va
 		default:
 			call.Args = append(call.Args, x.argument(arg, want))
 		}
+	}
+	if b.Name == (xmltree.Name{Space: oracleFunctions + "ExtFunc", Local: "sequence-next-val"}) {
+		x.assume(e.Source, "a database sequence gives a positive number of at most 18 digits")
+		v.e = quote(e.Source, `let $n := $_1 return if (matches($n, '^[1-9][0-9]{0,17}$')) then $n else '1'`, call)
 	}
 	if !x.compatible || !isStandard(e.Name) {
 		return v
@@ -202,6 +209,9 @@ func (x expression) key(e *syntax.Call, args []value) value {
 			failHint(at, "XTDE1260", spell.Hint(name.Local, namesIn(x.keys)), "there is no key %s", text)
 		}
 		v := x.keyed(name, top, sought, at)
+		if own := x.keys[name][0]; len(args) == 2 && x.static(own) == x.static(x.element) && word(own, "use") == e.Args[1].Span().Text() {
+			v.e = x.withItself(v.e, own, at)
+		}
 		v.e = under(v.e, clauses...)
 		return v
 	}
@@ -210,6 +220,18 @@ func (x expression) key(e *syntax.Call, args []value) value {
 		found = branch(at, x.spellsName(ref(asked, at), name), x.keyed(name, top, sought, at).e, found)
 	}
 	return value{e: under(found, append(clauses, let(asked, x.asString(args[0])))...), kind: nodes}
+}
+
+// withItself adds the context node to what key('k', @a) finds, if it has the key @a. It is there already, but a proof
+// cannot see that a value equals itself.
+func (x expression) withItself(found expr, key *node, at source.Span) expr {
+	self := x.newName("node", at)
+	inner := scope{compiler: x.compiler}.on(x.context(at).item(self))
+	if _, isStep := x.parse(attribute(key, "use"), syntax.ParseExpr).(*syntax.Step); !isStep || x.context(at).kind != nodes {
+		return found
+	}
+	has := joined(at, "and", inner.matches(x.pattern(attribute(key, "match"))), callOf(at, "exists", inner.xpath(attribute(key, "use")).e))
+	return binary(at, "|", found, under(branch(at, has, ref(self, at), nothing(at)), let(self, x.context(at).e)))
 }
 
 // spellsName tests whether a string is a way to write a name here.

@@ -5,8 +5,10 @@ import (
 	"net/url"
 	"path"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"unicode/utf8"
 
 	"github.com/xqtc/xqtc/internal/files/source"
@@ -18,6 +20,9 @@ import (
 
 // This file parses the XPath in attributes and text. The trees have their places in the stylesheet, and resolved names.
 
+// position finds where a message of the parser names a place, which it counts from the start of the value.
+var position = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(` at \d+:\d+`) })
+
 // parse returns the tree of the value of an attribute or a text node.
 func (c *compiler) parse(a *node, parser func(*source.File) (expr, error)) expr {
 	if e := c.parsed[a]; e != nil {
@@ -26,7 +31,7 @@ func (c *compiler) parse(a *node, parser func(*source.File) (expr, error)) expr 
 	locate := placesIn(a)
 	e, err := parser(&source.File{Path: a.Span.File.Path, Text: a.Value})
 	if placed, ok := errors.AsType[*source.Error](err); ok {
-		placed.Span = locate(placed.Span)
+		placed.Span, placed.Message = locate(placed.Span), position().ReplaceAllString(placed.Message, "")
 	}
 	usual := trimmed(inherited(a.Parent, "xpath-default-namespace"))
 	copier := syntax.Copier{Span: locate, Name: func(n syntax.Name) syntax.Name {

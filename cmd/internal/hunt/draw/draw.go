@@ -142,6 +142,7 @@ type drawer struct {
 	settings  []string
 	prolog    []string
 	names     int
+	sheet     string // a stylesheet that stands for the last stage, whatever its body
 }
 
 // start begins a query.
@@ -175,6 +176,9 @@ var rootVariable = regexp.MustCompile(`\$r\b`)
 
 // query puts a body under the declarations that it needs.
 func (d *drawer) query(body string) string {
+	if d.sheet != "" {
+		return d.sheet
+	}
 	text := strings.Join(append(slices.Clip(d.prolog), body), "\n") + "\n"
 	if rootVariable.MatchString(text) {
 		text = "declare variable $r := /*;\n" + text
