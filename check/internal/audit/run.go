@@ -61,14 +61,19 @@ func key(in problem.Input) string {
 
 func (a *auditor) runStage(form Form, s Stage, trees map[string]*xmltree.Node, o *outcome) (xdm.Sequence, error) {
 	var given witness.Inputs
+	stripped := false // an input may then be invalid, for which there is a gap
 	for _, in := range s.Problem.Inputs {
-		given = append(given, trees[key(in)])
+		tree := trees[key(in)]
+		if in.Var == nil {
+			tree = s.Problem.Program.Stylesheet.Stripped(tree)
+		}
+		given, stripped = append(given, tree), stripped || tree != trees[key(in)]
 	}
 	inputs := witness.Bind(s.Problem, given)
 	inputs.Trace = &xquery.Trace{}
 	var types *typing
 	if s.TypeOf != nil {
-		if types = typeInputs(s.Universe, given); types == nil {
+		if types = typeInputs(s.Universe, given); types == nil && (!stripped || len(a.Problem.Gaps) == 0) {
 			a.report(s.Problem.Body.Span(), "the input is valid, but the analysis of the query, %s, has no type for it", form.Name)
 		}
 	}

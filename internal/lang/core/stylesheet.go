@@ -1,6 +1,8 @@
 package core
 
 import (
+	"slices"
+
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 )
@@ -29,3 +31,30 @@ type TemplateRule struct {
 
 // BuiltInRule is the local name of each function that copies the text below a node that no rule matched.
 const BuiltInRule = "built-in rule"
+
+// Stripped returns a source document as xsl:strip-space leaves it: itself if that changes nothing, and else a copy. s may be nil.
+func (s *Stylesheet) Stripped(document *xmltree.Node) *xmltree.Node {
+	if s == nil || s.Strips == nil || document.Parent != nil {
+		return document
+	}
+	copied := document.Clone()
+	if !s.strip(copied, false) {
+		return document
+	}
+	xmltree.Rank(copied)
+	return copied
+}
+
+func (s *Stylesheet) strip(n *xmltree.Node, preserve bool) (changed bool) {
+	if space := n.Attr(xmltree.Name{Space: xmltree.XMLNamespace, Local: "space"}); space != nil {
+		preserve = space.Value == "preserve"
+	}
+	before := len(n.Children)
+	if !preserve && before > 0 && s.Strips(n.Name) {
+		n.Children = slices.DeleteFunc(n.Children, func(c *xmltree.Node) bool { return c.Kind == xmltree.Text && xmltree.IsBlank(c.Value) })
+	}
+	for _, child := range n.Children {
+		changed = s.strip(child, preserve) || changed
+	}
+	return changed || len(n.Children) < before
+}

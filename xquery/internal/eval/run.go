@@ -98,7 +98,7 @@ func top(n *xmltree.Node) *xmltree.Node {
 func (m *machine) setContext() error {
 	item := m.Context
 	if source, ok := item.(*xmltree.Node); ok {
-		item = m.stripped(source)
+		item = m.program.Stylesheet.Stripped(source)
 	}
 	if g := m.program.Context; g != nil && (item != nil || g.Value != nil) {
 		value, want := xdm.Sequence{item}, xdm.SequenceType{Min: 1, Max: 1}

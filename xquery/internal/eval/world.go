@@ -98,7 +98,7 @@ func (s *site) Document(uri string) (document *xmltree.Node, err error) {
 	if document == nil || err != nil {
 		return nil, s.unreadable("FODC0002", uri, err)
 	}
-	document = s.stripped(document)
+	document = s.program.Stylesheet.Stripped(document)
 	rankInput(document)
 	remember(&s.documents, uri, document)
 	remember(&s.origins, document, origin{uri, uri})

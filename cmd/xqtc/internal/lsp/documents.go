@@ -25,7 +25,7 @@ type document struct {
 
 func (s *server) open(p params) {
 	opened, path := p.TextDocument, pathOf(p.TextDocument.URI)
-	if path == "" || !load.IsQuery(path) && opened.LanguageID != "xquery" {
+	if path == "" || !load.IsQuery(path) && !load.IsStylesheet(path) && opened.LanguageID != "xquery" {
 		return
 	}
 	if s.documents[path] == nil {

@@ -60,8 +60,8 @@ func Check(ctx context.Context, paths []string, config Config) (*report.Run, err
 	for _, s := range found.read {
 		omissions = append(omissions, idleGlobs(s)...)
 	}
-	for _, path := range found.stylesheets {
-		omissions = append(omissions, passedOver(path, "an XSLT stylesheet"))
+	for _, unread := range unimported(found.stylesheets, run.Files) {
+		omissions = append(omissions, passedOver(unread.path, "an XSLT stylesheet"))
 	}
 	omit(run, omissions, config.Options)
 	return run, nil

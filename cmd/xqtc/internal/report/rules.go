@@ -55,6 +55,8 @@ empty-path|Path selects nothing|A step selects nothing in any valid input.|Corre
 constant-condition|Constant condition|A condition has the same outcome for every valid input.|Remove the test, or correct it.
 dead-branch|Dead branch|No valid input takes this case.|Correct the case, or remove it.
 unused-variable|Unused variable|A variable is bound and never read.|Remove it, or start its name with an underscore.
+idle-template|Idle template|A template matches no node that is selected for it.|Check its pattern, the namespaces and the mode.
+leaked-text|Leaked text|A built-in rule copies the text of an element that no template matches.|Add a template for the element.
 unused-function|Unused function|A function is declared and never called.|Remove it, or start its name with an underscore.
 needs-assumption|Needs an assumption|The proof holds only for inputs without a feature that they lack by default.|Mend the query, or say with --without that inputs never have it.
 unused-ignore|Unused xqtc:ignore|A comment silences no finding.|Remove it, or give it the right code and a reason.
