@@ -92,7 +92,7 @@ func (c *comparison) begin() {
 			candidates := c.named(allowed, c.from, name, e.Prefix)
 			if candidates == nil {
 				c.confirm(&goal{shape: c.from.inputShapes(e)[0]}, flaw{kind: string(codes.WrongRoot), tree: c.stranger(c.from, e, name)})
-			} else if !slices.Contains(candidates, e.Declared()) {
+			} else if !slices.ContainsFunc(candidates, func(to *grammar.Element) bool { return to.Declared() == e.Declared() }) {
 				for _, sh := range c.from.inputShapes(e) {
 					c.reach(c.goal(sh, name, candidates))
 				}

@@ -120,7 +120,7 @@ func (c *copier) retype(twin, e *Element) {
 	allowed := func(name xmltree.Name) bool {
 		switch {
 		case !slices.Contains(complex(), name):
-			return c.features.Has(feature.SimpleXSIType)
+			return true // a simple type is valid as in the schema; only Subtypes says whether inputs have one
 		case e.Content.Op == NotAllowed:
 			return true // the declared type is abstract, so every element has one
 		case name == e.TypeName:

@@ -237,7 +237,7 @@ func (m *emitter) attributeSet(set *attributeSet) *grammar.Pattern {
 	for _, a := range m.attributeWildcard(set.wildcard) {
 		if a.Names.Finite() {
 			if !a.Names.Overlaps(own) {
-				items = append(items, grammar.NewOptional(grammar.NewAttr(a)))
+				items = append(items, grammar.NewOptional(&grammar.Pattern{Op: grammar.Attr, Attribute: a, Wild: true, Span: a.Span}))
 			}
 			continue
 		}
