@@ -91,7 +91,7 @@ func decide(ctx context.Context, opts Options, loadProblem func() (*load.Loaded,
 	r.Sought = loaded.Sought
 	r.assume(slices.Concat(premises, givenPremises(decided)), false)
 	r.assume(loaded.Premises, opts.Strict || loaded.Strict)
-	if ctx.Err() == nil && !loaded.Compat {
+	if r.speakXSLT(); ctx.Err() == nil && !loaded.Compat {
 		silence(r, loaded.Stages())
 	}
 	if opts.Verify != "" {

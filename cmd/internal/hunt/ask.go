@@ -31,7 +31,7 @@ func subjectOf(bench *draw.Bench, p *draw.Problem) *subject {
 		s.schemas[output] = bench.Reference(p.Out)
 	}
 	for i, text := range p.Stages {
-		path := filepath.Join(bench.Dir, fmt.Sprintf("query%d.xq", i+1))
+		path := filepath.Join(bench.Dir, fmt.Sprint("query", i+1, draw.Extension(text)))
 		s.queries, s.texts[path] = append(s.queries, path), text
 	}
 	return s

@@ -54,7 +54,7 @@ func (b *Bench) fail(err error) {
 
 // Compile compiles the text of a query.
 func (b *Bench) Compile(text string) (*core.Program, error) {
-	return xquery.Compile(&source.File{Path: filepath.Join(b.Dir, "query.xq"), Text: text}, xquery.Options{})
+	return xquery.Compile(&source.File{Path: filepath.Join(b.Dir, "query"+Extension(text)), Text: text}, xquery.Options{})
 }
 
 // parse reads a document that is known to be well-formed.

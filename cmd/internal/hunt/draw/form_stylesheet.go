@@ -7,6 +7,8 @@ import (
 
 // This form draws a stylesheet, and leaves it to another form to make that fail.
 
+func init() { addForm(2, form{name: "stylesheet", draw: stylesheet, open: true}) }
+
 // Extension returns that of the file for the text of a stage.
 func Extension(text string) string {
 	if strings.HasPrefix(text, "<xsl:stylesheet") {
