@@ -14,7 +14,7 @@ import (
 )
 
 // analyzed turns analyze-string($s, "([0-9]+)-") into a constructor that may make every tree that the call may, or
-// returns nil. It has any number of matches and non-matches, and some if the text is not empty.
+// returns nil. It has a match just if the text has one, and only one if the pattern is anchored.
 func (r *rewriter) analyzed(e *core.Call, s *scope) core.Expr {
 	settings := []string{"", ""} // the pattern and the flags
 	for i, arg := range e.Args[1:] {
@@ -29,18 +29,36 @@ func (r *rewriter) analyzed(e *core.Call, s *scope) core.Expr {
 		return nil
 	}
 	r.changed = true
-	at := e.At
-	m := marker{at, re, strlang.Over(r.flow.Optional(r.flow.Argument(e, 0)).Lang().Alphabet())}
-	match := m.element("match", m.inside(0, matched)...)
-	if row, ok := strlang.Pieces(settings[0], settings[1]); ok && len(re.Parents) > 1 && m.isFlat(row) {
-		match = m.element("match", m.pieces(row)...)
+	at, source := e.At, r.flow.Optional(r.flow.Argument(e, 0)).Lang()
+	m := marker{at, re, strlang.Over(source.Alphabet())}
+	row, isRow := strlang.Pieces(settings[0], settings[1])
+	match := func() core.Expr {
+		if isRow && len(re.Parents) > 1 && m.isFlat(row) {
+			return m.element("match", m.pieces(row)...)
+		}
+		return m.element("match", m.inside(0, matched)...)
 	}
-	part := &core.If{At: at, Cond: r.chance(at), Then: match, Else: m.element("non-match", m.text(strlang.Length(1, -1)))}
-	parts := each(builtin(at, fn.OpTo, integer(at, 1), calling(at, values.SomeCount())), func(*value) core.Expr { return part })
-	// The arguments are converted even if nothing reads the result, since that may fail.
+	other := func() core.Expr { return m.element("non-match", m.text(strlang.Length(1, -1))) }
+	parts := []core.Expr{match()}
+	if !values.IsOneMatch(settings[0], settings[1], source) {
+		if !isRow || !row.AtStart && !row.AtEnd {
+			parts = append(parts, when(r.chance(at), m.repeated(sequence(at, when(r.chance(at), other()), match()))))
+		}
+		if !isRow || !row.AtEnd {
+			parts = append(parts, when(r.chance(at), other()))
+		}
+		if !isRow || !row.AtStart {
+			parts = slices.Insert(parts, 0, when(r.chance(at), other()))
+		}
+	}
 	return r.allNamed(e.Args[1:], s, func([]*value) core.Expr {
-		text := r.converted(r.expr(e.Args[0], s), e.Func.Params[0])
-		return &core.If{At: at, Cond: text, Then: m.element("analyze-string-result", parts), Else: m.element("analyze-string-result")}
+		return let(r.converted(r.expr(e.Args[0], s), e.Func.Params[0]), func(text *value) core.Expr {
+			literal := func(s string) core.Expr { return &core.Literal{At: at, Value: xdm.NewString(s)} }
+			return &core.If{
+				At: at, Cond: builtin(at, fn.Matches, r.ref(at, text), literal(settings[0]), literal(settings[1])),
+				Then: m.element("analyze-string-result", parts...), Else: m.element("analyze-string-result", when(r.ref(at, text), other())),
+			}
+		})
 	})
 }
 
@@ -114,8 +132,12 @@ func (m marker) inside(group int, l *strlang.Lang) []core.Expr {
 		return []core.Expr{m.text(l)}
 	}
 	gap := &core.Construct{At: m.at, Kind: xmltree.Text, Content: []core.Expr{m.text(rough)}}
-	rounds := builtin(m.at, fn.OpTo, integer(m.at, 1), calling(m.at, values.SomeCount()))
-	return []core.Expr{each(rounds, func(*value) core.Expr { return sequence(m.at, append(inner, gap)...) })}
+	return []core.Expr{m.repeated(sequence(m.at, append(inner, gap)...))}
+}
+
+// repeated evaluates an expression once or more.
+func (m marker) repeated(e core.Expr) core.Expr {
+	return each(builtin(m.at, fn.OpTo, integer(m.at, 1), calling(m.at, values.SomeCount())), func(*value) core.Expr { return e })
 }
 
 // isFlat reports whether each outermost group is one piece of a row, and so takes part in every match, once.

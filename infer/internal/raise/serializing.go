@@ -20,7 +20,7 @@ func (c *checker) serializeErrors(e *core.Call) bool {
 	t := c.Flow.Of(e.Args[0])
 	switch method := strexpr.Method(c.Flow, e); {
 	case method == "":
-		return false
+		return e.Func.ID == fn.Serialize && c.hasHarmlessOptions(e) && isWritable(t)
 	case e.Func.ID == fn.XmlToJson:
 		return c.lacksKeys(t) && c.standsForJSON(t, map[*core.Construct]bool{})
 	case method == "json":

@@ -65,6 +65,8 @@ func (r *reader) numberRule(e core.Expr, own linear.Term) linear.Term {
 		r.loopVariable(e.Var, own)
 	case *core.Context:
 		r.inRange(r.Index.FocusOf(e), own)
+	case *core.Filter:
+		r.inRange(e.Base, own)
 	case *core.Treat:
 		if r.areExact(e.Operand) {
 			return r.number(e.Operand)
@@ -86,7 +88,7 @@ func (r *reader) loopVariable(v *core.Var, own linear.Term) {
 	r.inRange(r.Index.RangeOf(v), own)
 }
 
-// inRange states that an item of "$a to $b", or of a part of it, lies between those two.
+// inRange states that an item of "$a to $b", or of a part of it, lies between those two, and one of index-of($s, …) within $s.
 func (r *reader) inRange(items core.Expr, item linear.Term) {
 	if !r.sees(items) {
 		return
@@ -95,6 +97,9 @@ func (r *reader) inRange(items core.Expr, item linear.Term) {
 		if ends := core.Children(s.source); IsCall(s.source, fn.OpTo) && r.areExact(ends...) {
 			r.facts.AtMost(r.number(ends[0]), item)
 			r.facts.AtMost(item, r.number(ends[1]))
+		} else if IsCall(s.source, fn.IndexOf) && !r.Of(ends[0]).Funcs {
+			r.facts.AtMost(unit, item)
+			r.facts.AtMost(item, r.count(ends[0]))
 		}
 	}
 }
@@ -292,11 +297,11 @@ func (r *reader) wholeDivision(e *core.Call, own linear.Term) linear.Term {
 	return quotient
 }
 
-// aggregated is the rule of sum, avg, min and max of decimals.
+// aggregated is the rule of sum, avg, min and max.
 func (r *reader) aggregated(e *core.Call, own linear.Term) linear.Term {
-	items := r.Of(e.Args[0])
-	extent, ok := items.Values().Extent()
-	if len(e.Args) > 1 || !ok || !items.OnlyAtoms() || extent.Floating {
+	// A sum of doubles is exact if no part of it is large. So it is if the whole is small, and no item is negative.
+	extent, ok := r.itemExtent(e.Args[0])
+	if len(e.Args) > 1 || !ok || extent.Floating && (e.Func.ID == fn.Avg || e.Func.ID == fn.Sum && extent.Lo.Value.Sign() < 0) {
 		return own
 	}
 	if t, ok := r.aggregatedList(e, own); ok {
@@ -342,7 +347,7 @@ func (r *reader) aggregatedList(e *core.Call, own linear.Term) (t linear.Term, o
 // compareAggregates relates an aggregate to one of a sequence that holds its items: sum($s[@k]) <= sum($s).
 func (r *reader) compareAggregates(some, all statement) {
 	e := some.key.of.(*core.Call)
-	extent, _ := r.Of(e.Args[0]).Values().Extent()
+	extent, _ := r.itemExtent(e.Args[0])
 	switch id := e.Func.ID; {
 	case !some.items.within(all.items), id == fn.Avg && extent.Places > xdm.DivisionPlaces:
 	case id != fn.Sum || all.key.of.(*core.Call).Func.ID == fn.Sum:
@@ -368,7 +373,7 @@ func (r *reader) amongItems(e core.Expr, t linear.Term) {
 // boundedBy states how a number among the items of an aggregate compares with that.
 func (r *reader) boundedBy(t linear.Term, all statement) {
 	e := all.key.of.(*core.Call)
-	extent, _ := r.Of(e.Args[0]).Values().Extent()
+	extent, _ := r.itemExtent(e.Args[0])
 	switch id, lo := e.Func.ID, extent.Lo.Value; {
 	case id == fn.Min:
 		r.facts.AtMost(all.term, t)

@@ -257,13 +257,12 @@ func (r *reader) positive(t linear.Term, truth bool) {
 func (r *reader) test(g index.Guard) {
 	t := r.Of(g.Cond)
 	call, isCall := g.Cond.(*core.Call)
-	_, isNumber := r.extent(g.Cond)
 	switch {
 	case !t.Atomic && !t.Funcs:
 		r.positive(r.count(g.Cond), g.Truth)
 	case isString(t):
 		r.positive(r.length(g.Cond), g.Truth)
-	case isNumber && (g.Truth || t.Min == 1):
+	case isNumber(t) && r.areExact(g.Cond) && (g.Truth || t.Min == 1):
 		r.compare(r.number(g.Cond), nought, xdm.Ne, g.Truth)
 	case !isCall || len(call.Args) != 2 || !r.byCodepoints(call):
 	case call.Func.Relation != 0:
@@ -282,7 +281,7 @@ func (r *reader) comparison(e *core.Call, truth bool) {
 	x, y, relation := r.Of(e.Args[0]), r.Of(e.Args[1]), e.Func.Relation
 	switch {
 	case !truth && (x.Min == 0 || y.Min == 0):
-	case r.areExact(e.Args...):
+	case r.comparesNumbers(e):
 		r.compare(r.number(e.Args[0]), r.number(e.Args[1]), relation, truth)
 	case !isString(x) || !isString(y) || relation != xdm.Eq && relation != xdm.Ne:
 	case truth == (relation == xdm.Eq):
@@ -316,12 +315,40 @@ func isString(t Type) bool {
 	return t.Max == 1 && t.OnlyAtoms() && t.Atoms.NotMatching(xdm.String).IsEmpty()
 }
 
-// extent describes an expression that is an optional number with exact arithmetic.
+func isNumber(t Type) bool {
+	return t.Max == 1 && t.OnlyAtoms() && t.Atoms.NotMatching(xdm.Numeric).IsEmpty()
+}
+
+// comparesNumbers reports whether a comparison is of exact numbers. Two untyped values would be compared as text.
+func (a *Analysis) comparesNumbers(e *core.Call) bool {
+	return (isNumber(a.Of(e.Args[0])) || isNumber(a.Of(e.Args[1]))) && a.areExact(e.Args...)
+}
+
+// extent describes an expression that is an optional number with exact arithmetic, or a node that is read as one.
 func (a *Analysis) extent(e core.Expr) (values.Extent, bool) {
-	if t := a.Of(e); t.Max == 1 && t.OnlyAtoms() {
-		return t.Atoms.Extent()
+	if t := a.Of(e); t.Max == 1 {
+		return a.itemExtent(e)
 	}
 	return values.Extent{}, false
+}
+
+// itemExtent describes the items of a sequence. Untyped ones count if they are small integers, however they are cast.
+func (a *Analysis) itemExtent(e core.Expr) (values.Extent, bool) {
+	t := a.Of(e)
+	if t.Funcs || t.HasOtherNodes() {
+		return values.Extent{}, false
+	}
+	atoms := a.Atomized(t).Values()
+	if !atoms.NotMatching(xdm.Untyped).IsEmpty() {
+		return atoms.Extent()
+	}
+	cast, text := values.Cast(xdm.Integer), []values.Set{atoms}
+	if atoms.IsEmpty() || len(cast.Fail(text)) > 0 {
+		return values.Extent{}, false
+	}
+	extent, ok := cast.Post(text).Extent()
+	extent.Floating = true
+	return extent, ok && extent.IsSmall()
 }
 
 // areExact reports whether some numbers can be added and compared with no rounding. Beside a double all must be whole.

@@ -21,7 +21,9 @@ import (
 
 // relate narrows the type of an expression, which has just been recorded.
 func (a *Analysis) relate(e core.Expr, t Type) Type {
-	if t.Min == 0 && t.Max > 0 && a.findsKey(e) {
+	delete(a.counted, e)
+	if t.Min == 0 && t.Max > 0 && (a.findsKey(e) || a.findsItem(e)) {
+		a.counted[e] = true
 		return t.Counted(1, t.Max)
 	}
 	if !t.Live || !a.measuring {
@@ -42,8 +44,11 @@ func (a *Analysis) relate(e core.Expr, t Type) Type {
 	if _, constant := t.Atoms.Const(); constant {
 		return t
 	}
-	if _, ok := t.Atoms.Extent(); ok {
+	if _, ok := t.Atoms.Extent(); ok || IsCall(e, fn.OpDivide) && a.areExact(call.Args...) {
 		return t.withAtoms(a.numbersOf(e, t.Atoms)).normal()
+	}
+	if IsCall(e, fn.Concat) {
+		t = t.withAtoms(a.rebuilt(call, t.Atoms)).normal()
 	}
 	if a.measuringText && isString(t) {
 		return t.withAtoms(a.stringsOf(e, t.Atoms)).normal()
@@ -62,7 +67,7 @@ func (a *Analysis) findMeasures() {
 		}
 		if call, ok := e.(*core.Call); ok {
 			a.measuringText = a.measuringText || call.Func.ID == fn.StringLength || call.Func.ID == fn.OpTo
-			a.measuring = a.measuring || a.measuringText || call.Func.Is(fn.Arithmetic|fn.Aggregates) || call.Func.ID == fn.Count
+			a.measuring = a.measuring || a.measuringText || slices.Contains(dateParts, call.Func.ID) || call.Func.Is(fn.Arithmetic|fn.Aggregates) || call.Func.ID == fn.Count
 		}
 	}
 	if slices.Sort(a.limits); !a.measuring {
@@ -107,12 +112,22 @@ func boundsOf(r linear.Range) (lo, hi strlang.Bound) { return r.Lo, r.Hi }
 func (a *Analysis) numbersOf(e core.Expr, all values.Set) values.Set {
 	r := a.reader(e)
 	r.surroundings(e) // first, for the signs that a division needs
-	bounds, _ := r.facts.Range(r.number(e))
-	all = all.Between(bounds.Lo, bounds.Hi)
-	if args := core.Children(e); (IsCall(e, fn.OpDivide) || IsCall(e, fn.OpIntegerDivide)) && a.areDecimals(args...) {
-		return r.share(args[0], args[1], IsCall(e, fn.OpDivide), all)
+	if t, ok := r.exactNumber(e); ok {
+		bounds, _ := r.facts.Range(t)
+		all = all.Between(bounds.Lo, bounds.Hi)
+	}
+	if args := core.Children(e); (IsCall(e, fn.OpDivide) || IsCall(e, fn.OpIntegerDivide)) && a.areExact(args...) && a.areSmall(args...) {
+		return r.share(args[0], args[1], IsCall(e, fn.OpDivide) && a.areDecimals(args...), all)
 	}
 	return all
+}
+
+// areSmall reports whether some numbers are all decimals, or all exact as doubles.
+func (a *Analysis) areSmall(list ...core.Expr) bool {
+	return a.areDecimals(list...) || !slices.ContainsFunc(list, func(e core.Expr) bool {
+		extent, _ := a.extent(e)
+		return !extent.IsSmall()
+	})
 }
 
 // share narrows a quotient such as 100 * $part div $whole: if the dividend is at most k times a divisor that is not
@@ -123,7 +138,7 @@ func (r *reader) share(dividend, divisor core.Expr, fractions bool, all values.S
 		return all
 	}
 	for _, k := range append(x.Factors(), big.NewRat(1, 1)) {
-		if places, ends := k.FloatPrec(); k.IsInt() || fractions && ends && places <= xdm.DivisionPlaces {
+		if places, ends := k.FloatPrec(); k.IsInt() && k.Num().BitLen() < 50 || fractions && ends && places <= xdm.DivisionPlaces {
 			if r.facts.Proves(x, y.Times(k)) {
 				all = all.Between(strlang.Bound{}, strlang.Bound{Value: k})
 			}
@@ -152,7 +167,7 @@ func (a *Analysis) stringsOf(e core.Expr, all values.Set) values.Set {
 
 // decided narrows a comparison of two numbers to the outcomes that their difference allows.
 func (a *Analysis) decided(e *core.Call, t Type) Type {
-	if truth := Truth(t); !truth.Yes || !truth.No || !a.areExact(e.Args...) || a.Of(e.Args[0]).Min == 0 || a.Of(e.Args[1]).Min == 0 {
+	if truth := Truth(t); !truth.Yes || !truth.No || !a.comparesNumbers(e) || a.Of(e.Args[0]).Min == 0 || a.Of(e.Args[1]).Min == 0 {
 		return t
 	}
 	r, m := a.reader(e), Match{}
@@ -207,37 +222,4 @@ func (a *Analysis) CutOf(e *core.Call) (Cut, bool) {
 	}
 	kept, constant := distance(start)
 	return Cut{Keep: true, Length: kept}, constant && r.facts.Proves(rest, end)
-}
-
-// findsKey reports whether e looks a key up in a map that has an entry with items for it, since the key was made in
-// the same way from one of the same items:
-//
-//	let $m := map:merge(line ! map { string(@sku): . }) for $l in line return $m(string($l/@sku))
-func (a *Analysis) findsKey(e core.Expr) bool {
-	parts := core.Children(e)
-	if !is[*core.Invoke](e) && !is[*core.Lookup](e) && !IsCall(e, fn.MapGet) || len(parts) != 2 || a.Of(parts[1]).Min == 0 || a.Of(parts[1]).Funcs {
-		return false
-	}
-	if call, ok := e.(*core.Invoke); ok && len(call.Args) != 1 {
-		return false
-	}
-	r := a.reader(e)
-	merged := r.unaliased(parts[0])
-	if !IsCall(merged, fn.MapMerge) {
-		return false
-	}
-	loop := r.unaliased(core.Children(merged)[0])
-	if !is[*core.For](loop) && !is[*core.Map](loop) {
-		return false
-	}
-	over, made := core.Children(loop)[0], core.Children(loop)[1]
-	entry := core.Children(made)
-	if !is[*core.MakeMap](made) && !IsCall(made, fn.MapEntry) || len(entry) != 2 || a.Of(entry[1]).Min == 0 || ReadsPosition(entry[0]) {
-		return false
-	}
-	var v *core.Var
-	if bound := core.Binds(loop); len(bound) > 0 {
-		v = bound[0]
-	}
-	return r.isAmong(parts[1], r.mapped(r.stages(over), entry[0], v))
 }

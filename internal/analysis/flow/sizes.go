@@ -126,6 +126,13 @@ func (r *reader) countCall(e *core.Call, t linear.Term) {
 		if !r.lazy {
 			r.facts.Equal(t, r.length(e.Args[0]))
 		}
+	case fn.Tokenize: // a separator is never empty
+		if !r.lazy {
+			r.facts.AtMost(t, r.length(e.Args[0]).Plus(unit))
+		}
+		if !r.lazy && len(e.Args) > 1 {
+			r.facts.AtMost(r.least(r.length(e.Args[0]), unit), t)
+		}
 	case fn.OpTo:
 		if !r.lazy && r.areWhole(e.Args...) {
 			r.facts.Equal(t, r.greatest(r.number(e.Args[1]).Minus(r.number(e.Args[0])).Plus(unit), nought))
@@ -220,7 +227,7 @@ func (r *reader) selected(t, all linear.Term, predicate core.Expr) {
 // positionsKept narrows the first and the last position by a predicate that reads nothing else of its focus.
 func (r *reader) positionsKept(predicate core.Expr, first, last linear.Term) (_, _ linear.Term, ok bool) {
 	steady := func(e core.Expr) bool { return r.areWhole(e) && !r.readsFocus(e) && r.isRepeatable(e) }
-	if steady(predicate) && !is[*core.Logical](r.Index.Parent(predicate)) {
+	if isNumber(r.Of(predicate)) && steady(predicate) && !is[*core.Logical](r.Index.Parent(predicate)) {
 		return r.greatest(first, r.number(predicate)), r.least(last, r.number(predicate)), true
 	}
 	if both, isLogical := predicate.(*core.Logical); isLogical && both.And {
@@ -319,6 +326,15 @@ func (r *reader) lengthRule(e core.Expr, own linear.Term) linear.Term {
 		r.slice(own, r.length(call.Args[0]), call.Args[1:])
 	case fn.StringJoin:
 		r.joinedLength(call, own)
+	case fn.Replace: // a match is never empty, and one character is no reference to a group
+		if _, most := r.Optional(r.Of(call.Args[2])).Lang().Lengths(); most == 0 || most == 1 {
+			r.facts.AtMost(own, r.length(call.Args[0]))
+		}
+	case fn.SubstringBefore, fn.SubstringAfter:
+		whole := r.length(call.Args[0])
+		if r.facts.AtMost(own, whole); len(call.Args) == 2 && r.byCodepoints(call) {
+			r.either(func() { r.facts.AtMost(own, nought) }, func() { r.facts.AtMost(own.Plus(r.length(call.Args[1])), whole) })
+		}
 	case values.RepetitionID:
 		if each, fixed := r.length(call.Args[0]).Constant(); r.areWhole(call.Args[1]) && fixed {
 			return r.greatest(r.number(call.Args[1]), nought).Times(each)

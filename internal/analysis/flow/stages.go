@@ -90,6 +90,8 @@ func (r *reader) stagesOf(e core.Expr) *stage {
 		}
 	case *core.Sort:
 		return r.stages(e.Source)
+	case *core.VarRef:
+		return r.grouped(e.Var)
 	case *core.Combine:
 		if e.Op != core.Union {
 			return r.stages(e.Left).then(picking, 0).then(merging, 0)
@@ -98,12 +100,33 @@ func (r *reader) stagesOf(e core.Expr) *stage {
 		switch id := e.Func.ID; {
 		case id == fn.Reverse, id == fn.Unordered, id == fn.Sort:
 			return r.stages(e.Args[0])
-		case id == fn.Head, id == fn.Tail, id == fn.Subsequence, id == fn.Remove, id == fn.DistinctValues && r.Of(e.Args[0]).OnlyAtoms():
+		case id == fn.Head, id == fn.Tail, id == fn.Subsequence, id == fn.Remove,
+			id == fn.DistinctValues && r.Of(e.Args[0]).OnlyAtoms():
 			return r.stages(e.Args[0]).then(picking, 0)
 		}
 	default:
 	}
 	return nil
+}
+
+// grouped returns the form of a variable that holds a group of the items of one loop, or nil for any other.
+func (r *reader) grouped(v *core.Var) *stage {
+	group, ok := r.Index.Binder(v).Expr.(*core.Group)
+	if !ok || !r.sees(group) || !slices.Contains(group.Vars, v) {
+		return nil
+	}
+	loop, isLoop := group.Source.(*core.For)
+	leaf := Leaf(group.Source).(*core.Tuple)
+	ref, isVariable := leaf.Values[slices.Index(group.Vars, v)].(*core.VarRef)
+	if !isLoop || !isVariable || ref.Var != loop.Var {
+		return nil
+	}
+	for at := r.Index.Parent(leaf); at != group.Source; at = r.Index.Parent(at) {
+		if !is[*core.Let](at) && !is[*core.If](at) {
+			return nil
+		}
+	}
+	return r.stages(loop.In).then(picking, 0)
 }
 
 // stepStages returns the form of a step, or of a path that ends in one, with its first n predicates.
@@ -183,12 +206,17 @@ func isNothing(e core.Expr) bool { return is[*core.Sequence](e) && len(core.Chil
 // isAmong reports whether the items of e are among those of a sequence, since a loop around e runs over a part of
 // what that is made from: xs:int($l/@n) is among line/xs:int(@n), in "for $l in line".
 func (r *reader) isAmong(e core.Expr, all *stage) bool {
-	among := func(over core.Expr, v *core.Var) bool { return r.mapped(r.stages(over), e, v).within(all) }
+	over, focused := r.Index.FocusOf(e), r.Index.Focused(e)
+	return r.inLoopOver(e, all) ||
+		r.sees(over) && !is[*core.Step](r.Index.Parent(focused)) && !ReadsPosition(focused) && r.mapped(r.stages(over), e, nil).within(all)
+}
+
+// inLoopOver is isAmong for the loops that bind a variable.
+func (r *reader) inLoopOver(e core.Expr, all *stage) bool {
 	for at := e; r.sees(at); at = r.Index.Parent(at) {
-		if loop, ok := r.Index.Parent(at).(*core.For); ok && at == loop.Body && among(loop.In, loop.Var) {
+		if loop, ok := r.Index.Parent(at).(*core.For); ok && at == loop.Body && r.mapped(r.stages(loop.In), e, loop.Var).within(all) {
 			return true
 		}
 	}
-	over := r.Index.FocusOf(e)
-	return r.sees(over) && !is[*core.Step](r.Index.Parent(r.Index.Focused(e))) && !ReadsPosition(r.Index.Focused(e)) && among(over, nil)
+	return false
 }

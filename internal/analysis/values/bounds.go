@@ -29,11 +29,14 @@ func (s Set) Extent() (e Extent, ok bool) {
 	}
 	all = all.finite()
 	e.Lo, e.Hi, e.Places = all.hull().lo, all.hull().hi, all.places
-	if !e.Floating {
-		return e, true
-	}
-	small := spansOf(0, span{closed(big.NewRat(-1<<50, 1)), closed(big.NewRat(1<<50, 1))})
-	return e, all.within(small)
+	return e, !e.Floating || e.IsSmall()
+}
+
+// IsSmall reports whether the numbers are whole, and so near to zero that a double holds each.
+func (e Extent) IsSmall() bool {
+	const mostBits = 52
+	fits := func(b strlang.Bound) bool { return b.Value != nil && b.Value.Num().BitLen() <= mostBits }
+	return e.Places == 0 && fits(e.Lo) && fits(e.Hi)
 }
 
 // Between returns s without the finite numbers outside two bounds.

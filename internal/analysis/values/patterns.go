@@ -14,7 +14,7 @@ var plainPatterns = sync.OnceValues(func() (correct, consuming *strlang.Lang) {
 	const (
 		class  = `\[\^?([A-Za-z0-9_ ]|a-z|A-Z|0-9|\\[dsw])+\]`
 		atom   = `([^\\|^$?*+{}()\[\]]|\\[.\\|^$?*+{}()\[\]nrtdDsSwW\-]|` + class + `)`
-		piece  = `(` + atom + `[?*+]?|[$^])`
+		piece  = `(` + atom + `([?*+]\??|\{[0-9]+,?\})?|[$^])`
 		needed = piece + `*` + atom + `\+?` + piece + `*`
 		unit   = `(` + piece + `|\((` + piece + `|\|)*\)[?*+]?)`
 		branch = unit + `*(` + atom + `|\(` + needed + `(\|` + needed + `)*\))\+?` + unit + `*`
@@ -60,7 +60,8 @@ func withBuiltPatterns(r rule, flagsAt int) rule {
 		if len(args) > flagsAt {
 			flags = args[flagsAt]
 		}
-		if _, few := args[1].Members(maxSettings); few {
+		_, constant := args[1].Const()
+		if _, few := tuples(replaced(args, 0, Absent()), maxSettings); few || constant {
 			return known(args)
 		}
 		replaces := flagsAt > 2
@@ -102,4 +103,14 @@ func (c call) resolveRule() rule {
 			},
 		}, 0), true
 	})
+}
+
+// IsOneMatch reports whether a pattern matches each member of a language once, from end to end.
+func IsOneMatch(expr, flags string, text *strlang.Lang) bool {
+	matched, _, err := strlang.Matched(expr, flags)
+	if err != nil {
+		return false
+	}
+	entire, _ := replacer{expr: expr, flags: flags, matched: matched}.entire(text)
+	return strlang.Subset(text, entire)
 }

@@ -112,9 +112,9 @@ func (c *closedContext) Environment() (map[string]string, error)  { return nil, 
 func (c *closedContext) Origin(*xmltree.Node) (string, string)    { return "", "" }
 func (c *closedContext) Function(xmltree.Name, int) *xdm.Function { return nil }
 
-// Evaluate runs a function of one string whose result is not atomic. It reports whether every processor gives that result.
-func Evaluate(b *xdm.Builtin, arg xdm.Atomic) (xdm.Sequence, bool) {
+// Evaluate runs a function whose result is not atomic. It reports whether every processor gives that result.
+func Evaluate(b *xdm.Builtin, args ...xdm.Sequence) (xdm.Sequence, bool) {
 	c := &closedContext{processor: &processor{}, static: &xdm.Static{}, left: runBudget}
-	result, err := b.Impl(c, []xdm.Sequence{{arg}})
+	result, err := b.Impl(c, args)
 	return result, err == nil && !c.peeked && !c.chose && !c.improvised
 }

@@ -1,14 +1,17 @@
 package simplify
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/analysis/values"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // firstHole is the number that stands for the first value that is put into a JSON text. The others follow it.
@@ -37,15 +40,61 @@ func (r *rewriter) parsedJSON(e *core.Call, s *scope) core.Expr {
 		}
 		todo = rest
 	}
-	if len(e.Args) > 1 {
-		return nil
-	}
-	parsed, ok := values.Evaluate(e.Func, xdm.NewString(text.String()))
+	parsed, ok := r.evaluated(e, text.String())
 	if !ok || countHoles(parsed, len(holes)) != len(holes) || len(holes) > 0 && hasExponent(text.String()) {
 		return nil
 	}
 	r.changed = true
 	return r.allNamed(append(holes, parts...), s, func(filled []*value) core.Expr { return r.constructed(e.At, parsed, filled[:len(holes)]) })
+}
+
+// evaluated runs a function on a text, with its options if those are a map of literals.
+func (r *rewriter) evaluated(e *core.Call, text string) (xdm.Sequence, bool) {
+	args := []xdm.Sequence{{xdm.NewString(text)}}
+	if len(e.Args) > 1 {
+		made, ok := e.Args[1].(*core.MakeMap)
+		if !ok {
+			return nil, false
+		}
+		keys, ok := distinctKeys(made.Keys)
+		options := new(xdm.Map)
+		for i, key := range keys {
+			value, constant := literals(made.Values[i])
+			options, ok = options.Put(key, value), ok && constant
+		}
+		if args = append(args, xdm.Sequence{options}); !ok {
+			return nil, false
+		}
+	}
+	return values.Evaluate(e.Func, args...)
+}
+
+// parsedTree turns parse-xml or json-to-xml of a constant into constructors, or returns nil. It takes only elements,
+// attributes and text with no namespace declarations, and only if nothing can tell their prefixes.
+func (r *rewriter) parsedTree(e *core.Call, s *scope) core.Expr {
+	text, fixed := r.constantText(e.Args[0], s)
+	out := r.flow.Problem.Output
+	if !fixed || r.seesPrefixes() || out != nil && out.Grammar.Language == grammar.DTD ||
+		e.Func.ID != fn.JsonToXml && (strings.Contains(text, "<!") || strings.Contains(text, "<?") || strings.Contains(text, "xml")) {
+		return nil
+	}
+	parsed, ok := r.evaluated(e, text)
+	if !ok || len(parsed) != 1 {
+		return nil
+	}
+	r.changed = true
+	return r.named(e.Args[0], s, func(*value) core.Expr { return constructorOf(e.At, parsed[0].(*xmltree.Node)) })
+}
+
+func constructorOf(at core.At, n *xmltree.Node) core.Expr {
+	made := &core.Construct{At: at, Kind: n.Kind, Name: n.Name, Prefix: n.Prefix}
+	if n.Kind == xmltree.Attribute || n.Kind == xmltree.Text {
+		made.Content = []core.Expr{&core.Literal{At: at, Value: xdm.NewString(n.Value)}}
+	}
+	for _, inner := range slices.Concat(n.Attrs, n.Children) {
+		made.Content = append(made.Content, constructorOf(at, inner))
+	}
+	return made
 }
 
 // hasExponent reports whether a text may have a number such as 9.18e11, which could be taken for a hole.
