@@ -91,10 +91,12 @@ func (g *goal) is(f *witness.Fault) bool { return f.Code == g.code() && f.Span =
 // unproven words an open goal, and names what was in the way.
 func (g *goal) unproven() Finding {
 	f := Finding{Status: Unproven, Code: g.Code, Place: PlaceOf(g.Span), Schema: PlaceOf(g.Schema)}
-	f.Message = "cannot prove that " + g.Message
+	f.Message, f.Help = "cannot prove that "+g.Message, g.nextStep()
 	switch {
 	case g.overBudget:
 		f.Message, f.Help = f.Message+": the work budget ran out", "allow more with --effort"
+	case g.mixing() != nil:
+		f.Message += ": " + blame(g.mixing())
 	case g.gap != nil:
 		line, column := g.gap.Span.File.Position(g.gap.Span.Start)
 		f.Message += fmt.Sprintf(": `%s` (%d:%d) %s", g.gap.Span.Excerpt(), line, column, g.gap.Reason)

@@ -30,6 +30,7 @@ var steps = []func(*prover){
 	(*prover).proveComposedAndRewritten,
 	(*prover).runSamples,
 	(*prover).solveLonger,
+	(*prover).searchLarge,
 	(*prover).uncover,
 }
 
@@ -218,7 +219,7 @@ func (pr *prover) unproven() (findings []Finding) {
 		span source.Span
 		code string
 	}
-	reported, open := map[key]bool{}, pr.written.open()
+	reported, open := map[key]bool{}, pr.doubts()
 	for _, g := range open {
 		if at := (key{g.Span, g.Code}); !reported[at] && !slices.ContainsFunc(pr.faults.Faults, g.is) {
 			reported[at] = true

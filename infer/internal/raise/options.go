@@ -10,9 +10,9 @@ import (
 
 const serializationNamespace = "http://www.w3.org/2010/xslt-xquery-serialization"
 
-// harmlessOptions lists the values of serialization parameters with which whatever can be written as XML can be
+// harmlessParameters lists the values of serialization parameters with which whatever can be written as XML can be
 // written. Those that are yes or no have none listed.
-var harmlessOptions = map[string][]string{
+var harmlessParameters = map[string][]string{
 	"method": {"xml", "xhtml", "text"}, "encoding": {"UTF-8", "utf-8", "UTF-16", "utf-16"}, "version": {"1.0"},
 	"media-type": {"text/xml", "application/xml", "text/plain"},
 	"indent":     nil, "omit-xml-declaration": nil, "byte-order-mark": nil, "escape-uri-attributes": nil, "include-content-type": nil,
@@ -27,7 +27,7 @@ func (c *checker) hasHarmlessOptions(e *core.Call) bool {
 			if name == nil || value == nil || name.Type() != xdm.String {
 				return false
 			}
-			allowed, known := harmlessOptions[name.String()]
+			allowed, known := harmlessParameters[name.String()]
 			if !known || !(allowed == nil && value.Type() == xdm.Boolean || value.Type() == xdm.String && slices.Contains(allowed, value.String())) {
 				return false
 			}
@@ -62,7 +62,7 @@ func (c *checker) setsHarmlessly(root *core.Construct) bool {
 		if !ok || attribute.Kind != xmltree.Attribute || attribute.NameExpr != nil || attribute.Name != (xmltree.Name{Local: "value"}) {
 			return true
 		}
-		allowed, known := harmlessOptions[option.Name.Local]
+		allowed, known := harmlessParameters[option.Name.Local]
 		if allowed == nil {
 			allowed = []string{"yes", "no"}
 		}
