@@ -2,9 +2,9 @@ package witness
 
 import (
 	"context"
+	"fmt"
 	"iter"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
@@ -13,48 +13,66 @@ import (
 // The solver's models are as small as can be, but a sum overflows only with many large amounts, and <h7> needs seven
 // sections inside each other. So a model is also tried at the sizes that the query's own numbers suggest.
 
-// Bounds on enlarging: the elements of a model that are tried, the sizes, the depth, and the elements in the result.
+// Bounds on enlarging: the elements of a model that are tried, the depth, the elements in the result, and the length
+// up to which every one is tried.
 const (
 	maxEnlarged  = 6
-	maxSizes     = 8
 	maxDepth     = 40
-	enlargedSize = 6000
+	enlargedSize = 3000
+	maxSwept     = 300
 )
 
+// Sizes are the numbers at which the outcome of a query may change.
+type Sizes struct {
+	Constants []int
+	Lengths   bool // it measures strings
+}
+
 // Enlargements runs inputs that are like a model, but have the longest values, more siblings or deeper nesting.
-func (r *Runner) Enlargements(ctx context.Context, model *Trial, budget int) iter.Seq[*Trial] {
+func (r *Runner) Enlargements(ctx context.Context, model *Trial, sizes Sizes, budget int) iter.Seq[*Trial] {
 	return r.explore(ctx, budget, func(x *explorer) {
 		if len(model.inputs) == 0 || len(model.inputs) < len(r.problem.Inputs) {
 			return
 		}
-		bases := []Inputs{model.inputs, x.offer(model.inputs, x.longest("9")), x.offer(model.inputs, x.longest("a"))}
-		bases = slices.DeleteFunc(bases, func(in Inputs) bool { return in == nil })
 		repeatable := x.indexesOf(model.inputs, func(n *xmltree.Node) bool { return x.repeats()[n.Name] })
-		for round, size := range x.sizes() {
+		repeat := func(base Inputs, size int, more ...func(Inputs)) {
 			for _, i := range repeatable {
-				for k, base := range bases {
-					if k == 0 || round < 2 {
-						x.offer(base, atElement(i, func(n *xmltree.Node) { multiply(n, size-1, enlargedSize) }))
-					}
-				}
-				x.offer(model.inputs, atElement(i, func(n *xmltree.Node) { multiply(n, size-1, enlargedSize) }), x.distinct)
-			}
-			if size <= maxDepth {
-				x.deepen(model.inputs, size)
+				x.offer(base, append([]func(Inputs){atElement(i, func(n *xmltree.Node) { multiply(n, size-1, enlargedSize) })}, more...)...)
 			}
 		}
+		for _, edit := range []func(Inputs){x.longest("a"), x.longest("9"), x.greatestFraction} {
+			if base := x.offer(model.inputs, edit); base != nil {
+				repeat(base, 2)
+				repeat(base, 12)
+			}
+		}
+		counts, longest := []int{12}, 0
+		for _, n := range sizes.Constants {
+			counts, longest = append(counts, n, n+1), max(longest, min(n+1, maxSwept))
+		}
+		for _, count := range counts {
+			if repeat(model.inputs, count); count <= maxDepth {
+				repeat(model.inputs, count, x.distinct)
+				x.deepen(model.inputs, count)
+			}
+		}
+		for n := 2; sizes.Lengths && n <= longest && x.going(); n++ {
+			x.offer(model.inputs, x.flood(strings.Repeat("a", n)))
+		}
+		repeat(model.inputs, 120)
+		repeat(model.inputs, 1200)
 	})
 }
 
-// sizes returns a dozen, then each count in the query and the next, and then some that are larger.
-func (x *explorer) sizes() []int {
-	sizes := []int{12}
-	for _, text := range x.hints().constants {
-		if n, err := strconv.Atoi(text); err == nil && n > 1 && n < enlargedSize && len(sizes) < maxSizes {
-			sizes = append(sizes, slices.DeleteFunc([]int{n + 1, n}, func(n int) bool { return slices.Contains(sizes, n) })...)
+// greatestFraction gives each value as many nines as its type allows, after the point and then before it.
+func (x *explorer) greatestFraction(in Inputs) {
+	const most = 16
+	x.flood("9.9")(in)
+	for _, grow := range []string{"%[1]s%[2]s", "%[2]s%[1]s"} {
+		for more := most; more > 0; more /= 2 {
+			x.rewrite(func(old string) string { return fmt.Sprintf(grow, old, strings.Repeat("9", more)) })(in)
 		}
 	}
-	return append(sizes, 120, 1200)
 }
 
 // indexesOf returns the places, among the inner elements, of the last few that pass a test.

@@ -44,9 +44,18 @@ func (a *Analysis) rebuilt(e *core.Call, all values.Set) values.Set {
 	return all.Intersect(cases)
 }
 
+// unconverted looks through variables, and through conversions that leave an atomic value as it is.
+func (a *Analysis) unconverted(e core.Expr) core.Expr {
+	e = a.Index.Defined(e)
+	if operand, to := converts(e); to == xdm.AnyAtomic && a.Of(operand).OnlyAtoms() {
+		return a.unconverted(operand)
+	}
+	return e
+}
+
 // dayIn returns a call that gives the day of a date, from among the operands of a scalar expression.
 func (a *Analysis) dayIn(e core.Expr, depth int) *core.Call {
-	if e = a.Index.Defined(e); IsCall(e, fn.DayFromDate) || IsCall(e, fn.DayFromDateTime) {
+	if e = a.unconverted(e); IsCall(e, fn.DayFromDate) || IsCall(e, fn.DayFromDateTime) {
 		return e.(*core.Call)
 	}
 	if depth > 0 && (is[*core.Call](e) || is[*core.Cast](e)) {
@@ -62,7 +71,7 @@ func (a *Analysis) dayIn(e core.Expr, depth int) *core.Call {
 // givenParts returns the values of an optional atomic expression, where the parts of a date are in one case.
 func (a *Analysis) givenParts(e, date core.Expr, parts [3]values.Set, depth int) values.Set {
 	all := a.Optional(a.Of(e))
-	call, ok := a.Index.Defined(e).(*core.Call)
+	call, ok := a.unconverted(e).(*core.Call)
 	if !ok || depth == 0 || a.closureAround(call) != a.closureAround(e) {
 		return all
 	}

@@ -67,7 +67,9 @@ func (a *Analysis) findMeasures() {
 		}
 		if call, ok := e.(*core.Call); ok {
 			a.measuringText = a.measuringText || call.Func.ID == fn.StringLength || call.Func.ID == fn.OpTo
-			a.measuring = a.measuring || a.measuringText || slices.Contains(dateParts, call.Func.ID) || call.Func.Is(fn.Arithmetic|fn.Aggregates) || call.Func.ID == fn.Count
+			a.measuring = a.measuring || a.measuringText || slices.Contains(dateParts, call.Func.ID) || call.Func.Is(fn.Arithmetic|fn.Aggregates) || slices.Contains([]fn.ID{fn.Count, fn.IndexOf, fn.Position, fn.Subsequence}, call.Func.ID)
+		} else if loop, ok := e.(*core.For); ok && loop.Pos != nil {
+			a.measuring = true
 		}
 	}
 	if slices.Sort(a.limits); !a.measuring {

@@ -166,6 +166,11 @@ func Join(items Set, lo, hi int, sep *strlang.Lang) *strlang.Lang {
 	}
 	item := items.Present().Lang()
 	joined := strlang.Joining(item, strlang.Repeat(strlang.Concat(sep, item), max(lo-1, 0), max(hi-1, -1)))
+	// Many short items of different lengths can be told apart in too many ways to count them. Their characters are counted.
+	const manyItems, shortItem = 16, 4
+	if shortest, longest := item.Lengths(); hi > manyItems && hi < longestText && shortest < longest && longest <= shortItem && sep == strlang.Literal("") {
+		joined = strlang.Intersect(strlang.Repeat(item, 1, -1), strlang.Length(max(lo, 1)*shortest, hi*longest))
+	}
 	if lo == 0 {
 		return strlang.Optional(joined)
 	}

@@ -112,6 +112,7 @@ const (
 	Innermost                       ID = "fn:innermost"
 	InsertBefore                    ID = "fn:insert-before"
 	IriToUri                        ID = "fn:iri-to-uri"
+	JsonToXml                       ID = "fn:json-to-xml"
 	Lang                            ID = "fn:lang"
 	Last                            ID = "fn:last"
 	LocalName                       ID = "fn:local-name"
