@@ -38,11 +38,23 @@ func (c *Facts) Carried() (all []xmltree.Binding) {
 			}
 			for _, made := range passed.OfKind(xmltree.Element).Built {
 				own := slices.Concat(c.Needs(made, xmltree.AllNames()), OuterDefault(made))
-				all = append(all, Filtered(own, func(b xmltree.Binding) bool { return b.URI != "" && !slices.Contains(all, b) })...)
+				all = append(all, Filtered(own, func(b xmltree.Binding) bool {
+					return b.URI != "" && !slices.Contains(all, b) && !c.namesAllInside(made, b)
+				})...)
 			}
 		}
 	}
 	return all
+}
+
+// namesAllInside reports whether a constructor's element, and every element inside it, has its name by one binding.
+// To keep that from the tree around it then adds nothing.
+func (c *Facts) namesAllInside(made *core.Construct, b xmltree.Binding) bool {
+	self := flow.Type{Live: true, Min: 1, Max: 1, Built: []*core.Construct{made}}
+	inside := c.flow.Step(self, xdm.DescendantOrSelf, xdm.NodeTest{Kind: xmltree.Element})
+	return inside.Live && len(inside.Nodes) == 0 && !inside.Unknown && !slices.ContainsFunc(inside.Built, func(e *core.Construct) bool {
+		return e.NameExpr != nil || e.Prefix != b.Prefix || e.Name.Space != b.URI
+	})
 }
 
 // Inherited returns the namespaces that a copy may bring along from its ancestors in an input.
