@@ -262,6 +262,8 @@ func (r *rewriter) call(e *core.Call, s *scope) core.Expr {
 		return r.analyzed(e, s)
 	case fn.ParseJson:
 		return r.parsedJSON(e, s)
+	case fn.ParseXml, fn.ParseXmlFragment, fn.JsonToXml:
+		return r.parsedTree(e, s)
 	case fn.IndexOf:
 		return r.indexOf(e, s)
 	case fn.ForEach, fn.Filter, fn.Sort, fn.FoldLeft:
