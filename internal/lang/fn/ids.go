@@ -137,6 +137,8 @@ const (
 	OneOrMore                       ID = "fn:one-or-more"
 	Outermost                       ID = "fn:outermost"
 	ParseJson                       ID = "fn:parse-json"
+	ParseXml                        ID = "fn:parse-xml"
+	ParseXmlFragment                ID = "fn:parse-xml-fragment"
 	Position                        ID = "fn:position"
 	Remove                          ID = "fn:remove"
 	Replace                         ID = "fn:replace"
