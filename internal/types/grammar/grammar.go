@@ -64,8 +64,8 @@ func (g *Grammar) Variant(key any, build func() *Element) *Element {
 	return e.(*Element)
 }
 
-// HasUniqueIDs reports whether the IDs of a valid document differ. In RELAX NG that check is optional.
-func (g *Grammar) HasUniqueIDs() bool { return g.Language != RelaxNG && !g.Inferred }
+// HasUniqueIDs reports whether the IDs of a valid document differ.
+func (g *Grammar) HasUniqueIDs() bool { return !g.Inferred }
 
 // IsSchematron reports whether n is an element of ISO Schematron, or of the version before it.
 func IsSchematron(n *xmltree.Node) bool {
