@@ -249,14 +249,6 @@ func (c *Rules) joinedItems(e core.Expr, from Stream, t flow.Type, separator, la
 	if t.Min <= 1 {
 		p = c.Or(p, c.And(several.No, hit))
 	}
-	// To join any number of long free texts, and follow that through a replace, can take minutes. Where an example
-	// shows that joins do reach the language, little is lost by not asking which.
-	if shortest, longest := t.Atoms.Lang().Lengths(); t.Max == flow.Many && longest > longText && t.Atoms.Lang() == strlang.Length(shortest, longest) {
-		if between, fixed := separator.Single(); fixed && hasLongJoin(lang, between) {
-			c.Approximate(e, "joins several values, which are known only by their type")
-			return c.Or(p, several.Yes)
-		}
-	}
 	reaches := func(items values.Set) bool {
 		return !items.IsEmpty() && !strlang.Disjoint(values.Join(items, max(t.Min, 2), flow.Bound(t.Max), separator), lang)
 	}
@@ -273,20 +265,6 @@ func (c *Rules) joinedItems(e core.Expr, from Stream, t flow.Type, separator, la
 	}
 	c.Approximate(e, "joins several values, which are known only by their type")
 	return c.Or(p, several.Yes)
-}
-
-// longText is the length from which a text is taken to be free.
-const longText = 32
-
-// hasLongJoin reports whether a language has two runs of one letter with a separator between them.
-func hasLongJoin(lang *strlang.Lang, separator string) bool {
-	rest := lang.Derive("a" + separator)
-	for range 2 * longText {
-		if rest = rest.Derive("a"); rest.Final() {
-			return true
-		}
-	}
-	return false
 }
 
 var (

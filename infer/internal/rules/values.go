@@ -95,11 +95,27 @@ func (c *Rules) valueRule(e core.Expr, in *Env, want values.Set) *Claim {
 			c.Spend(replacementWork)
 		}
 		if op, ok := flow.OpOf(e); ok {
-			return c.Or(Mapped(op.Pre(c.Flow.Arguments(e), want), func(box []values.Set) *Claim { return c.ArgumentsIn(e, in, box) })...)
+			boxes := op.Pre(c.Flow.Arguments(e), want)
+			if len(boxes) > maxReplacedSplits && e.Func.ID == fn.Concat && c.replaces(e, map[core.Expr]bool{}) {
+				return c.Approximate(e, "joins a replaced text that may have too many lengths")
+			}
+			return c.Or(Mapped(boxes, func(box []values.Set) *Claim { return c.ArgumentsIn(e, in, box) })...)
 		}
 	default: // no rule
 	}
 	return c.Approximate(e, "is known only by its signature")
+}
+
+// maxReplacedSplits is the most ways to split a string that are each followed back through fn:replace, which is dear.
+const maxReplacedSplits = 16
+
+// replaces reports whether a value is made from a result of fn:replace.
+func (c *Rules) replaces(e core.Expr, seen map[core.Expr]bool) bool {
+	if e = c.Flow.Index.Defined(e); seen[e] {
+		return false
+	}
+	seen[e] = true
+	return flow.IsCall(e, fn.Replace) || slices.ContainsFunc(core.Children(e), func(child core.Expr) bool { return c.replaces(child, seen) })
 }
 
 // truthIn claims that a condition's value may be in a set. The empty sequence counts as false.
