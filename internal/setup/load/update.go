@@ -27,7 +27,7 @@ func (l *loader) changedInput(s *stage) bool {
 	if i < 0 || l.Inputs[i].Grammar == nil || l.Inputs[i].Grammar == grammar.Any() {
 		return false
 	}
-	l.notef("the query changes %s, so its result is that document as it is afterwards", l.Inputs[i].Bind)
+	l.notef("the query changes its input %s, so its result is that document as it is afterwards", l.Inputs[i].Bind)
 	l.Output = &problem.Output{Grammar: l.Inputs[i].Grammar, Roots: l.Inputs[i].Roots}
 	return true
 }

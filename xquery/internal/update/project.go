@@ -170,13 +170,11 @@ func (r *rebuilder) inserted(node *core.Var, edits []*core.Call, wanted sort) co
 	return r.ask(question{node, edits, func(edit *core.Call) core.Expr {
 		source := edit.Args[1]
 		m, given := maker{core.At{Source: source.Span()}, r.static}, r.sortOf(source)
-		if given&^wanted != 0 {
-			source = m.each(source, func(item *core.Var) core.Expr {
-				if wanted == attributes {
-					return m.choose(m.is(m.ref(item), xmltree.Attribute), m.ref(item), nil)
-				}
-				return m.choose(m.is(m.ref(item), xmltree.Attribute), nil, m.ref(item))
-			})
+		if given&^wanted != 0 && wanted == attributes { // an element refuses attributes that do not come first
+			holder := &core.Construct{At: m.at, Kind: xmltree.Element, Name: xmltree.Name{Local: "inserted"}, Content: []core.Expr{source}}
+			source = m.step(holder, xdm.Attribute, anyNode)
+		} else if given&^wanted != 0 {
+			source = m.each(source, func(item *core.Var) core.Expr { return m.choose(m.is(m.ref(item), xmltree.Attribute), nil, m.ref(item)) })
 		}
 		if given&wanted&atoms != 0 { // its values are joined with each other, and with no others
 			return &core.Construct{At: m.at, Kind: xmltree.Document, Content: []core.Expr{source}}

@@ -248,10 +248,23 @@ func (r *rebuilder) surviving(node *core.Var, of sort, left core.Expr) core.Expr
 	return r.when(r.hits(node, r.of(of, Replace)), r.inserted(node, r.of(of, Replace), wanted), r.when(r.hits(node, r.of(of, Delete)), nil, left))
 }
 
+// mayChange has an item if an element has others inside, or is edited. One that is just copied keeps its type in a proof.
+func (r *rebuilder) mayChange(node *core.Var) core.Expr {
+	inside := func(axis xdm.Axis, of sort) core.Expr {
+		edits := r.of(of, Delete, Before, After, Replace, Value, Rename)
+		if len(edits) == 0 {
+			return nil
+		}
+		return r.each(r.step(r.ref(node), axis, anyNode), func(part *core.Var) core.Expr { return r.hits(part, edits) })
+	}
+	return r.sequence(r.step(r.ref(node), xdm.Child, xdm.NodeTest{Kind: xmltree.Element}),
+		r.hits(node, r.of(elements, First, Last, Value, Rename)), inside(xdm.Attribute, attributes), inside(xdm.Child, leaves))
+}
+
 func (r *rebuilder) children(node *core.Var, descend func(*core.Var) core.Expr) core.Expr {
 	const content, child = anySort &^ attributes, elements | leaves
 	return r.sequence(r.inserted(node, r.of(elements, First), content), r.each(r.step(r.ref(node), xdm.Child, anyNode), func(c *core.Var) core.Expr {
-		left := r.choose(r.is(r.ref(c), xmltree.Element), descend(c), r.leaf(c))
+		left := r.choose(r.is(r.ref(c), xmltree.Element), r.when(r.mayChange(c), descend(c), r.ref(c)), r.leaf(c))
 		return r.sequence(r.inserted(c, r.of(child, Before), content), r.surviving(c, child, left), r.inserted(c, r.of(child, After), content))
 	}), r.inserted(node, r.of(elements, Last), content))
 }
