@@ -174,7 +174,9 @@ func (r *rebuilder) inserted(node *core.Var, edits []*core.Call, wanted sort) co
 			holder := &core.Construct{At: m.at, Kind: xmltree.Element, Name: xmltree.Name{Local: "inserted"}, Content: []core.Expr{source}}
 			source = m.step(holder, xdm.Attribute, anyNode)
 		} else if given&^wanted != 0 {
-			source = m.each(source, func(item *core.Var) core.Expr { return m.choose(m.is(m.ref(item), xmltree.Attribute), nil, m.ref(item)) })
+			source = m.each(source, func(item *core.Var) core.Expr {
+				return m.choose(m.is(m.ref(item), xmltree.Attribute), nil, m.ref(item))
+			})
 		}
 		if given&wanted&atoms != 0 { // its values are joined with each other, and with no others
 			return &core.Construct{At: m.at, Kind: xmltree.Document, Content: []core.Expr{source}}
