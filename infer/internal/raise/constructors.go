@@ -171,6 +171,9 @@ func (c *checker) ofOneElement(e core.Expr) bool {
 // isDistinctText reports whether the items of an expression are strings that all differ.
 func (c *checker) isDistinctText(e core.Expr) bool {
 	e = c.Flow.Index.Defined(e)
+	if let, ok := e.(*core.Let); ok {
+		return c.isDistinctText(let.Body)
+	}
 	return flow.IsCall(e, fn.DistinctValues) && query.IsText(c.Flow.Of(e).Values())
 }
 

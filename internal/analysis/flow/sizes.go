@@ -242,7 +242,7 @@ func (r *reader) positionsKept(predicate core.Expr, first, last linear.Term) (_,
 		return first, last, false
 	}
 	for i, side := range []int{1, -1} {
-		if !IsCall(call.Args[i], fn.Position) {
+		if !IsCall(r.inFocus(call.Args[i]), fn.Position) {
 			continue
 		}
 		limit := call.Args[1-i]
@@ -276,7 +276,7 @@ func (a *Analysis) isRepeatable(e core.Expr) bool {
 // then hold even if it is skipped.
 func (r *reader) cannotFail(e core.Expr) bool {
 	switch e := e.(type) {
-	case *core.VarRef:
+	case *core.VarRef, *core.Let:
 		return r.alias(e) == nil || r.cannotFail(r.alias(e))
 	case *core.Call:
 		plain := e.Func.Relation != 0 || slices.Contains([]fn.ID{fn.Position, fn.Last, fn.OpAdd, fn.OpSubtract, fn.OpMultiply}, e.Func.ID)

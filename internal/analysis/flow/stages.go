@@ -162,6 +162,7 @@ func (r *reader) keeping(s *stage, predicate core.Expr) *stage {
 
 // tests adds the parts of a guard on the item that a variable, or else the focus, holds.
 func (r *reader) tests(s *stage, g index.Guard, v *core.Var) *stage {
+	g.Cond = r.inFocus(g.Cond)
 	form, parts := g.Split()
 	if form == index.All || form == index.Items && !r.Of(parts[0].Cond).Atomic && !r.Of(parts[0].Cond).Funcs {
 		for _, part := range parts {
@@ -174,6 +175,14 @@ func (r *reader) tests(s *stage, g index.Guard, v *core.Var) *stage {
 	return s
 }
 
+// inFocus is unaliased, unless that leads to an expression with another focus.
+func (r *reader) inFocus(e core.Expr) core.Expr {
+	if inner := r.unaliased(e); r.Index.Focused(inner) == r.Index.Focused(e) {
+		return inner
+	}
+	return e
+}
+
 // body adds what the body of a loop does with an item.
 func (r *reader) body(s *stage, e core.Expr, v *core.Var) *stage {
 	switch e := e.(type) {
@@ -184,6 +193,11 @@ func (r *reader) body(s *stage, e core.Expr, v *core.Var) *stage {
 		branches := []core.Expr{e.Then, e.Else}
 		if i := slices.IndexFunc(branches, isNothing); i >= 0 {
 			return r.body(r.tests(s, index.Guard{Cond: e.Cond, Truth: i == 1}, v), branches[1-i], v)
+		}
+	case *core.Path, *core.Map: // $item/f(.)
+		parts := core.Children(e)
+		if each := r.Of(parts[1]); each.Live && each.OnlyAtoms() && !ReadsPosition(parts[1]) && r.Index.Mapping(parts[0], v) == r.Index.Identity() {
+			return r.body(s, parts[1], nil)
 		}
 	case *core.Filter:
 		if r.Index.Mapping(e.Base, v) == r.Index.Identity() {
