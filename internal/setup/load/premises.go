@@ -88,7 +88,6 @@ func nameOf(f *core.Function) string {
 
 // unchecked assumes what the output schema demands beyond its grammar. Comparing two schemas does cover keys.
 func (l *loader) unchecked(out *problem.Output) {
-	l.assume(out.Grammar.Rules...)
 	if !hasIdentity(out.Roots) {
 		return
 	}

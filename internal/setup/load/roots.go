@@ -75,9 +75,6 @@ func (l *loader) readSchema(at source.Span, key string, paths []string, read fun
 	for _, flaw := range g.Flaws {
 		l.notef("%v", flaw)
 	}
-	for _, rules := range g.Rules {
-		l.notef("the Schematron rules in %s are not applied", rules.Name)
-	}
 	return g, nil
 }
 

@@ -37,7 +37,6 @@ type Grammar struct {
 	Sought   []string                  // the catalogs that were consulted, and where files were looked for
 
 	Unread     []source.Premise // the parts of the schema that were not found
-	Rules      []source.Premise // the parts that were skipped, and can only narrow it
 	Schematron []*xmltree.Node  // the outermost elements of that language in Files
 
 	// Entities are a DTD's general entities, which its documents may use.
