@@ -95,10 +95,10 @@ func wayToPass(e core.Expr, read bool) []core.Expr {
 	return nil
 }
 
-// buildsTree reports whether e is a call of a recursive function that makes elements, or a constructor around one.
+// buildsTree reports whether e is a call of a recursive function that makes elements, or a constructor or a loop around one.
 func buildsTree(e core.Expr) bool {
 	switch e.(type) {
-	case *core.Apply, *core.Construct:
+	case *core.Apply, *core.Construct, *core.For:
 	default:
 		return false
 	}

@@ -11,6 +11,7 @@ import (
 	"context"
 
 	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/index"
@@ -37,6 +38,7 @@ func Analysed(analysis *flow.Analysis) *problem.Problem {
 		read: map[*core.Var]bool{}, inlining: map[*core.Function]bool{}, accumulators: map[*core.Function]int{},
 	}
 	r.flattened = flattenedOperands(analysis)
+	r.documents, r.foci, r.following = knownDocuments(p), map[core.Expr]*core.Var{}, map[*core.Global]bool{}
 	program.Functions, program.Globals = nil, nil
 	for _, g := range p.Program.Globals {
 		r.globals[g.Var] = g
@@ -75,6 +77,9 @@ type rewriter struct {
 	read         map[*core.Var]bool // the new variables that something reads
 	flattened    map[core.Expr]bool // the old expressions that may give arrays of which only the members count
 	inlining     map[*core.Function]bool
+	documents    map[string]*xmltree.Node // those that are known, by URI
+	foci         map[core.Expr]*core.Var  // what stands in a scope for the focus of an expression
+	following    map[*core.Global]bool    // into a known document, just now
 	copied       int
 	unrolling    int // the recursive calls that are being written out
 	changed      bool
@@ -89,6 +94,7 @@ type value struct {
 	table    *table
 	tokens   *tokenList
 	row      *row
+	known    *selection // with no v, it is one node
 	// For a position: the variable of the sequence that it counts, and the item there.
 	sequence *core.Var
 	item     *value
@@ -133,6 +139,9 @@ func (r *rewriter) ref(at core.At, v *value) core.Expr {
 	if v.constant != nil {
 		return r.copy(v.constant, nil)
 	}
+	if v.v == nil && v.known != nil {
+		return r.pathTo(at, v.known.picks[0].node)
+	}
 	r.read[v.v] = true
 	return &core.VarRef{At: at, Var: v.v}
 }
@@ -157,6 +166,9 @@ func (r *rewriter) letIfRead(at core.At, v *value, build func() core.Expr, k con
 func (r *rewriter) named(e core.Expr, s *scope, k continuation) core.Expr {
 	if part := r.partOfRow(e, s, k); part != nil {
 		return part
+	}
+	if x := portable(r.selected(e, s)); x != nil {
+		return let(r.expr(e, s), func(v *value) core.Expr { return k(&value{v: v.v, known: x}) })
 	}
 	switch e := e.(type) {
 	case *core.VarRef:
@@ -208,6 +220,9 @@ func (r *rewriter) expr(e core.Expr, s *scope) core.Expr {
 		return nil
 	}
 	simpler := r.partOfRow(e, s, func(v *value) core.Expr { return r.ref(placeOf(e), v) })
+	if simpler == nil {
+		simpler = r.cells(e, s)
+	}
 	if simpler == nil {
 		simpler = r.rule(e, s)
 	}
