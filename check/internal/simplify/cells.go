@@ -32,7 +32,7 @@ func (r *rewriter) cells(e core.Expr, s *scope) core.Expr {
 	at, how, x := placeOf(e), r.useOf(e), r.selected(e, s)
 	isOther := func(p pick) bool { return p.node != nil && p.node.Kind != xmltree.Text }
 	if x == nil || how == asNodes || how == asContent && slices.ContainsFunc(x.picks, isOther) {
-		return r.unrolled(e, s)
+		return r.byRows(e, s)
 	}
 	items := r.listed(e, x, s, func(n *xmltree.Node) core.Expr {
 		cell := &core.Literal{At: at, Value: xdm.TypedValue(n)}
@@ -47,8 +47,8 @@ func (r *rewriter) cells(e core.Expr, s *scope) core.Expr {
 	return items
 }
 
-// unrolled writes a loop over the rows of a known document as one copy of its body for each, or returns nil.
-func (r *rewriter) unrolled(e core.Expr, s *scope) core.Expr {
+// byRows writes a loop over the rows of a known document as one copy of its body for each, or returns nil.
+func (r *rewriter) byRows(e core.Expr, s *scope) core.Expr {
 	overFocus := func(left, right core.Expr) core.Expr {
 		x := r.selected(left, s)
 		if x == nil || readsPosition(right) {
