@@ -9,6 +9,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/spell"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 )
 
 // An Engine is an XQuery processor, in any of its releases.
@@ -151,7 +152,7 @@ var (
 			"cts:highlight": 2, "cts:walk": 2, "cts:element-walk": 2, "cts:entity-highlight": 1, "cts:entity-walk": 1,
 		},
 		Requests: map[string]Request{"xdmp:get-request-field": {Part: "parameter"}, "xdmp:get-request-header": {Part: "header"}},
-		Reversed: []string{"fn:filter", "fn:fold-left", "fn:fold-right"},
+		Reversed: []string{string(fn.Filter), string(fn.FoldLeft), string(fn.FoldRight)},
 		Searches: []string{"cts:search", "xdmp:estimate", "xdmp:exists"},
 		marks:    []string{`version "1.0-ml"`, `version '1.0-ml'`},
 		spaces:   []string{"http://marklogic.com/", "/MarkLogic/"},

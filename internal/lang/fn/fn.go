@@ -9,6 +9,15 @@ type ID string
 // OpUnknown stands in a simplified query for a value of which only the type is known. It is not in the table.
 const OpUnknown ID = "op:unknown"
 
+// The functions of an engine that some rule names. Their signatures are the engine's data, and not in the table.
+const (
+	DvmLookup      ID = "dvm:lookup"
+	DvmLookupValue ID = "dvm:lookupValue"
+)
+
+// OfOperator returns the ID of an operator that the text of a generated query names.
+func OfOperator(name string) ID { return ID("op:" + name) }
+
 // A Trait is a set of properties of a function. The table gives each function its own, and an analysis asks for
 // them, so that it needs no list of functions.
 type Trait uint64

@@ -35,7 +35,7 @@ func quote(at source.Span, text string, args ...expr) expr {
 		}
 		e = c.Copy(e)
 		if call, ok := e.(*syntax.Call); ok && call.Name.Prefix == "op" {
-			return &syntax.Primitive{At: call.At, ID: fn.ID("op:" + call.Name.Local), Args: call.Args}
+			return &syntax.Primitive{At: call.At, ID: fn.OfOperator(call.Name.Local), Args: call.Args}
 		}
 		return e
 	}
