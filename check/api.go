@@ -21,6 +21,9 @@ type Options struct {
 	Vars map[string]string // the schema of an external variable, by name
 	Out  string            // the schema of the result; without one, only run-time errors count
 
+	// Collections gives the schema of the documents of collection(URI), and of each collection below it, by URI.
+	// Here and in Docs, "*" stands for any URI that nothing else names, computed ones too.
+	Collections map[string]string
 	// Values gives external variables a built-in atomic type, such as "xs:int", by name.
 	Values map[string]string
 	// Samples are globs of real documents. They are run, and a fault that one triggers has the Rank Sampled.
@@ -95,6 +98,7 @@ func Compat(ctx context.Context, from, to string, opts Options) (*Report, error)
 func (o Options) forLoading() load.Options {
 	return load.Options{
 		In: o.In, Docs: o.Docs, Vars: o.Vars, Out: o.Out, Overlay: o.Overlay, Engine: o.Engine, Workspace: o.Workspace,
+		Libraries: true, Collections: o.Collections,
 		Values: o.Values, Samples: o.Samples, Namespaces: o.Namespaces,
 		InRules: o.InRules, OutRules: o.OutRules,
 		With: o.With, Without: o.Without, Assume: o.Assume, Strict: o.Strict,

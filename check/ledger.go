@@ -22,6 +22,7 @@ const (
 	notProved method = iota
 	byFlow           // the flow types leave no way to break it
 	byFormula        // a formula that is true of every input that breaks it has no model
+	byCallers        // it is assumed of the callers of a library's function, and the report says so
 )
 
 // A proof is the record that one obligation holds.

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/xqtc/xqtc/check/internal/origin"
 	"github.com/xqtc/xqtc/check/internal/witness"
 	"github.com/xqtc/xqtc/infer"
 	"github.com/xqtc/xqtc/internal/analysis/flow"
@@ -43,7 +44,7 @@ func prove(ctx context.Context, p *problem.Problem, opts Options) *Report {
 	}
 	pr.conclude()
 	pr.rank()
-	if pr.review(opts.Listings); opts.Audit {
+	if pr.review(opts.Listings); opts.Audit && len(pr.report.Assumes) == 0 { // generated arguments need not be those of callers
 		pr.audit(pr.claims())
 	}
 	return pr.report
@@ -61,6 +62,7 @@ type prover struct {
 	others  []*attempt // the other forms that were tried
 	faults  witness.Set
 	origins map[witness.ID]string
+	sources *origin.Sources       // see isForCallers
 	sampled map[witness.ID]string // the first sample that triggers each fault
 
 	meter

@@ -57,6 +57,9 @@ func decide(ctx context.Context, opts Options, loadProblem func() (*load.Loaded,
 	if err != nil {
 		return nil, err
 	}
+	if loaded.IsLibrary {
+		return decideLibrary(ctx, opts, loaded)
+	}
 	if err := refuseVacuous(ctx, loaded.Problem); err != nil {
 		return nil, err
 	}
@@ -87,6 +90,9 @@ func decide(ctx context.Context, opts Options, loadProblem func() (*load.Loaded,
 	r.addLacks(loaded.Problem)
 	if err := r.withoutSchemas(loaded.Lost); err != nil && ctx.Err() == nil {
 		return nil, err
+	}
+	if opts.Strict || loaded.Strict {
+		r.refuseCallers()
 	}
 	r.Sought = loaded.Sought
 	r.assume(slices.Concat(premises, givenPremises(decided)), false)

@@ -57,7 +57,9 @@ func inferSchema(ctx context.Context, stages []string, language string, opts Opt
 	if !slices.Contains([]string{"rng", "rnc", "xsd"}, language) {
 		return nil, fmt.Errorf("%q is no schema language that xqtc writes; name rng, rnc or xsd", language)
 	}
-	loaded, err := load.Queries(stages, opts.sharing().forLoading())
+	loading := opts.sharing().forLoading()
+	loading.Libraries = false
+	loaded, err := load.Queries(stages, loading)
 	if err != nil {
 		return nil, err
 	}

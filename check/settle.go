@@ -17,6 +17,11 @@ func (pr *prover) settle(g *goal, budget int) bool {
 		name := fmt.Sprintf("%s %s", g.Span, g.Code)
 		pr.report.Stats = append(pr.report.Stats, Stat{Name: name, Time: time.Since(start), Steps: steps, Detail: outcome})
 	}()
+	if pr.isForCallers(g) {
+		pr.leaveToCallers(g)
+		outcome = "proved, or left to the callers"
+		return true
+	}
 	if pr.trySelectors(); pr.seenToFail(g) {
 		g.refuted, outcome = true, "refuted by an earlier input"
 		return true
@@ -151,6 +156,9 @@ func (pr *prover) retry(g *goal, model *witness.Trial) (refuted bool) {
 func (pr *prover) record(g *goal, trial *witness.Trial, origin string) bool {
 	if pr.ran += trial.Work; !pr.sawFault() {
 		pr.atFault = pr.spent()
+	}
+	if pr.blamesCallers(trial) {
+		return false
 	}
 	for _, f := range pr.faults.Add(trial) {
 		pr.origins[f.ID] = origin

@@ -84,6 +84,7 @@ func schemaFlags(own ...cli.Flag) []cli.Flag {
 	return append([]cli.Flag{
 		&cli.StringFlag{Name: "in", Usage: "the `SCHEMA` of the context document, or of the query's one doc(\"…\")"},
 		&cli.StringSliceFlag{Name: "doc", KeepSpace: true, Usage: "the schema of a document, as `URI=SCHEMA`"},
+		&cli.StringSliceFlag{Name: "collection", KeepSpace: true, Usage: "the schema of each document of a collection, as `URI=SCHEMA`; here and in --doc, * is any other URI"},
 		&cli.StringSliceFlag{Name: "var", KeepSpace: true, Usage: "the schema of an external variable, as `NAME=SCHEMA`"},
 		&cli.StringFlag{Name: "out", Usage: "the `SCHEMA` of the result; without it, only run-time errors are checked"},
 		engineFlag(),
@@ -138,7 +139,7 @@ func pairs(c *cli.Context, flag string) (map[string]string, error) {
 	all := map[string]string{}
 	for _, pair := range c.StringSlice(flag) {
 		name, value, ok := strings.Cut(pair, "=")
-		if flag == "doc" {
+		if flag == "doc" || flag == "collection" {
 			name, value = splitAtFile(name, value)
 		}
 		name = strings.TrimPrefix(name, "$")
@@ -200,6 +201,9 @@ func checkOptions(c *cli.Context) (opts check.Options, err error) {
 	}
 	opts.Workspace = check.NewWorkspace(c.StringSlice("catalog")...)
 	if opts.Docs, err = pairs(c, "doc"); err != nil {
+		return opts, err
+	}
+	if opts.Collections, err = pairs(c, "collection"); err != nil {
 		return opts, err
 	}
 	if err := knownOptions(c, &opts); err != nil {

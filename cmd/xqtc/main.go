@@ -44,7 +44,7 @@ func commands() []*cli.Command {
 		checkCommand(), pipelineCommand(), compatCommand(),
 		typesCommand(), explainCommand(), acceptsCommand(), lspCommand(),
 		validateCommand(), sampleCommand(), runCommand(), inferCommand(), satCommand(),
-		completionCommand(),
+		initCommand(), completionCommand(),
 	}
 }
 

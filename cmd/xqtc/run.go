@@ -85,5 +85,5 @@ func printResult(ctx context.Context, w io.Writer, result xdm.Sequence) error {
 
 // loadOptions serves the commands that load a query without checking it.
 func loadOptions(opts check.Options) load.Options {
-	return load.Options{In: opts.In, Out: opts.Out, Docs: opts.Docs, Vars: opts.Vars, Engine: opts.Engine, Workspace: opts.Workspace}
+	return load.Options{In: opts.In, Out: opts.Out, Docs: opts.Docs, Collections: opts.Collections, Vars: opts.Vars, Engine: opts.Engine, Workspace: opts.Workspace}
 }

@@ -28,6 +28,7 @@ type Query struct {
 
 // Open loads and analyses the query in a file.
 func Open(ctx context.Context, path string, opts load.Options) (*Query, error) {
+	opts.Libraries = true
 	loaded, err := load.Queries([]string{path}, opts)
 	if err != nil {
 		return nil, err

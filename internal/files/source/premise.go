@@ -16,6 +16,7 @@ const (
 	ModulePremise   = "module"     // a file or a folder was not read
 	RulePremise     = "rule"       // the output was not checked for it
 	KeyPremise      = "key"        // likewise
+	CallersPremise  = "callers"    // of a library's function give it no argument on which it fails
 	PlainPremise    = "assumption" // any other; its name is a clause too
 )
 

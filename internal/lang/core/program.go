@@ -73,4 +73,6 @@ type Function struct {
 	// result type or, with none, the empty span after the parameters.
 	ParamSpans []source.Span
 	ResultSpan source.Span
+
+	Annotations []xmltree.Name
 }

@@ -49,7 +49,7 @@ func (l *loader) inputs(stages []*stage) error {
 	}
 	for _, uri := range slices.Concat(uris, slices.Sorted(maps.Keys(schemas.Docs))) {
 		if bind := problem.Doc + ":" + uri; !l.has(bind) {
-			t, err := l.either(schemas.Docs[uri], first.tested, "doc(\""+uri+"\")")
+			t, err := l.either(cmp.Or(schemas.Docs[uri], l.anyDocument), first.tested, "doc(\""+uri+"\")")
 			if err != nil {
 				return err
 			}

@@ -37,6 +37,10 @@ type Options struct {
 	Overlay    map[string]string
 	Workspace  *Workspace // may be nil
 
+	// Libraries lets the one query be a library module.
+	Libraries   bool
+	Collections map[string]string
+
 	Values, Namespaces    map[string]string
 	Samples               []string
 	With, Without, Assume []string
@@ -55,7 +59,8 @@ func (o Options) Schemas() settings.Schemas {
 	}
 	return settings.Schemas{
 		In: settings.Schema{Name: o.In}, Out: settings.Schema{Name: o.Out}, Docs: named(o.Docs), Vars: named(o.Vars), Values: named(o.Values),
-		Samples: each(o.Samples, func(glob string) settings.Schema { return settings.Schema{Name: glob} }),
+		Collections: named(o.Collections),
+		Samples:     each(o.Samples, func(glob string) settings.Schema { return settings.Schema{Name: glob} }),
 	}
 }
 
@@ -72,6 +77,9 @@ type Loaded struct {
 	Extras   feature.Set      // and those that they do have, beyond the default ones of the Problem
 	Lost     []*source.Error  // why schemas that the query names cannot be used
 	Rules    []*rule.Rule     // what the result must keep besides its grammar
+	// IsLibrary says that the query is a library module. Its Body uses all the Exports; each has a Part of its own.
+	IsLibrary bool
+	Exports   []Export
 	// Resolver finds the files that the schemas refer to.
 	Resolver *catalog.Resolver
 }
@@ -85,6 +93,8 @@ type loader struct {
 	given     settings.Schemas   // by the options
 	fallback  settings.Schemas   // by the settings
 	validated bool               // an input is declared with a type of an imported schema
+
+	anyDocument settings.Schema // of each document that nothing else names
 
 	// grammars makes a schema one grammar throughout a problem, whatever the Workspace drops.
 	grammars map[string]*grammar.Grammar
@@ -121,6 +131,7 @@ func Queries(paths []string, opts Options) (*Loaded, error) {
 	}
 	l.Strict, l.Effort = l.settings != nil && l.settings.IsStrict(paths...), l.settings.Effort(paths...)
 	l.prefetch(l.given.Or(l.fallback).Out, l.given.Or(l.fallback).In)
+	l.opts.Libraries = opts.Libraries && len(paths) == 1
 	stages := make([]*stage, len(paths))
 	for i, path := range paths {
 		if stages[i], err = l.stage(path); err != nil {
@@ -131,8 +142,17 @@ func Queries(paths []string, opts Options) (*Loaded, error) {
 		}
 	}
 	l.Program = stages[0].Program
+	l.takeAnyDocument()
 	if err := l.inputs(stages); err != nil {
 		return nil, err
+	}
+	for _, s := range stages {
+		if err := l.collections(s); err != nil {
+			return nil, err
+		}
+	}
+	if l.IsLibrary {
+		l.export(stages[0])
 	}
 	if err := l.output(stages[len(stages)-1]); err != nil {
 		return nil, err
@@ -143,6 +163,7 @@ func Queries(paths []string, opts Options) (*Loaded, error) {
 		l.lostImports(s)
 		l.parsing(s)
 	}
+	l.trustNoArguments()
 	features, err := l.matchSamples(stages[0])
 	if err != nil {
 		return nil, err

@@ -41,7 +41,11 @@ func (l *loader) stage(path string) (*stage, error) {
 		l.readStylesheet(s)
 	}
 	if s.Body == nil && !s.callMain() {
-		return nil, fmt.Errorf("%s: %w", path, ErrLibrary)
+		if !l.opts.Libraries {
+			return nil, fmt.Errorf("%s: %w", path, ErrLibrary)
+		}
+		s.Body = &core.Sequence{At: core.At{Source: source.Span{File: s.File}}}
+		defer l.asLibrary(s)
 	}
 	if err := s.checkSize(); err != nil {
 		return nil, err

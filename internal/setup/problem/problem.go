@@ -37,6 +37,7 @@ type Problem struct {
 	Gaps []Gap
 	// Assertions holds the expressions, of every stage, each of whose items must fit a grammar.
 	Assertions map[core.Expr]Assertion
+	Library
 }
 
 // An Assertion is the demand of a pragma, or of a function that parses an argument.

@@ -7,8 +7,9 @@ import (
 
 // knownTable holds the keys that say what a project knows of its inputs, at the top or in an entry.
 type knownTable struct {
-	Values  map[string]string `toml:"values"`
-	Samples []string          `toml:"samples"`
+	Values      map[string]string `toml:"values"`
+	Collections map[string]string `toml:"collections"`
+	Samples     []string          `toml:"samples"`
 }
 
 // known adds the keys of a table, or with no prefix those at the top, to its schemas.
@@ -16,6 +17,10 @@ func (r reader) known(prefix string, table knownTable, s Schemas) Schemas {
 	s.Values = map[string]Schema{}
 	for name, t := range table.Values {
 		s.Values[name] = Schema{t, r.at(prefix + "values." + name)}
+	}
+	s.Collections = map[string]Schema{}
+	for uri, name := range table.Collections {
+		s.Collections[uri] = Schema{r.path(name), r.at(prefix + "collections." + uri)}
 	}
 	for _, glob := range table.Samples {
 		s.Samples = append(s.Samples, Schema{r.path(glob), r.at(prefix + "samples")})

@@ -58,10 +58,11 @@ type Entry struct {
 
 // Schemas types the inputs and the output of a query.
 type Schemas struct {
-	In, Out    Schema
-	Docs, Vars map[string]Schema
-	Values     map[string]Schema // the Name of each is a built-in type
-	Samples    []Schema          // the Name of each is a glob
+	In, Out     Schema
+	Docs, Vars  map[string]Schema
+	Collections map[string]Schema
+	Values      map[string]Schema // the Name of each is a built-in type
+	Samples     []Schema          // the Name of each is a glob
 }
 
 // A Schema is FILE or FILE#ROOT, with the place where it was asked for. The zero Schema is none.
@@ -285,7 +286,7 @@ func forms() map[string]string {
 	const text, list, table, tables = "a string", "a list of strings", "a table of strings", "written in double brackets"
 	return map[string]string{
 		"version": "a number", "catalogs": list, "exclude": list, "check": tables, "pipeline": tables, "function": tables,
-		"query": text, "stages": list, "in": text, "out": text, "docs": table, "vars": table,
+		"query": text, "stages": list, "in": text, "out": text, "docs": table, "collections": table, "vars": table,
 		"in-rules": "the name of a file, or a list of them", "out-rules": "the name of a file, or a list of them",
 		"name": text, "params": list, "result": text, "sink": tables, "argument": "a number", "grammar": text,
 		"engine": text, "strict": "true or false", "effort": "a whole number", "with": list, "without": list, "assume": list, "values": table, "samples": list,
@@ -367,5 +368,5 @@ func (s Schemas) Or(other Schemas) Schemas {
 		return all
 	}
 	return Schemas{either(s.In, other.In), either(s.Out, other.Out), merged(s.Docs, other.Docs), merged(s.Vars, other.Vars),
-		merged(s.Values, other.Values), slices.Concat(s.Samples, other.Samples)}
+		merged(s.Collections, other.Collections), merged(s.Values, other.Values), slices.Concat(s.Samples, other.Samples)}
 }

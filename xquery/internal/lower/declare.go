@@ -57,6 +57,9 @@ func (m *module) declare() {
 		lowered := s.signature(f)
 		lowered.Name, lowered.Prefix = s.resolve(f.Name, m.functionSpace), f.Name.Prefix
 		m.checkFunctionName(lowered.Name, f.Name)
+		for _, a := range f.Annotations {
+			lowered.Annotations = append(lowered.Annotations, s.resolve(a, xqueryNamespace))
+		}
 		key := signature{lowered.Name, len(f.Params)}
 		if m.functions[key] != nil {
 			fail(f.Name.Source, "XQST0034", "", "%s is declared twice with %s", f.Name, plural(key.arity, "parameter"))

@@ -11,7 +11,6 @@ import (
 	"github.com/xqtc/xqtc/check"
 	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
-	"github.com/xqtc/xqtc/internal/setup/load"
 )
 
 // An outcome is what one check of a document gave.
@@ -92,7 +91,6 @@ func (now *snapshot) check(ctx context.Context, path string) outcome {
 	o := outcome{diagnostics: map[string][]diagnostic{own: nil}}
 	r, err := check.Check(ctx, path, now.options)
 	switch {
-	case errors.Is(err, load.ErrLibrary):
 	case err != nil:
 		o.err, o.findings = err, unusable(path, err)
 		o.files = []string{absolute(o.findings[0].Place.File)}

@@ -28,7 +28,7 @@ func discover(paths []string, workspace *check.Workspace) (*finder, error) {
 	f := &finder{workspace: workspace}
 	for _, path := range paths {
 		if !isFolder(path) {
-			f.tasks = append(f.tasks, task{stages: []string{filepath.Clean(path)}, optional: len(paths) > 1})
+			f.tasks = append(f.tasks, task{stages: []string{filepath.Clean(path)}})
 		} else if err := f.walk(filepath.Clean(path)); err != nil && len(paths) == 1 {
 			return nil, err
 		} else if err != nil {
@@ -75,7 +75,7 @@ func (f *finder) walk(root string) error {
 		case wanted(s, path) && !entry.Type().IsRegular() && isSpecial(path):
 			f.tasks = append(f.tasks, task{stages: []string{path}, err: fmt.Errorf("%s is not a regular file", path)})
 		case wanted(s, path):
-			f.tasks = append(f.tasks, task{stages: []string{path}, optional: true})
+			f.tasks = append(f.tasks, task{stages: []string{path}})
 		case load.IsStylesheet(path):
 			f.stylesheets = append(f.stylesheets, path)
 		}

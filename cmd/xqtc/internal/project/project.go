@@ -5,9 +5,7 @@ package project
 
 import (
 	"context"
-	"errors"
 	"runtime"
-	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -30,10 +28,9 @@ type Config struct {
 
 // A task is one query, or one pipeline of the settings.
 type task struct {
-	stages   []string
-	schemas  settings.Schemas // of a pipeline
-	optional bool             // it was found, not named, so a library module is passed over
-	err      error            // why it is a folder that cannot be read
+	stages  []string
+	schemas settings.Schemas // of a pipeline
+	err     error            // why it is a folder that cannot be read
 }
 
 func (t task) name() string { return strings.Join(t.stages, " | ") }
@@ -44,26 +41,15 @@ func Check(ctx context.Context, paths []string, config Config) (*report.Run, err
 	if err != nil {
 		return nil, err
 	}
-	run := &report.Run{Project: true}
-	var libraries []string
-	for i, f := range (&runner{Config: config}).checkAll(ctx, found.tasks) {
-		if found.tasks[i].optional && errors.Is(f.Err, load.ErrLibrary) {
-			libraries = append(libraries, f.Path)
-		} else {
-			run.Files = append(run.Files, f)
-		}
-	}
-	omissions := slices.Concat(unimported(libraries, run.Files), linkedAway(found.links, paths))
+	run := &report.Run{Project: true, Files: (&runner{Config: config}).checkAll(ctx, found.tasks)}
+	omissions := linkedAway(found.links, paths)
 	if len(run.Files) == 0 {
 		return nil, nothingToCheck(paths, omissions)
 	}
 	for _, s := range found.read {
 		omissions = append(omissions, idleGlobs(s)...)
 	}
-	for _, unread := range unimported(found.stylesheets, run.Files) {
-		omissions = append(omissions, passedOver(unread.path, "an XSLT stylesheet"))
-	}
-	omit(run, omissions, config.Options)
+	omit(run, append(omissions, unimported(found.stylesheets, run.Files)...), config.Options)
 	return run, nil
 }
 
@@ -147,7 +133,7 @@ func (r *runner) guarded(ctx context.Context, stages []string, opts check.Option
 
 // withDefaults fills what the flags leave out from a pipeline's entry.
 func withDefaults(opts check.Options, entry settings.Schemas) check.Options {
-	all := load.Options{In: opts.In, Out: opts.Out, Docs: opts.Docs, Vars: opts.Vars, Values: opts.Values, Samples: opts.Samples}.Schemas().Or(entry)
+	all := load.Options{In: opts.In, Out: opts.Out, Docs: opts.Docs, Collections: opts.Collections, Vars: opts.Vars, Values: opts.Values, Samples: opts.Samples}.Schemas().Or(entry)
 	names := func(schemas map[string]settings.Schema) map[string]string {
 		plain := map[string]string{}
 		for key, schema := range schemas {
@@ -156,7 +142,7 @@ func withDefaults(opts check.Options, entry settings.Schemas) check.Options {
 		return plain
 	}
 	opts.In, opts.Out, opts.Docs, opts.Vars = all.In.Name, all.Out.Name, names(all.Docs), names(all.Vars)
-	opts.Values, opts.Samples = names(all.Values), nil
+	opts.Collections, opts.Values, opts.Samples = names(all.Collections), names(all.Values), nil
 	for _, glob := range all.Samples {
 		opts.Samples = append(opts.Samples, glob.Name)
 	}

@@ -33,9 +33,9 @@ func idleGlobs(s *settings.Settings) (idle []omission) {
 	return idle
 }
 
-// unimported returns the library modules that no checked query has read.
-func unimported(libraries []string, files []report.File) (left []omission) {
-	if len(libraries) == 0 {
+// unimported returns the stylesheets that no check has read.
+func unimported(stylesheets []string, files []report.File) (left []omission) {
+	if len(stylesheets) == 0 {
 		return nil
 	}
 	read, resolved := map[string]bool{}, map[string]bool{}
@@ -49,9 +49,9 @@ func unimported(libraries []string, files []report.File) (left []omission) {
 			}
 		}
 	}
-	for _, path := range libraries {
+	for _, path := range stylesheets {
 		if !read[source.RealPath(path)] {
-			left = append(left, passedOver(path, "a library module that no checked query imports"))
+			left = append(left, passedOver(path, "an XSLT stylesheet"))
 		}
 	}
 	return left
@@ -81,7 +81,7 @@ func nothingToCheck(paths []string, omissions []omission) error {
 	}
 	return &check.Error{
 		Message: fmt.Sprintf("there is no query to run in %s; passed over %s", strings.Join(paths, ", "), strings.Join(names, ", ")),
-		Hint:    "a library module is checked through a query that imports it, and a linked folder if it is named",
+		Hint:    "a linked folder is checked if it is named",
 	}
 }
 

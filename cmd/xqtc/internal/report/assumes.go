@@ -61,6 +61,7 @@ func Assuming(assumptions []check.Assumption) string {
 		{source.ModulePremise, "no fault in what was not checked: %s"},
 		{source.RulePremise, "the rules %s"},
 		{source.KeyPremise, "the IDs and keys of %s"},
+		{source.CallersPremise, "fitting arguments from the callers of %s"},
 		{source.PlainPremise, "that %s"},
 	} {
 		var names []string

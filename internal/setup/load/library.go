@@ -1,0 +1,196 @@
+package load
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
+	"github.com/xqtc/xqtc/internal/setup/problem"
+	"github.com/xqtc/xqtc/internal/setup/settings"
+)
+
+// This file gives a library module a body: a call of each of its functions, and a read of each of its variables.
+
+// An Export is a function or a variable of a library module.
+type Export struct {
+	Code   source.Span // its body or its value
+	use    core.Expr
+	callee *core.Function // nil for a variable or an entry point
+}
+
+// asLibrary drops what the options say of a query's result and variables, which in a project is meant for other files.
+func (l *loader) asLibrary(s *stage) {
+	l.IsLibrary, l.given.Out, l.fallback.Out = true, settings.Schema{}, settings.Schema{}
+	var names []string
+	for _, g := range s.Globals {
+		if g.External {
+			names = append(names, s.spellings(g.Var.Name)...)
+		}
+	}
+	undeclared := func(name string, _ settings.Schema) bool { return !slices.Contains(names, name) }
+	maps.DeleteFunc(l.given.Vars, undeclared)
+	maps.DeleteFunc(l.given.Values, undeclared)
+	if !s.usesContext {
+		l.given.In, l.fallback.In = settings.Schema{}, settings.Schema{}
+	}
+}
+
+// export makes the body of a library module.
+func (l *loader) export(s *stage) {
+	body := s.Body.(*core.Sequence)
+	for _, g := range s.Globals {
+		if g.Value != nil && g.Span.File == s.File && g.Var.Span.File == s.File {
+			l.Exports = append(l.Exports, Export{Code: g.Value.Span(), use: &core.VarRef{At: core.At{Source: g.Span}, Var: g.Var}})
+		}
+	}
+	for _, f := range s.Functions {
+		if f.Body == nil || f.Span.File != s.File || l.Openers[f] {
+			continue
+		}
+		if slices.ContainsFunc(f.Annotations, func(a xmltree.Name) bool { return a.Local == "assertError" }) {
+			l.assume(plain(f.Span, "the test %s fails only as it is meant to", nameOf(f)))
+			continue
+		}
+		call, entry := &core.Apply{At: core.At{Source: f.Span}, Func: f}, isEntryPoint(f)
+		for i := range f.Params {
+			call.Args = append(call.Args, l.argumentOf(s, f, i, entry))
+		}
+		export := Export{Code: f.Body.Span(), use: call}
+		if !entry && len(f.Params) > 0 {
+			export.callee = f
+		}
+		l.Exports = append(l.Exports, export)
+	}
+	for _, e := range l.Exports {
+		body.Items = append(body.Items, e.use)
+	}
+}
+
+// isEntryPoint reports whether a framework calls a function: RESTXQ, eXist's templates, or a test runner.
+func isEntryPoint(f *core.Function) bool {
+	if len(f.Params) > 2 && f.Params[0].Name.Local == "node" && f.Params[1].Name.Local == "model" && f.Types[1].Item.Func != nil {
+		return true
+	}
+	return slices.ContainsFunc(f.Annotations, func(a xmltree.Name) bool {
+		switch a.Space {
+		case "http://exquery.org/ns/restxq", "http://exist-db.org/xquery/templates", "http://exist-db.org/xquery/html-templating",
+			"http://exist-db.org/xquery/xqsuite", "http://basex.org/modules/unit", "http://github.com/robwhitby/xray/test":
+			return true
+		}
+		return false
+	})
+}
+
+// argumentOf returns an expression that may be any value of a parameter's type. It is an input where one can be that.
+// Otherwise it is known by its type alone; for an entry point, an input and a Gap let single values be run too.
+func (l *loader) argumentOf(s *stage, f *core.Function, i int, entry bool) core.Expr {
+	declared, at := &f.Types[i], core.At{Source: f.ParamSpans[i]}
+	item := declared.Item
+	concrete := item.Atomic != nil && !item.Atomic.IsAbstract() && item.Atomic != xdm.TypeNamed("QName")
+	exact := concrete && declared.Max == 1 && !testsSubtype(f.Body, item.Atomic)
+	text := item == xdm.ItemType{} || item.Atomic == xdm.TypeNamed("anyAtomicType")
+	if !exact && (!entry || !concrete && !text || declared.Max == 0 || !core.Reads(f.Body, f.Params[i])) {
+		unknown := &core.Function{Name: xmltree.Name{Local: "$" + f.Params[i].Name.Local}, Result: *declared, Span: at.Source, ResultSpan: at.Source}
+		s.Functions = append(s.Functions, unknown)
+		return &core.Apply{At: at, Func: unknown}
+	}
+	// The namespace keeps it apart from the module's variables, and from the parameters of other functions.
+	v := &core.Var{Name: xmltree.Name{Space: "urn:xqtc:argument:" + at.Source.String(), Local: f.Params[i].Name.Local}, Span: f.Params[i].Span}
+	g := &core.Global{Var: v, Type: declared, External: true, Span: at.Source}
+	if !exact {
+		if g.Type = new(xdm.One(xdm.String)); concrete {
+			g.Type = new(xdm.One(item.Atomic))
+		}
+		l.gap(g, declared, "$%s may be any %s, and only one %s at a time is run", v.Name.Local, declared, g.Type)
+	}
+	s.Globals = append(s.Globals, g)
+	l.Inputs = append(l.Inputs, problem.Input{Bind: problem.Value + ":" + v.Name.Local, Var: v, Atomic: g.Type.Item.Atomic, Optional: g.Type.Min == 0})
+	return &core.VarRef{At: at, Var: v}
+}
+
+// testsSubtype reports whether code may tell a value of a type from one of a type below it, which an argument may be.
+func testsSubtype(body core.Expr, t *xdm.Type) (found bool) {
+	reach(body, nil, func(e core.Expr) {
+		if test, ok := e.(*core.InstanceOf); ok {
+			below := test.Type.Item.Atomic
+			found = found || below != nil && below != t && below.DerivesFrom(t)
+		}
+	})
+	return found
+}
+
+// reach visits an expression, and the functions and the values of variables that it may come to.
+func reach(e core.Expr, globals map[*core.Var]*core.Global, visit func(core.Expr)) {
+	pending, seen := []core.Expr{e}, map[core.Expr]bool{nil: true}
+	for i := 0; i < len(pending); i++ {
+		core.Walk(pending[i], func(e core.Expr) bool {
+			var next core.Expr
+			if call, ok := e.(*core.Apply); ok {
+				next = call.Func.Body
+			} else if ref, ok := e.(*core.VarRef); ok && globals[ref.Var] != nil {
+				next = globals[ref.Var].Value
+			}
+			if visit(e); !seen[next] {
+				seen[next], pending = true, append(pending, next)
+			}
+			return true
+		})
+	}
+}
+
+// trustNoArguments takes back the premises that trust has made of unknown arguments.
+func (l *loader) trustNoArguments() {
+	l.Premises = slices.DeleteFunc(l.Premises, func(p source.Premise) bool {
+		return p.Kind == source.FunctionPremise && strings.HasPrefix(p.Name, "$") &&
+			slices.ContainsFunc(l.Program.Functions, func(f *core.Function) bool { return f.Body == nil && f.Span == p.Span })
+	})
+}
+
+// Part returns the problem of one export, with just the functions, variables and inputs that it can reach.
+// What holds of the whole module stays with l: its notes, premises, comments and the gaps that belong to no variable.
+func (l *Loaded) Part(export Export) *Loaded {
+	globals := map[*core.Var]*core.Global{}
+	for _, g := range l.Program.Globals {
+		globals[g.Var] = g
+	}
+	vars, functions, readsDoc, dynamic := map[*core.Var]bool{}, map[*core.Function]bool{}, false, false
+	reach(&core.Sequence{Items: append(l.ConditionExprs(), export.use)}, globals, func(e core.Expr) {
+		switch e := e.(type) {
+		case *core.VarRef:
+			vars[e.Var] = true
+		case *core.Apply:
+			functions[e.Func] = true
+		case *core.Call:
+			readsDoc = readsDoc || e.Func.ID == fn.Doc || e.Func.Name.Local == "doc-available"
+			dynamic = dynamic || e.Func.ID == fn.FunctionLookup
+		default:
+		}
+	})
+	unread := func(v *core.Var) bool {
+		return v != nil && !vars[v] && (!dynamic || strings.HasPrefix(v.Name.Space, "urn:xqtc:argument:"))
+	}
+	part, p, program := *l, *l.Problem, *l.Program
+	part.Problem, p.Program, p.Body, program.Body, p.Callee = &p, &program, export.use, export.use, export.callee
+	part.IsLibrary, part.Exports, part.Notes, part.Premises, program.Comments, program.Lacks = false, nil, nil, nil, nil, nil
+	program.Globals = without(program.Globals, func(g *core.Global) bool { return unread(g.Var) })
+	program.Functions = without(program.Functions, func(f *core.Function) bool { return !functions[f] && !dynamic })
+	p.Gaps = without(p.Gaps, func(gap problem.Gap) bool { return gap.Var == nil || unread(gap.Var) })
+	p.Inputs = without(p.Inputs, func(in problem.Input) bool {
+		kind, _ := in.Split()
+		return unread(in.Var) || kind == problem.Doc && !readsDoc && !dynamic
+	})
+	p.Samples = without(p.Samples, func(s problem.Sample) bool {
+		return !slices.ContainsFunc(p.Inputs, func(in problem.Input) bool { return in.Bind == s.Bind })
+	})
+	return &part
+}
+
+// without returns a copy of a list that lacks some items.
+func without[T any](all []T, drop func(T) bool) []T {
+	return slices.DeleteFunc(slices.Clone(all), drop)
+}

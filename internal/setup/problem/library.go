@@ -1,0 +1,11 @@
+package problem
+
+import "github.com/xqtc/xqtc/internal/lang/core"
+
+// Library is what a Problem says beyond its program where that stands for a call from outside, or opens collections.
+type Library struct {
+	// Callee, if it is set, is the function that Body calls, and whose callers answer for its arguments.
+	Callee *core.Function
+	// Openers are the functions that stand for doc($uri) and collection($uri). What they return is an input.
+	Openers map[*core.Function]bool
+}
