@@ -61,6 +61,7 @@ func Compound(p *grammar.Pattern) bool {
 }
 
 // Rewrite applies a rule to each part of a reduced pattern, innermost first. What the rule leaves alone stays shared.
+// The rule never sees a leaf of its own making, though a group may shrink to one.
 func Rewrite(p *grammar.Pattern, rule func(*grammar.Pattern) *grammar.Pattern) *grammar.Pattern {
 	done := map[*grammar.Pattern]*grammar.Pattern{}
 	var visit func(*grammar.Pattern) *grammar.Pattern
@@ -78,10 +79,11 @@ func Rewrite(p *grammar.Pattern, rule func(*grammar.Pattern) *grammar.Pattern) *
 					items[i] = changed
 				}
 			}
-			if items == nil {
-				done[p] = rule(p)
-			} else {
-				done[p] = rule(With(p, items))
+			if done[p] = p; items != nil {
+				done[p] = With(p, items)
+			}
+			if Compound(done[p]) {
+				done[p] = rule(done[p])
 			}
 		}
 		return done[p]

@@ -97,9 +97,9 @@ func TestOutcomes(t *testing.T) {
 
 func TestInputsAreRepairedBeforeTheyRun(t *testing.T) {
 	r := runner(t, orderSchema, `<ack/>`)
-	trial := try(t, r, `<order xmlns:unused="urn:u"><part key="a"/><part key="a"/></order>`)
+	trial := try(t, r, `<order xmlns:spare="urn:u"><part key="a"/><part key="a"/></order>`)
 	text := trial.Texts[0]
-	if _, err := r.read(0, text); err != nil || trial.Outcome != Fails || strings.Count(text, "key=") != 2 || strings.Contains(text, "unused") {
+	if _, err := r.read(0, text); err != nil || trial.Outcome != Fails || strings.Count(text, "key=") != 2 || strings.Contains(text, "spare") {
 		t.Errorf("ran %s (%v), which %s", text, err, summary(trial))
 	}
 }

@@ -51,7 +51,7 @@ func TestTypes(t *testing.T) {
 		`/shop/name`:                                                  "name {1,1}",
 		`/shop/(name, motto)`:                                         "motto|name {1,2}",
 		`/shop/shelf/*`:                                               "book|disc {1,12}",
-		`/shop/shelf[position() < 3]`:                                 "shelf {0,2}",
+		`/shop/shelf[position() < 3]`:                                 "shelf {1,2}",
 		`/shop/shelf[last()]`:                                         "shelf {1,1}",
 		`/shop/shelf/*[not(self::disc)]`:                              "book {0,12}",
 		`/shop/books`:                                                 " {0,0}",
