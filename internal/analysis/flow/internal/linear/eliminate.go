@@ -1,14 +1,15 @@
 package linear
 
 import (
-	"math/big"
+	"slices"
 
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
 
 // project eliminates all symbols but the goal, and reads its range off the rows that are left.
 func (s *search) project(rows []row) (r Range, possible bool) {
-	set := &rowSet{at: map[string]int{}}
+	set := &s.set
+	set.rows, set.absurd = set.rows[:0], false
 	for _, each := range rows {
 		set.add(each)
 	}
@@ -18,88 +19,95 @@ func (s *search) project(rows []row) (r Range, possible bool) {
 		if !more {
 			return set.ends()
 		}
-		set = s.eliminate(set, symbol)
+		s.eliminate(symbol)
 	}
 	return Range{}, false
 }
 
 // eliminate sets each lower bound of a symbol against each upper bound.
-func (s *search) eliminate(set *rowSet, symbol Symbol) *rowSet {
-	next := &rowSet{at: map[string]int{}}
-	var lower, upper []keyedRow
+func (s *search) eliminate(symbol Symbol) {
+	set := &s.set
+	lower, upper, others := s.lower[:0], s.upper[:0], set.rows[:0]
 	for _, r := range set.rows {
-		switch r.factorOf(symbol).Sign() {
+		switch r.factorOf(symbol).sign() {
 		case 1:
-			lower = append(lower, r)
+			lower = append(lower, r.row)
 		case -1:
-			upper = append(upper, r)
+			upper = append(upper, r.row)
 		default:
-			next.keep(r)
+			others = append(others, r)
 		}
 	}
+	s.lower, s.upper, set.rows = lower, upper, others
 	for _, lo := range lower {
 		for _, hi := range upper {
-			if s.work++; len(next.rows) < maxRows {
-				ratio := new(big.Rat).Quo(lo.factorOf(symbol), hi.factorOf(symbol))
-				next.add(row{lo.Plus(hi.Times(ratio.Neg(ratio))), lo.strict || hi.strict})
+			if s.work++; len(set.rows) < maxRows {
+				set.add(row{combined(lo.Term, hi.factorOf(symbol).times(minusOne), hi.Term, lo.factorOf(symbol)), lo.strict || hi.strict})
 			}
 		}
 	}
-	return next
 }
 
 // A rowSet holds the tightest row of each direction.
 type rowSet struct {
-	rows   []keyedRow
-	at     map[string]int
+	rows   []hashedRow
 	absurd bool
+	counts []boundCount // by ID, after that of the goal; room for cheapest
 }
 
-type keyedRow struct {
+type hashedRow struct {
 	row
-	key string
+	hash uint64 // of its parts
+}
+
+// A boundCount says how many rows bound a symbol from above, and from below.
+type boundCount struct {
+	Symbol
+	sides [2]int
 }
 
 func (set *rowSet) add(r row) {
-	if value, constant := r.Constant(); constant {
-		set.absurd = set.absurd || value.Sign() < 0 || value.Sign() == 0 && r.strict
+	if len(r.parts) == 0 {
+		set.absurd = set.absurd || r.constant.sign() < 0 || r.constant.sign() == 0 && r.strict
 		return
 	}
 	r = r.tightened()
-	set.keep(keyedRow{r, r.direction()})
-}
-
-func (set *rowSet) keep(r keyedRow) {
-	i, known := set.at[r.key]
-	if !known {
-		set.at[r.key], set.rows = len(set.rows), append(set.rows, r)
-	} else if order := r.offset().Cmp(set.rows[i].offset()); order < 0 || order == 0 && r.strict {
-		set.rows[i] = r
+	var hash uint64
+	for _, p := range r.parts {
+		hash = (hash*31+uint64(p.ID))*0x9E3779B97F4A7C15 + uint64(p.factor.small)
 	}
+	same := func(p, q part) bool { return p.ID == q.ID && p.factor.compare(q.factor) == 0 }
+	for i := range set.rows {
+		if old := &set.rows[i]; old.hash == hash && slices.EqualFunc(old.parts, r.parts, same) {
+			if order := r.constant.compare(old.constant); order < 0 || order == 0 && r.strict {
+				old.row = r
+			}
+			return
+		}
+	}
+	set.rows = append(set.rows, hashedRow{r, hash})
 }
 
 // tightened scales a row so that its factors are whole and have no common divisor. If its symbols are whole too,
 // so is their sum, and the constant is rounded: 2x - 1 >= 0 becomes x - 1 >= 0.
 func (r row) tightened() row {
-	divisor, multiple, whole := new(big.Int), big.NewInt(1), true
+	divisor, allWhole := number{}, true
 	for _, p := range r.parts {
-		divisor.GCD(nil, nil, divisor, p.factor.Num())
-		if !p.factor.IsInt() {
-			common := new(big.Int).GCD(nil, nil, multiple, p.factor.Denom())
-			multiple.Mul(multiple, common.Quo(p.factor.Denom(), common))
+		divisor, allWhole = divisor.measure(p.factor), allWhole && p.Whole
+	}
+	if divisor != one {
+		r.parts, r.constant = slices.Clone(r.parts), r.constant.over(divisor)
+		for i := range r.parts {
+			r.parts[i].factor = r.parts[i].factor.over(divisor)
 		}
-		whole = whole && p.Whole
 	}
-	if multiple.Cmp(divisor) != 0 {
-		r.Term = r.Times(new(big.Rat).SetFrac(multiple, divisor))
-	}
-	switch c := r.offset(); {
-	case !whole:
+	switch {
+	case !allWhole:
 		return r
-	case !c.IsInt():
-		r.constant = new(big.Rat).SetInt(new(big.Int).Div(c.Num(), c.Denom()))
+	case !r.constant.isWhole():
+		r.constant = r.constant.floor()
 	case r.strict:
-		r.constant = new(big.Rat).Sub(c, one)
+		r.constant = r.constant.plus(minusOne)
 	}
 	r.strict = false
 	return r
@@ -107,23 +115,25 @@ func (r row) tightened() row {
 
 // cheapest returns the symbol whose elimination adds the fewest rows. Fractions go first, so that more is rounded.
 func (set *rowSet) cheapest(goal Symbol) (best Symbol, found bool) {
-	bounds := map[Symbol][2]int{}
-	for _, r := range set.rows {
-		for _, p := range r.parts {
-			n := bounds[p.Symbol]
-			n[(p.factor.Sign()+1)/2]++
-			bounds[p.Symbol] = n
+	clear(set.counts)
+	for i := range set.rows {
+		for _, p := range set.rows[i].parts {
+			for p.ID-goal.ID >= len(set.counts) {
+				set.counts = append(set.counts, boundCount{})
+			}
+			n := &set.counts[p.ID-goal.ID]
+			n.Symbol = p.Symbol
+			n.sides[(p.factor.sign()+1)/2]++
 		}
 	}
-	delete(bounds, goal)
 	least := 0
-	for symbol, n := range bounds {
-		cost := n[0]*n[1] - n[0] - n[1]
-		if symbol.Whole {
+	for _, n := range set.counts {
+		cost := n.sides[0]*n.sides[1] - n.sides[0] - n.sides[1]
+		if n.Whole {
 			cost += maxRows * maxRows
 		}
-		if !found || cost < least || cost == least && symbol.ID < best.ID {
-			best, least, found = symbol, cost, true
+		if n.sides != [2]int{} && n.Symbol != goal && (!found || cost < least) {
+			best, least, found = n.Symbol, cost, true
 		}
 	}
 	return best, found
@@ -132,10 +142,10 @@ func (set *rowSet) cheapest(goal Symbol) (best Symbol, found bool) {
 // ends reads rows about one symbol.
 func (set *rowSet) ends() (r Range, possible bool) {
 	for _, each := range set.rows {
-		if each.parts[0].factor.Sign() > 0 {
-			r.Lo = strlang.Bound{Value: new(big.Rat).Neg(each.offset()), Open: each.strict}
+		if each.parts[0].factor.sign() > 0 {
+			r.Lo = strlang.Bound{Value: each.constant.times(minusOne).rat(), Open: each.strict}
 		} else {
-			r.Hi = strlang.Bound{Value: each.offset(), Open: each.strict}
+			r.Hi = strlang.Bound{Value: each.constant.rat(), Open: each.strict}
 		}
 	}
 	if r.Lo.Value == nil || r.Hi.Value == nil {

@@ -127,6 +127,9 @@ type search struct {
 	hull  Range
 	found bool
 	work  int
+
+	set          rowSet // room for project
+	lower, upper []row
 }
 
 // split adds what the rows and choices allow. It stops where a further case could not narrow the answer.

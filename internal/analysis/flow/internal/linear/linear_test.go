@@ -10,9 +10,9 @@ import (
 var symbols = []Symbol{{0, true}, {1, true}, {2, false}}
 
 func valueAt(t Term, point []*big.Rat) *big.Rat {
-	v := new(big.Rat).Set(t.offset())
+	v := new(big.Rat).Set(t.constant.rat())
 	for _, p := range t.parts {
-		v.Add(v, new(big.Rat).Mul(p.factor, point[p.ID]))
+		v.Add(v, new(big.Rat).Mul(p.factor.rat(), point[p.ID]))
 	}
 	return v
 }
@@ -101,5 +101,31 @@ func TestSplitsCases(t *testing.T) {
 	other.Equal(size, x)
 	if f.Either(negative, other); !f.Proves(x, size) || !f.Proves(Term{}, size) || f.Proves(size, x) {
 		t.Error("an absolute value is at least 0 and the number, and may be more")
+	}
+}
+
+// TestNumbersAreExact holds the arithmetic against math/big, on both sides of the bound of small numbers.
+func TestNumbersAreExact(t *testing.T) {
+	var all []*big.Rat
+	for _, n := range []int64{0, 1, 2, 6, 1<<31 - 1, 1<<32 - 1, 1<<smallBits - 1, 1 << smallBits, 1<<63 - 1} {
+		all = append(all, big.NewRat(n, 1), big.NewRat(-n, 1), big.NewRat(n, 4))
+	}
+	for _, p := range all {
+		for _, q := range all {
+			x, y := numberOf(p), numberOf(q)
+			agrees := func(got number, want *big.Rat) bool {
+				return got.rat().Cmp(want) == 0 && (got.other == nil) == (numberOf(want).other == nil)
+			}
+			if !agrees(x.plus(y), new(big.Rat).Add(p, q)) || !agrees(x.times(y), new(big.Rat).Mul(p, q)) || x.compare(y) != p.Cmp(q) {
+				t.Errorf("the sum, product or order of %v and %v is wrong", p, q)
+			}
+			if q.Sign() == 0 {
+				continue
+			}
+			m := x.measure(y)
+			if !agrees(x.over(y), new(big.Rat).Quo(p, q)) || m.sign() <= 0 || x.over(m).measure(y.over(m)) != one {
+				t.Errorf("the quotient or measure of %v and %v is wrong", p, q)
+			}
+		}
 	}
 }

@@ -19,39 +19,32 @@ type Symbol struct {
 // A Term is a constant plus multiples of symbols. It is never changed, and the zero Term is 0.
 type Term struct {
 	parts    []part // by ID, and none with the factor 0
-	constant *big.Rat
+	constant number
 }
 
 type part struct {
 	Symbol
-	factor *big.Rat
+	factor number
 }
 
-var zero, one, minusOne = new(big.Rat), big.NewRat(1, 1), big.NewRat(-1, 1)
+var one, minusOne = number{small: 1}, number{small: -1}
 
 // Int returns a constant.
-func Int(n int) Term { return Rat(big.NewRat(int64(n), 1)) }
+func Int(n int) Term { return Term{constant: whole(int64(n))} }
 
 // Rat returns a constant.
-func Rat(v *big.Rat) Term { return Term{constant: v} }
+func Rat(v *big.Rat) Term { return Term{constant: numberOf(v)} }
 
 // Term returns the symbol alone.
 func (s Symbol) Term() Term { return Term{parts: []part{{s, one}}} }
 
-func (t Term) offset() *big.Rat {
-	if t.constant == nil {
-		return zero
-	}
-	return t.constant
-}
-
 // Constant returns the value of a term that has no symbol.
-func (t Term) Constant() (*big.Rat, bool) { return t.offset(), len(t.parts) == 0 }
+func (t Term) Constant() (*big.Rat, bool) { return t.constant.rat(), len(t.parts) == 0 }
 
 // Factors returns what its symbols are multiplied by.
 func (t Term) Factors() (all []*big.Rat) {
 	for _, p := range t.parts {
-		all = append(all, p.factor)
+		all = append(all, p.factor.rat())
 	}
 	return all
 }
@@ -59,11 +52,11 @@ func (t Term) Factors() (all []*big.Rat) {
 // IsWhole reports whether the term is a whole number, whatever its symbols are.
 func (t Term) IsWhole() bool {
 	for _, p := range t.parts {
-		if !p.Whole || !p.factor.IsInt() {
+		if !p.Whole || !p.factor.isWhole() {
 			return false
 		}
 	}
-	return t.offset().IsInt()
+	return t.constant.isWhole()
 }
 
 // Times returns a multiple of t.
@@ -71,57 +64,53 @@ func (t Term) Times(k *big.Rat) Term {
 	if k.Sign() == 0 {
 		return Term{}
 	}
-	parts := make([]part, len(t.parts))
-	for i, p := range t.parts {
-		parts[i] = part{p.Symbol, new(big.Rat).Mul(p.factor, k)}
-	}
-	return Term{parts, new(big.Rat).Mul(t.offset(), k)}
+	return combined(t, numberOf(k), Term{}, one)
 }
 
 // Plus returns t + u.
-func (t Term) Plus(u Term) Term {
+func (t Term) Plus(u Term) Term { return combined(t, one, u, one) }
+
+// Minus returns t - u.
+func (t Term) Minus(u Term) Term { return combined(t, one, u, minusOne) }
+
+// Negated returns -t.
+func (t Term) Negated() Term { return Term{}.Minus(t) }
+
+// combined returns j × t + k × u, for factors that are not 0.
+func combined(t Term, j number, u Term, k number) Term {
 	x, y := t.parts, u.parts
 	parts := make([]part, 0, len(x)+len(y))
-	for len(x) > 0 && len(y) > 0 {
+	for len(x) > 0 || len(y) > 0 {
 		switch {
-		case x[0].ID < y[0].ID:
-			parts, x = append(parts, x[0]), x[1:]
-		case x[0].ID > y[0].ID:
-			parts, y = append(parts, y[0]), y[1:]
+		case len(y) == 0 || len(x) > 0 && x[0].ID < y[0].ID:
+			parts, x = append(parts, part{x[0].Symbol, x[0].factor.times(j)}), x[1:]
+		case len(x) == 0 || x[0].ID > y[0].ID:
+			parts, y = append(parts, part{y[0].Symbol, y[0].factor.times(k)}), y[1:]
 		default:
-			if sum := new(big.Rat).Add(x[0].factor, y[0].factor); sum.Sign() != 0 {
+			if sum := x[0].factor.times(j).plus(y[0].factor.times(k)); sum.sign() != 0 {
 				parts = append(parts, part{x[0].Symbol, sum})
 			}
 			x, y = x[1:], y[1:]
 		}
 	}
-	return Term{append(append(parts, x...), y...), new(big.Rat).Add(t.offset(), u.offset())}
+	return Term{parts, t.constant.times(j).plus(u.constant.times(k))}
 }
 
-// Minus returns t - u.
-func (t Term) Minus(u Term) Term { return t.Plus(u.Negated()) }
-
-// Negated returns -t.
-func (t Term) Negated() Term { return t.Times(minusOne) }
-
-func (t Term) factorOf(s Symbol) *big.Rat {
+func (t Term) factorOf(s Symbol) number {
 	for _, p := range t.parts {
 		if p.ID == s.ID {
 			return p.factor
 		}
 	}
-	return zero
-}
-
-// direction returns a text that is the same for terms that differ only by a constant.
-func (t Term) direction() string {
-	var text []byte
-	for _, p := range t.parts {
-		text = append(append(text, p.factor.RatString()...), 'x')
-		text = append(strconv.AppendInt(text, int64(p.ID), 10), ' ')
-	}
-	return string(text)
+	return number{}
 }
 
 // String returns a text that only equal terms share.
-func (t Term) String() string { return t.direction() + t.offset().RatString() }
+func (t Term) String() string {
+	var text []byte
+	for _, p := range t.parts {
+		text = append(append(text, p.factor.rat().RatString()...), 'x')
+		text = append(strconv.AppendInt(text, int64(p.ID), 10), ' ')
+	}
+	return string(text) + t.constant.rat().RatString()
+}
