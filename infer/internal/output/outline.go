@@ -31,6 +31,11 @@ func (c *Checker) outline(h *Holder, l *layout, e core.Expr, t flow.Type) *gramm
 	if elements.Max == 0 {
 		return grammar.NewEmpty()
 	}
+	if h.Model == nil && len(elements.Built) > 1 {
+		if p := c.structure(h, l, e); p != nil {
+			return p
+		}
+	}
 	if s, ok := c.selection(h, e); ok {
 		ways := Mapped(s.parents.Nodes, func(parent *btt.Node) *grammar.Pattern {
 			return parent.Outline(func(n *btt.Node) *grammar.Pattern {
@@ -47,6 +52,24 @@ func (c *Checker) outline(h *Holder, l *layout, e core.Expr, t flow.Type) *gramm
 		least = 0
 	}
 	return grammar.NewRepeat(l.anyNamed(c.NamesOf(elements, xmltree.Element, c.Naming)), least, flow.Bound(elements.Max))
+}
+
+// structure is the outline of let $a := … return (<x/>, if ($a) then <y/> else <z/>), or nil for an expression of
+// another kind. Each gives the items of its operands, whole and in their order. A branch that gives no value gives no content.
+func (c *Checker) structure(h *Holder, l *layout, e core.Expr) *grammar.Pattern {
+	of := func(e core.Expr) *grammar.Pattern { return c.outline(h, l, e, c.Flow.Opened(c.Flow.Of(e))) }
+	switch e := e.(type) {
+	case *core.Let:
+		return of(e.Body)
+	case *core.Sequence:
+		return grammar.NewSequence(Mapped(e.Items, of)...)
+	case *core.If:
+		return grammar.NewChoice(Mapped(Filtered([]core.Expr{e.Then, e.Else}, func(e core.Expr) bool { return c.Flow.Of(e).Live }), of)...)
+	case *core.For:
+		return grammar.NewRepeat(of(e.Body), c.Flow.Of(e.In).Min, flow.Bound(c.Flow.Of(e.In).Max))
+	default:
+		return nil
+	}
 }
 
 // anyNamed is the outline of one element. To match more declarations of its name never makes content invalid.

@@ -55,7 +55,7 @@ func (a *Analysis) neverNest(nodes []*btt.Node) bool {
 func (a *Analysis) inputChildren(from Type, axis xdm.Axis, test xdm.NodeTest) Type {
 	result := Type{Live: true, Min: Many, Copied: from.Copied}
 	var found []btt.Occurrence
-	seen := map[*btt.Node]bool{}
+	var seen marks
 	for _, parent := range from.Nodes {
 		found = found[:0]
 		certain := true
@@ -65,8 +65,8 @@ func (a *Analysis) inputChildren(from Type, axis xdm.Axis, test xdm.NodeTest) Ty
 		for _, child := range a.candidates(parent, test) {
 			if selected(child.Node) {
 				found = append(found, child)
-				if !seen[child.Node] {
-					seen[child.Node], result.Nodes = true, append(result.Nodes, child.Node)
+				if len(from.Nodes) == 1 || seen.add(child.Node) {
+					result.Nodes = append(result.Nodes, child.Node)
 				}
 				certain = certain && !Passes(test, child.Node.Kind, child.Node.Names).No
 			}
@@ -92,6 +92,19 @@ func (a *Analysis) inputChildren(from Type, axis xdm.Axis, test xdm.NodeTest) Ty
 	return result.normal()
 }
 
+// marks is a set of nodes, by ID.
+type marks []bool
+
+// add reports whether a node is new.
+func (m *marks) add(n *btt.Node) bool {
+	if n.ID >= len(*m) {
+		*m = append(*m, make([]bool, 2*n.ID+1-len(*m))...)
+	}
+	old := (*m)[n.ID]
+	(*m)[n.ID] = true
+	return !old
+}
+
 func isOneName(test xdm.NodeTest) bool {
 	return TestsName(test) && !test.Name.AnySpace && !test.Name.AnyLocal
 }
@@ -112,12 +125,16 @@ func (a *Analysis) candidates(parent *btt.Node, test xdm.NodeTest) []btt.Occurre
 		}
 		index = map[string][]btt.Occurrence{}
 		for _, child := range all {
-			name, _ := child.Node.Names.Single()
-			index[name.Local] = append(index[name.Local], child)
+			if name, _ := child.Node.Names.Single(); child.Node.Kind != xmltree.Text {
+				index[name.Local] = append(index[name.Local], child)
+			}
 		}
 		a.byName[parent] = index
 	}
-	return slices.Concat(index[test.Name.Local], index[""])
+	if named, others := index[test.Name.Local], index[""]; len(named) > 0 {
+		return slices.Concat(named, others)
+	}
+	return index[""]
 }
 
 // sorted returns nodes by ID, each once. A long list is mostly duplicates, so it is not compared but marked off.
@@ -191,15 +208,10 @@ func (a *Analysis) Below(nodes []*btt.Node) []*btt.Node {
 		return below
 	}
 	var found []*btt.Node
-	var seen []bool
+	var seen marks
 	for queue := slices.Clone(nodes); len(queue) > 0; queue = queue[1:] {
 		for _, child := range queue[0].Children() {
-			n := child.Node
-			for n.ID >= len(seen) {
-				seen = append(seen, false)
-			}
-			if n.Kind != xmltree.Attribute && !seen[n.ID] {
-				seen[n.ID] = true
+			if n := child.Node; n.Kind != xmltree.Attribute && seen.add(n) {
 				found, queue = append(found, n), append(queue, n)
 			}
 		}
@@ -219,9 +231,12 @@ func keyOf(nodes []*btt.Node) string {
 // inside returns the attributes and children of the nodes of a type.
 func (a *Analysis) inside(from Type) Type {
 	result := Type{Live: true, Max: Many, Copied: from.Copied, Unknown: from.Unknown}
+	var seen marks
 	for _, n := range from.Nodes {
 		for _, child := range n.Children() {
-			result.Nodes = append(result.Nodes, child.Node)
+			if len(from.Nodes) == 1 || seen.add(child.Node) {
+				result.Nodes = append(result.Nodes, child.Node)
+			}
 		}
 	}
 	result.Nodes = sorted(result.Nodes)
@@ -286,8 +301,13 @@ func (a *Analysis) parents(from Type) Type {
 	result := Type{Live: true, Max: 1, Copied: from.Copied, Unknown: from.Unknown}
 	if len(from.Nodes) > 0 {
 		above := a.above()
+		var seen marks
 		for _, n := range from.Nodes {
-			result.Nodes = append(result.Nodes, above[n]...)
+			for _, parent := range above[n] {
+				if seen.add(parent) {
+					result.Nodes = append(result.Nodes, parent)
+				}
+			}
 		}
 		result.Nodes = sorted(result.Nodes)
 	}
