@@ -12,6 +12,7 @@ const (
 	allSteps     = 16_000_000 // to reach a verdict
 	furtherSteps = 4_000_000  // for further faults, once one is known
 	asideSteps   = 1_000_000  // to see whether a proof holds with a feature that was left out
+	leastSolve   = 2000       // for a formula, once the query is known to be invalid and many have been too hard
 	glanceAfter  = 200_000    // a query that has taken so many is tried on a few inputs
 
 	quickSolve      = solver.DefaultBudget / 5 // for each formula, at first
@@ -37,9 +38,11 @@ type meter struct {
 	effort   int
 	aside    bool // the proof is one that changes no verdict
 	selected bool // trySelectors has had its turn
+	earlier  int  // the steps of the provers before this one
 	solved   int  // the solver's steps
 	ran      int  // the Work of the trials
 	atFault  int  // the steps when the first fault was seen
+	misses   int  // how often the budget of a formula has been halved since
 }
 
 // times scales a budget by the effort.
@@ -47,7 +50,7 @@ func (m *meter) times(budget int) int { return budget * cmp.Or(m.effort, 1) }
 
 // spent returns the steps so far, in all forms of the query.
 func (pr *prover) spent() int {
-	steps := pr.solved + runStep*pr.ran
+	steps := pr.earlier + pr.solved + runStep*pr.ran
 	count := func(a *attempt) {
 		for _, s := range a.stages {
 			steps += inferenceStep * s.inference.Steps()
@@ -79,11 +82,23 @@ func (pr *prover) quick() int {
 	case pr.solved > pr.times(2*quickSolve) && pr.sawFault():
 		budget /= 1000
 	case pr.sawFault():
-		budget /= 4
+		budget = max(budget/8>>pr.misses, leastSolve)
 	case pr.spent() > pr.times(allSteps/4*3):
 		budget /= 20 // so that a few hard goals leave room for the easy ones
 	}
 	return pr.times(budget)
+}
+
+// learn adjusts the budget of the next formulas of an invalid query. Those of one mapping are much alike, so after one
+// that was too hard the next gets half as much. An answer that took much of the budget doubles it again.
+func (pr *prover) learn(r solver.Result, budget int) {
+	switch {
+	case !pr.sawFault():
+	case r.Status == solver.OutOfBudget && budget > pr.times(leastSolve):
+		pr.misses++
+	case r.Status != solver.OutOfBudget && 4*r.Steps > budget:
+		pr.misses = max(pr.misses-1, 0)
+	}
 }
 
 // share returns the steps of inference that one formula may take of those that are left. Once the query is known to be

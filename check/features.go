@@ -101,7 +101,7 @@ func sightsOf(ctx context.Context, p *problem.Problem) []sight {
 			return []sight{{seen: feature.Extra}}
 		}
 	}
-	a, err := flow.Analyze(ctx, p)
+	a, err := analyse(ctx, p)
 	if err != nil {
 		return []sight{{seen: feature.Extra}}
 	}

@@ -55,7 +55,7 @@ func (pr *prover) uncover() {
 				return solve(s, pr.ctx, f, pr.times(uncoverSolve))
 			}
 		}
-		if g.refuted = slices.ContainsFunc(pr.faults.Faults, g.is); !g.refuted && pr.spent() < limit && pr.ctx.Err() == nil {
+		if g.refuted = slices.ContainsFunc(pr.faults.Faults, g.is); !g.refuted && !g.overBudget && pr.spent() < limit && pr.ctx.Err() == nil {
 			g.stage.inference.Ration(pr.share(g.stage, limit-pr.spent()))
 			u.lookBehind(g)
 		}

@@ -39,7 +39,7 @@ func beyondRules(ctx context.Context, p *problem.Problem, brief bool) (what stri
 	if p.Compat {
 		return "", at
 	}
-	a, err := flow.Analyze(ctx, p)
+	a, err := analyse(ctx, p)
 	switch {
 	case err != nil:
 		return "the check was cut short", at

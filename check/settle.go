@@ -39,6 +39,7 @@ func (pr *prover) settle(g *goal, budget int) bool {
 	for formula := range g.Violations() {
 		result := pr.charged(pr.solve(g.stage.solver, pr.ctx, formula, min(budget, pr.left())))
 		steps += result.Steps
+		pr.learn(result, budget)
 		g.gap, g.overBudget, last = g.stage.inference.Gap(), result.Status == solver.OutOfBudget, nil
 		if result.NoModel() {
 			g.proof, outcome = proof{byFormula, formula, g.stage.earlier}, "proved"
@@ -57,6 +58,9 @@ func (pr *prover) settle(g *goal, budget int) bool {
 		if pr.shortCut(g.stage) {
 			outcome = "proved in another form of the query"
 			return true
+		}
+		if g.overBudget && pr.sawFault() {
+			break // the next formula is dearer still
 		}
 	}
 	if last != nil && pr.retry(g, last) {

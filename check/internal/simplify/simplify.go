@@ -56,7 +56,7 @@ func Analysed(analysis *flow.Analysis) *problem.Problem {
 		context.Value, program.Context = r.expr(context.Value, nil), &context
 	}
 	simple.Conditions = nil
-	for _, c := range p.Conditions {
+	for _, c := range p.Awake() {
 		c.Expr = r.expr(c.Expr, nil)
 		simple.Conditions = append(simple.Conditions, c)
 	}

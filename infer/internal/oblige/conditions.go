@@ -5,7 +5,6 @@ import (
 
 	. "github.com/xqtc/xqtc/infer/internal/kernel"
 	"github.com/xqtc/xqtc/internal/lang/core"
-	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/logic"
 )
 
@@ -13,19 +12,19 @@ import (
 // claim, as in if (/order/due) then … else (), so it is true of every input that counts.
 func (c *Ledger) Admitted() *Claim {
 	all := Always
-	for _, cond := range c.Flow.Problem.Conditions {
-		all = c.AndThen(all, func() *Claim { return c.Condition(cond.Expr, c.Initial).Yes })
+	for _, cond := range c.Flow.Conditions {
+		all = c.AndThen(all, func() *Claim { return c.Condition(cond, c.Initial).Yes })
 	}
 	return all
 }
 
 // inCondition reports whether e is part of a condition on the inputs. An error there only leaves an input out.
 func (c *Ledger) inCondition(e core.Expr) bool {
-	conditions := c.Flow.Problem.Conditions
+	conditions := c.Flow.Conditions
 	for len(conditions) > 0 && c.Program.Parent(e) != nil {
 		e = c.Program.Parent(e)
 	}
-	return slices.ContainsFunc(conditions, func(cond problem.Condition) bool { return cond.Expr == e })
+	return slices.Contains(conditions, e)
 }
 
 // noting returns the obligation's violation. It also notes whether that is so in every env in which it is asked for.

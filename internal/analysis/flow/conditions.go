@@ -15,11 +15,11 @@ import (
 func (a *Analysis) admitted() *scope {
 	a.given = nil
 	s := a.initial()
-	for _, c := range a.Problem.Conditions {
-		a.expr(c.Expr, s)
+	for _, c := range a.Conditions {
+		a.expr(c, s)
 	}
-	for _, c := range a.Problem.Conditions {
-		s = a.assume(s, index.Guard{Cond: c.Expr, Truth: true})
+	for _, c := range a.Conditions {
+		s = a.assume(s, index.Guard{Cond: c, Truth: true})
 	}
 	a.given = s
 	return s

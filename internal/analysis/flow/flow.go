@@ -31,6 +31,8 @@ type Analysis struct {
 	Universe *btt.Universe
 	Circular []*core.Global // the variables whose values may depend on themselves
 
+	Conditions []core.Expr // those of the problem that are awake
+
 	ctx           context.Context
 	types         map[core.Expr]Type
 	focus         map[core.Expr]Type
@@ -90,8 +92,12 @@ type content struct {
 
 // Analyze runs the analysis. Its only error is that of the context.
 func Analyze(ctx context.Context, p *problem.Problem) (*Analysis, error) {
+	var conditions []core.Expr
+	for _, c := range p.Awake() {
+		conditions = append(conditions, c.Expr)
+	}
 	a := &Analysis{
-		Problem: p, Index: index.New(p.Program, p.Body, p.ConditionExprs()...), Universe: universe(p), ctx: ctx, dot: &core.Var{}, position: &core.Var{},
+		Problem: p, Conditions: conditions, Index: index.New(p.Program, p.Body, conditions...), Universe: universe(p), ctx: ctx, dot: &core.Var{}, position: &core.Var{},
 		types: map[core.Expr]Type{}, focus: map[core.Expr]Type{}, vars: map[*core.Var]Type{},
 		globals:   map[*core.Var]*global{},
 		functions: map[*core.Function]*summary{}, contents: map[*core.Construct]*content{},
