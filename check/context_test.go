@@ -20,6 +20,7 @@ func TestDeclaredContextItems(t *testing.T) {
 		`<a/> | declare context item := <b/>; exactly-one(a)`:                 check.Invalid,
 		`<a/> | declare context item := <b><c/></b>; exactly-one(self::b)`:    check.Valid,
 		`<a/> | declare context item external := <b/>; exactly-one(a)`:        check.Valid,
+		`<r>{ <!--1--> }</r> | exactly-one(comment()[2])`:                     check.Invalid,
 		`declare context item := 1; function-lookup(xs:QName("fn:count"), 1)`: check.Valid,
 	} {
 		var stages []string

@@ -86,6 +86,9 @@ func (pr *prover) modelWith(g *goal, sources []core.Expr) (model *witness.Trial)
 	for f := range g.Violations() {
 		formula = f
 	}
+	if formula == nil {
+		return nil
+	}
 	b, wishes := g.stage.builder, []*logic.Formula{g.stage.builder.True()}
 	for _, e := range sources {
 		if nodes := g.stage.analysis.Of(e).Nodes; len(nodes) > 0 && index.LastStep(e) != nil && len(wishes) <= maxFields {

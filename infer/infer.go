@@ -105,11 +105,22 @@ func showGap(g *kernel.Gap) *Gap {
 
 // Violations yields formulas about the top of the inputs, each true of every
 // input that breaks the obligation, and each tighter than the one before.
-func (o *Obligation) Violations() iter.Seq[*logic.Formula] { return o.inner.Violations() }
+// An obligation that no inference made has none.
+func (o *Obligation) Violations() iter.Seq[*logic.Formula] {
+	if o.inner == nil {
+		return noFormulas
+	}
+	return o.inner.Violations()
+}
+
+func noFormulas(func(*logic.Formula) bool) {}
 
 // Examples yields formulas whose models are likelier to be seen to fail than those of the
 // violations: where a rule is inexact, they keep some cases that are sure. They prove nothing.
 func (o *Obligation) Examples() iter.Seq[*logic.Formula] {
+	if o.inner == nil {
+		return noFormulas
+	}
 	if len(o.inner.Suspects) > 0 {
 		return o.inner.SuspectExamples
 	}
@@ -124,7 +135,7 @@ func (o *Obligation) Examples() iter.Seq[*logic.Formula] {
 			return twin.Violations()
 		}
 	}
-	return func(func(*logic.Formula) bool) {}
+	return noFormulas
 }
 
 // Ration limits each of the next formulas to so many steps, if that is less than they may take anyway.
