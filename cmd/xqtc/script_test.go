@@ -22,7 +22,7 @@ func TestScripts(t *testing.T) {
 			env.Setenv("XML_CATALOG_FILES", "")
 			return nil
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": expectStatus},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": expectStatus, "refuted": refuted},
 	})
 }
 

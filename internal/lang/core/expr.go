@@ -204,6 +204,7 @@ type Construct struct {
 	// CopiesNamespaces gives an element whose name is node-name(x) all the namespaces of x, as xsl:copy does.
 	CopiesNamespaces bool
 	// Updates marks an element as an update leaves it. A repeated attribute is then XUDY0021.
+	// It also marks a namespace that a renamed element keeps, which the update has checked or assumed not to clash.
 	Updates bool
 }
 

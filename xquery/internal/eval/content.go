@@ -175,7 +175,11 @@ func declare(n *xmltree.Node, binding xmltree.Binding) bool {
 
 func (b *builder) addNamespace(binding xmltree.Binding) error {
 	if binding.Prefix == "" && b.node.Name.Space == "" || !declare(b.node, binding) {
-		return xdm.Errorf("XQDY0102", "the prefix %q cannot also be bound to %q", binding.Prefix, binding.URI)
+		code := "XQDY0102"
+		if b.expr.Updates {
+			code = "XUDY0023"
+		}
+		return xdm.Errorf(code, "the prefix %q cannot also be bound to %q", binding.Prefix, binding.URI)
 	}
 	return nil
 }

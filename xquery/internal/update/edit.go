@@ -110,14 +110,21 @@ func checked(e core.Expr) core.Expr {
 		case Before, After:
 			return m.sequence(refuse(xmltree.Attribute, xmltree.Document), parent("XUDY0029"), used)
 		case Replace:
-			return m.sequence(refuse(xmltree.Document), parent("XUDY0009"), m.each(source, func(s *core.Var) core.Expr {
-				return m.choose(m.is(m.ref(t), xmltree.Attribute), m.nothingOf(must(m.ref(s), nodes(xdm.NodeTest{Kind: xmltree.Attribute}, 1, 1), "XUTY0011")),
-					m.choose(m.is(m.ref(s), xmltree.Attribute), must(m.ref(s), xdm.SequenceType{}, "XUTY0010"), nil))
-			}))
+			return m.sequence(refuse(xmltree.Document), parent("XUDY0009"), m.replacement(t, source))
 		case Rename:
-			return m.sequence(refuse(xmltree.Document, xmltree.Text, xmltree.Comment), used)
+			return m.sequence(refuse(xmltree.Document, xmltree.Text, xmltree.Comment), m.clash(call, t), used)
 		default:
 			return m.sequence(refuse(xmltree.Document), used)
 		}
 	})
+}
+
+// replacement checks that attributes, and only they, take the place of an attribute. An empty string makes no node.
+func (m maker) replacement(target *core.Var, source core.Expr) core.Expr {
+	others := m.each(source, func(s *core.Var) core.Expr {
+		misplaced := m.choose(m.is(m.ref(target), xmltree.Attribute), nil, must(m.ref(s), xdm.SequenceType{}, "XUTY0010"))
+		return m.choose(m.is(m.ref(s), xmltree.Attribute), misplaced, m.choose(m.is(m.ref(target), xmltree.Attribute), m.ref(s), nil))
+	})
+	made := m.step(&core.Construct{At: core.At{Source: source.Span()}, Kind: xmltree.Document, Content: []core.Expr{others}}, xdm.Child, anyNode)
+	return &core.Treat{At: core.At{Source: source.Span()}, Operand: made, Code: "XUTY0011"}
 }

@@ -41,6 +41,7 @@ func (x *expander) newRebuilder(modify core.Expr, copies []*core.Var) *rebuilder
 	for _, edit := range r.sites {
 		r.static, r.atOnce = edit.Static, r.atOnce || edit.Func.Derived.(Edit).AtOnce
 	}
+	r.assumeNoClash()
 	core.Walk(r.modify, func(e core.Expr) bool {
 		if r.inside[e] = true; r.focus == nil && index.UsesFocus(e) && r.index.Focused(e) == r.modify {
 			r.focus = &core.Var{Span: r.at.Source}
@@ -199,7 +200,7 @@ func (r *rebuilder) typePrefix(node *core.Var) core.Expr {
 	xsiType := xdm.NodeTest{Kind: xmltree.Attribute, Name: xdm.NameTest{Space: xmltree.XSINamespace, Local: "type"}}
 	return r.when(r.step(r.ref(node), xdm.Attribute, xsiType), r.each(r.call(fn.InScopePrefixes, r.ref(node)), func(prefix *core.Var) core.Expr {
 		uri := r.call(fn.NamespaceUriForPrefix, r.ref(prefix), r.ref(node))
-		return &core.Construct{At: r.at, Kind: xmltree.Namespace, NameExpr: r.ref(prefix), Content: []core.Expr{uri}}
+		return &core.Construct{At: r.at, Kind: xmltree.Namespace, NameExpr: r.ref(prefix), Content: []core.Expr{uri}, Updates: true}
 	}), nil)
 }
 
