@@ -25,7 +25,7 @@ import org.xml.sax.helpers.DefaultHandler;
  *
  * <pre>
  * add POOL (BIND SCHEMA TEXT)*   nothing, or why the inputs are not valid and were left out
- * compile SCHEMA (PATH TEXT)+    nothing
+ * compile SCHEMA (ENGINE PATH TEXT)+   nothing
  * run POOL FROM TO               how many were run and, if the last one failed, why
  * forget                         nothing; drops the pools
  * </pre>
@@ -113,7 +113,11 @@ public class Driver {
     static void compile(String[] f) throws Exception {
         outputSchema = f[1];
         stages.clear();
-        for (int i = 2; i < f.length; i += 2) {
+        for (int i = 3; i < f.length; i += 3) {
+            if (f[i - 1].equals("basex")) {
+                stages.add(new BaseX(f[i + 1]));
+                continue;
+            }
             if (f[i].endsWith(".xsl")) {
                 File file = new File(f[i]);
                 java.nio.file.Files.writeString(file.toPath(), f[i + 1]);

@@ -2,7 +2,7 @@ package main
 
 import (
 	"bufio"
-	_ "embed"
+	"embed"
 	"errors"
 	"fmt"
 	"io"
@@ -11,15 +11,18 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+
+	"github.com/xqtc/xqtc/cmd/internal/hunt/draw"
 )
 
-//go:embed Driver.java
-var driver []byte
+//go:embed *.java
+var drivers embed.FS
 
 // Where the judge's setup puts the engines.
 const (
 	saxonJar = ".local/share/xqtc-judge/lib/SaxonHE/saxon-he-12.5.jar" // under the home folder
 	jingJar  = "/usr/share/java/jing.jar"
+	basexJar = "/usr/share/java/basex.jar" // from Debian's package basex
 )
 
 // A refusal says why the engines can give no opinion.
@@ -27,7 +30,7 @@ type refusal string
 
 func (r refusal) Error() string { return string(r) }
 
-// engines are Saxon, Xerces and Jing in one JVM. Driver.java describes the requests.
+// engines are Saxon, BaseX, Xerces and Jing in one JVM. Driver.java describes the requests.
 type engines struct {
 	jvm      *exec.Cmd
 	requests io.WriteCloser
@@ -39,14 +42,14 @@ func startEngines(judge, scratch string) (*engines, error) {
 	if err != nil {
 		return nil, err
 	}
-	source := filepath.Join(scratch, "Driver.java")
-	if err := os.WriteFile(source, driver, 0o666); err != nil {
+	sources := filepath.Join(scratch, "java")
+	if err := os.CopyFS(sources, drivers); err != nil {
 		return nil, err
 	}
-	classes := strings.Join([]string{scratch, filepath.Join(home, saxonJar), jingJar}, string(filepath.ListSeparator))
+	classes := strings.Join([]string{scratch, filepath.Join(home, saxonJar), jingJar, basexJar}, string(filepath.ListSeparator))
 	const grammarPool = "--add-exports=java.xml/com.sun.org.apache.xerces.internal.util=ALL-UNNAMED"
 	javac := exec.Command("javac", "-J-XX:TieredStopAtLevel=1", grammarPool, "-cp", classes, "-d", scratch,
-		source, filepath.Join(filepath.Dir(judge), "Replay.java"))
+		filepath.Join(sources, "Driver.java"), filepath.Join(sources, "BaseX.java"), filepath.Join(filepath.Dir(judge), "Replay.java"))
 	if said, err := javac.CombinedOutput(); err != nil {
 		return nil, fmt.Errorf("javac: %w\n%s", err, said)
 	}
@@ -86,7 +89,11 @@ func (e *engines) ask(fields ...string) (string, error) {
 func (e *engines) compile(s *subject, texts []string) error {
 	fields := []string{"compile", s.schemas[output]}
 	for i, text := range texts {
-		fields = append(fields, s.queries[i], text)
+		engine := "saxon"
+		if draw.HasUpdates(text) {
+			engine = "basex"
+		}
+		fields = append(fields, engine, s.queries[i], text)
 	}
 	_, err := e.ask(fields...)
 	return err

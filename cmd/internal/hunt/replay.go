@@ -77,10 +77,17 @@ func (x examiner) runInEngines(p *draw.Problem, a answer) (*disagreement, error)
 		case err != nil:
 			return nil, err
 		case a.verdict == check.Valid && failure != "":
-			return &disagreement{wrongProof, "in Saxon: " + failure, &shown, true}, nil
+			return &disagreement{wrongProof, "in " + engineOf(p) + ": " + failure, &shown, true}, nil
 		case a.verdict == check.Invalid && failure == "":
-			return &disagreement{badWitness, "it passes in Saxon", &shown, true}, nil
+			return &disagreement{badWitness, "it passes in " + engineOf(p), &shown, true}, nil
 		}
 	}
 	return nil, nil
+}
+
+func engineOf(p *draw.Problem) string {
+	if slices.ContainsFunc(p.Stages, draw.HasUpdates) {
+		return "BaseX"
+	}
+	return "Saxon"
 }

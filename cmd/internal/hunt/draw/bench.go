@@ -153,7 +153,7 @@ func written(result xdm.Sequence, err error) (document *xmltree.Node, fault stri
 	if len(result) != 1 {
 		return nil, "not-one-element"
 	}
-	if node, ok := result[0].(*xmltree.Node); ok && node.Kind == xmltree.Element {
+	if node, ok := result[0].(*xmltree.Node); ok && (node.Kind == xmltree.Element || node.Kind == xmltree.Document) {
 		document, _ = xmltree.ParseString(xmltree.Serialize(node))
 	}
 	return document, ""
