@@ -143,10 +143,10 @@ type shapeTest struct {
 // valid.
 func (c *Checker) valueFlaws(h *Holder, sh *btt.Shape) (all []flaw) {
 	for _, p := range h.Parts {
-		if p.T.OfKind(xmltree.Element).Max > 0 || sh.Bare && c.Naming == query.Written && p.T.ExceptKind(xmltree.Attribute).ExceptKind(xmltree.Text).HasNodes() {
+		if p.T.OfKind(xmltree.Element).Max > 0 || sh.Bare && c.Naming == query.Written && p.T.ExceptKind(xmltree.Attribute).ExceptKind(xmltree.Namespace).ExceptKind(xmltree.Text).HasNodes() {
 			all = append(all, c.anyOf(p, codes.UnexpectedElement, h.label+" allows no element inside", shapeTest{role: "child", shape: sh}, func(it *Item) *Claim {
 				if sh.Bare && c.Naming == query.Written {
-					return c.And(Constant(it.IsNode()), c.IsKind(it, xmltree.Attribute).No, c.IsKind(it, xmltree.Text).No)
+					return c.And(Constant(it.IsNode()), c.IsKind(it, xmltree.Attribute).No, c.IsKind(it, xmltree.Namespace).No, c.IsKind(it, xmltree.Text).No)
 				}
 				return c.IsKind(it, xmltree.Element).Yes
 			}))

@@ -66,7 +66,18 @@ func (c *Facts) MayHaveDefault(made *core.Construct) bool {
 		return true
 	}
 	return declaredScope(made)[""] != "" || made.Prefix == "" && made.Name.Space != "" ||
-		len(c.flow.Content(made).OfKind(xmltree.Namespace).Built) > 0
+		len(NewNamespaces(c.flow.Content(made))) > 0
+}
+
+// MayBind reports whether content of a type may give an element a namespace that is new to it.
+func MayBind(t flow.Type) bool {
+	nodes := t.OfKind(xmltree.Namespace)
+	return nodes.Max > 0 && (nodes.Unknown || len(nodes.Built) == 0 || len(NewNamespaces(t)) > 0)
+}
+
+// NewNamespaces returns the constructors of namespaces in a type, but for those that an element had before an update.
+func NewNamespaces(t flow.Type) []*core.Construct {
+	return Filtered(t.OfKind(xmltree.Namespace).Built, func(node *core.Construct) bool { return !node.Updates })
 }
 
 // declaredScope returns what the xmlns attributes of a constructor, and of those around it, bind.

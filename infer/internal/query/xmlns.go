@@ -207,7 +207,7 @@ func (c *Facts) otherBindings(made *core.Construct, names xmltree.NameSet) []xml
 			all = append(all, UnknownBinding)
 		}
 	}
-	if content.OfKind(xmltree.Namespace).Max > 0 || clashes(made, slices.Concat(all[declared:], c.OwnBindings(made, names))) {
+	if MayBind(content) || clashes(made, slices.Concat(all[declared:], c.OwnBindings(made, names))) {
 		all = append(all, UnknownBinding)
 	}
 	return all

@@ -19,6 +19,7 @@ import (
 // constructorErrors adds the obligations that a node can be made.
 func (c *checker) constructorErrors(e *core.Construct) {
 	if e.Kind == xmltree.Namespace && e.Updates {
+		c.keptDeclarations(e)
 		return
 	}
 	if e.NameExpr != nil {
@@ -34,7 +35,7 @@ func (c *checker) constructorErrors(e *core.Construct) {
 		leading = leading && t.ExceptKind(xmltree.Attribute).ExceptKind(xmltree.Namespace).Max == 0
 		if t.Funcs {
 			c.mayRaise(part, "using a map, an array or a function as content")
-		} else if nodes := newNamespaces(t.OfKind(xmltree.Namespace).Built); query.HoldsNodes(e) && len(nodes) > 0 && (!leading || !c.bindsHarmlessly(e, nodes)) {
+		} else if nodes := query.NewNamespaces(t); query.HoldsNodes(e) && len(nodes) > 0 && (!leading || !c.bindsHarmlessly(e, nodes)) {
 			c.mayRaise(part, "a computed namespace")
 		}
 	}
@@ -58,11 +59,6 @@ func (c *checker) constructorErrors(e *core.Construct) {
 		}
 	default:
 	}
-}
-
-// newNamespaces leaves out those that an element had before an update.
-func newNamespaces(nodes []*core.Construct) []*core.Construct {
-	return slices.DeleteFunc(slices.Clone(nodes), func(node *core.Construct) bool { return node.Updates })
 }
 
 // placementErrors adds the obligation that no attribute comes after other content: <a>{ b, @c }</a>. Its machine may

@@ -3,6 +3,9 @@ package raise
 import (
 	"slices"
 
+	. "github.com/xqtc/xqtc/infer/internal/kernel"
+	"github.com/xqtc/xqtc/infer/internal/query"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
@@ -42,5 +45,22 @@ func (c *checker) bindsHarmlessly(e *core.Construct, nodes []*core.Construct) bo
 			}
 			return builds && (made.NoPreserve || slices.ContainsFunc(made.Scope, differs) || differs(xmltree.Binding{Prefix: made.Prefix, URI: made.Name.Space}))
 		})
+	})
+}
+
+// keptDeclarations adds the obligation that a renamed element has no xmlns attribute, which a DTD may not allow under the new name.
+func (c *checker) keptDeclarations(kept *core.Construct) {
+	if out := c.Flow.Problem.Output; out == nil || out.Grammar.Language != grammar.DTD {
+		return
+	}
+	original := kept.Content[0].(*core.Call).Args[1]
+	var declaring xmltree.NameSet
+	for _, n := range c.Flow.Of(original).OfKind(xmltree.Element).Nodes {
+		if len(n.Element.Xmlns) > 0 {
+			declaring = declaring.Union(n.Names)
+		}
+	}
+	c.raises(kept, codes.RunTimeError, "a renamed element must have no namespace declaration that the DTD refuses", !declaring.IsEmpty(), func(in *Env) *Claim {
+		return c.Some(c.StreamOf(original, in), nil, func(it *Item) *Claim { return c.Named(it, declaring, query.Expanded) })
 	})
 }

@@ -108,7 +108,7 @@ func (d *describer) may(s *subject, about func(*Item) *Claim) bool {
 // sortsOf lists the sorts of element that a part of a subject's content may give.
 func (d *describer) sortsOf(s *subject, i int) (sorts []sort) {
 	p := s.parts[i]
-	if p.T.Unknown || p.T.OfKind(xmltree.Comment).Max > 0 || p.T.OfKind(xmltree.Instruction).Max > 0 || p.T.OfKind(xmltree.Namespace).Max > 0 {
+	if p.T.Unknown || p.T.OfKind(xmltree.Comment).Max > 0 || p.T.OfKind(xmltree.Instruction).Max > 0 || query.MayBind(p.T) {
 		d.gap = &Gap{Span: p.Expr.Span(), Reason: "gives nodes that the inputs of the next stage are taken not to hold"}
 	}
 	if p.Expr != nil && d.c.ChangesCopies(p.T) {

@@ -189,19 +189,18 @@ func (r *rebuilder) named(node *core.Var, kind xmltree.Kind, content func() []co
 		made := r.like(node, kind, content()...).(*core.Construct)
 		made.At, made.NameExpr, made.Scope, made.CopiesNamespaces = edit.At, edit.Args[1], edit.Static.Scope, false
 		if kind == xmltree.Element {
-			made.Content = slices.Insert(made.Content, 0, r.typePrefix(node))
+			made.Content = slices.Insert(made.Content, 0, r.namespaces(node))
 		}
 		return made
 	}), r.like(node, kind, content()...))
 }
 
-// typePrefix gives the namespaces of an element that has an xsi:type, whose value needs one of them.
-func (r *rebuilder) typePrefix(node *core.Var) core.Expr {
-	xsiType := xdm.NodeTest{Kind: xmltree.Attribute, Name: xdm.NameTest{Space: xmltree.XSINamespace, Local: "type"}}
-	return r.when(r.step(r.ref(node), xdm.Attribute, xsiType), r.each(r.call(fn.InScopePrefixes, r.ref(node)), func(prefix *core.Var) core.Expr {
+// namespaces gives those of an element, which its xsi:type or a QName in its content may need.
+func (r *rebuilder) namespaces(node *core.Var) core.Expr {
+	return r.each(r.call(fn.InScopePrefixes, r.ref(node)), func(prefix *core.Var) core.Expr {
 		uri := r.call(fn.NamespaceUriForPrefix, r.ref(prefix), r.ref(node))
 		return &core.Construct{At: r.at, Kind: xmltree.Namespace, NameExpr: r.ref(prefix), Content: []core.Expr{uri}, Updates: true}
-	}), nil)
+	})
 }
 
 // valued gives a text node with the value that an edit gives a node, if one does, and otherwise the old content.
