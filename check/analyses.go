@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/xqtc/xqtc/check/internal/simplify"
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 )
@@ -15,23 +16,45 @@ const keptAnalyses = 3
 
 type analysesKey struct{}
 
+type analyses struct {
+	kept  []*flow.Analysis // the latest first
+	steps int              // that it took to make them, and those before
+}
+
+// analysesSteps returns the work of all the analyses that were made for a context.
+func analysesSteps(ctx context.Context) int {
+	if all, keeps := ctx.Value(analysesKey{}).(*analyses); keeps {
+		return all.steps
+	}
+	return 0
+}
+
 // keepingAnalyses returns a context for one goroutine.
 func keepingAnalyses(ctx context.Context) context.Context {
-	return context.WithValue(ctx, analysesKey{}, new([]*flow.Analysis))
+	return context.WithValue(ctx, analysesKey{}, &analyses{})
 }
 
 // analyse is flow.Analyze, unless the context has kept the answer.
 func analyse(ctx context.Context, p *problem.Problem) (*flow.Analysis, error) {
-	kept, keeps := ctx.Value(analysesKey{}).(*[]*flow.Analysis)
+	all, keeps := ctx.Value(analysesKey{}).(*analyses)
 	if !keeps {
 		return flow.Analyze(ctx, p)
 	}
-	if i := slices.IndexFunc(*kept, func(a *flow.Analysis) bool { return a.Problem == p }); i >= 0 {
-		return (*kept)[i], ctx.Err()
+	if i := slices.IndexFunc(all.kept, func(a *flow.Analysis) bool { return a.Problem == p }); i >= 0 {
+		return all.kept[i], ctx.Err()
 	}
 	a, err := flow.Analyze(ctx, p)
 	if err == nil {
-		*kept = slices.Insert((*kept)[:min(len(*kept), keptAnalyses-1)], 0, a)
+		all.kept, all.steps = slices.Insert(all.kept[:min(len(all.kept), keptAnalyses-1)], 0, a), all.steps+a.Steps()
 	}
 	return a, err
+}
+
+// simplified returns the problem as the package simplify rewrites it, or nil.
+func simplified(ctx context.Context, p *problem.Problem) *problem.Problem {
+	a, err := analyse(ctx, p)
+	if err != nil {
+		return nil
+	}
+	return simplify.Analysed(a)
 }

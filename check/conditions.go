@@ -17,7 +17,7 @@ func someInput(ctx context.Context, p *problem.Problem) (model *witness.Trial, n
 	idle := *stageOf(p, 0, nil)
 	idle.Body, idle.Output = &core.Sequence{At: core.At{Source: p.Body.Span()}}, nil
 	pr := newProver(ctx, p)
-	s := pr.addStage(pr.written, otherForm, &idle)
+	s := pr.addStage(pr.written, otherForm, idle.Woken())
 	if s == nil {
 		return nil, false
 	}

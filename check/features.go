@@ -70,13 +70,15 @@ func allowedBy(in problem.Input) feature.Set {
 	if in.Grammar.Language != grammar.DTD {
 		allowed |= feature.UnusedNamespaces
 	}
+	var contents []*grammar.Pattern // they share most of their parts, so they are walked as one
 	for _, e := range slices.Concat(in.Roots, grammar.Descendants(in.Roots)) {
-		e.Content.Walk(func(p *grammar.Pattern) {
-			if p.Op == grammar.Attr {
-				allowed |= amongAttributes(p.Attribute.Names.Has) & feature.SchemaLocation
-			}
-		})
+		contents = append(contents, e.Content)
 	}
+	(&grammar.Pattern{Op: grammar.Choice, Items: contents}).Walk(func(p *grammar.Pattern) {
+		if p.Op == grammar.Attr {
+			allowed |= amongAttributes(p.Attribute.Names.Has) & feature.SchemaLocation
+		}
+	})
 	return allowed
 }
 

@@ -51,7 +51,7 @@ func (pr *prover) unrolls(s *stage) bool {
 
 func (pr *prover) proveRewritten() {
 	if len(pr.problem.Then) == 0 && pr.wantsOtherForm() {
-		pr.proveForm(rewritten, simplify.Problem(pr.problem), true)
+		pr.proveForm(rewritten, simplified(pr.ctx, pr.problem), true)
 	}
 }
 
@@ -66,7 +66,7 @@ func (pr *prover) proveComposedAndRewritten() {
 		return
 	}
 	if whole := composed(pr.problem); whole != nil {
-		pr.proveForm("composed and rewritten", simplify.Problem(whole), true)
+		pr.proveForm("composed and rewritten", simplified(pr.ctx, whole), true)
 	}
 }
 

@@ -7,7 +7,6 @@ import (
 
 	"github.com/xqtc/xqtc/check/internal/fuse"
 	"github.com/xqtc/xqtc/check/internal/witness"
-	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/lang/core"
@@ -32,6 +31,7 @@ type RuleCount struct {
 // Bounds on the work for the rules of one query.
 const (
 	allRuleSteps  = 3 * quickSolve // of the solver, after which each formula gets only a brief try
+	futileSteps   = 2 * quickSolve // of all kinds, on proofs that fail; after that a rule gets only the cheapest attempt
 	mostPipelines = 12
 	mostSearches  = 12
 )
@@ -52,6 +52,7 @@ type ruling struct {
 	effort  int
 	covered *problem.Problem            // as it is proved
 	given   feature.Set                 // the extra features that the user says inputs have
+	could   feature.Set                 // those that inputs could have
 	seen    *feature.Set                // those that the query can tell, once that is known
 	fusers  map[feature.Set]*fuse.Fuser // by the extra features of the inputs
 	report  *Report
@@ -59,7 +60,7 @@ type ruling struct {
 
 	lacked feature.Set // by the inputs of some proof
 
-	solved, shrunk, pipelines, searches int
+	solved, spent, futile, shrunk, pipelines, searches int
 }
 
 // settleRules proves, breaks or assumes each rule of the output. Proofs are about covered, which may be wider than what
@@ -71,7 +72,7 @@ func (r *Report) settleRules(ctx context.Context, loaded *load.Loaded, covered *
 	start := time.Now()
 	x := &ruling{
 		ctx: ctx, problem: loaded.Problem, rules: loaded.Rules, effort: opts.Effort,
-		covered: covered, given: loaded.Extras, fusers: map[feature.Set]*fuse.Fuser{}, report: r, fates: map[*rule.Rule]fate{},
+		covered: covered, given: loaded.Extras, could: possibleIn(covered.Inputs), fusers: map[feature.Set]*fuse.Fuser{}, report: r, fates: map[*rule.Rule]fate{},
 	}
 	for _, each := range x.rules {
 		x.settle(each)
@@ -107,7 +108,7 @@ func fuserOf(ctx context.Context, p *problem.Problem) *fuse.Fuser {
 			return nil
 		}
 	}
-	analysis, err := flow.Analyze(ctx, p)
+	analysis, err := analyse(ctx, p)
 	if err != nil {
 		return nil
 	}
@@ -128,24 +129,27 @@ func (x *ruling) settle(r *rule.Rule) {
 	}
 	// Code that only one feature reaches may see further ones, so a proof with any is one with all.
 	var with feature.Set
-	if x.seenBy(offenders) != 0 {
-		with = possibleIn(x.covered.Inputs)
+	if x.could != 0 && x.sees(offenders) {
+		with = x.could
 	}
 	switch {
-	case with&^x.given != 0 && x.holds(r, with):
+	case with&^x.given != 0 && x.hopeful() && x.holds(r, with):
 		x.fates[r] = isProved
 	case x.holds(r, with&x.given):
 		x.fates[r], x.lacked = isProved, x.lacked|with&^x.given
 	}
 }
 
-// seenBy returns the extra features of inputs that the query can tell, or a question about its result.
-func (x *ruling) seenBy(question core.Expr) feature.Set {
+// hopeful reports whether the proofs that failed have left room for dear ones.
+func (x *ruling) hopeful() bool { return x.futile < futileSteps*max(x.effort, 1) }
+
+// sees reports whether the query can tell an extra feature of its inputs, or a question about its result can.
+func (x *ruling) sees(question core.Expr) bool {
 	seen := func(p *problem.Problem) (all feature.Set) {
 		for _, s := range sightsOf(x.ctx, p) {
 			all |= s.seen
 		}
-		return all & possibleIn(p.Inputs)
+		return all & x.could
 	}
 	blind, looks := map[core.Expr]bool{}, false
 	core.Walk(question, func(e core.Expr) bool {
@@ -157,17 +161,19 @@ func (x *ruling) seenBy(question core.Expr) feature.Set {
 		}
 		return true
 	})
-	if looks {
-		return seen(piped(x.covered, question))
-	}
 	if x.seen == nil {
 		x.seen = new(seen(piped(x.covered, &core.Context{At: core.At{Source: question.Span()}})))
 	}
-	return *x.seen
+	return *x.seen != 0 || looks && seen(piped(x.covered, question)) != 0
 }
 
 // holds tries to prove a rule for inputs that have some extra features.
 func (x *ruling) holds(r *rule.Rule, with feature.Set) (proved bool) {
+	defer func(before int) {
+		if !proved && x.fates[r] == isOpen {
+			x.futile += x.spent + analysesSteps(x.ctx) - before
+		}
+	}(x.spent + analysesSteps(x.ctx))
 	p := x.covered
 	if with != 0 {
 		p = p.Having(p.Features() | with)
@@ -182,7 +188,7 @@ func (x *ruling) holds(r *rule.Rule, with feature.Set) (proved bool) {
 		residue, settled := fuser.Residue(r.Offenders())
 		proved = settled || residue != nil && x.attempt(r, residue, with)
 	}
-	if !proved && x.fates[r] == isOpen && x.pipelines < mostPipelines && !x.report.has(Confirmed) {
+	if !proved && x.fates[r] == isOpen && x.pipelines < mostPipelines && x.hopeful() && !x.report.has(Confirmed) {
 		x.pipelines++
 		proved = x.attempt(r, piped(p, r.Offenders()), with)
 	}
@@ -222,7 +228,7 @@ func (x *ruling) attempt(r *rule.Rule, p *problem.Problem, with feature.Set) (pr
 			x.try(r, x.problem.Having(x.problem.Features()|with&x.given), f.Trial, pr.origins[f.ID])
 		}
 	}
-	x.solved += pr.solved
+	x.solved, x.spent = x.solved+pr.solved, x.spent+pr.spent()
 	return pr.written.proved() && !pr.sawFault()
 }
 

@@ -53,6 +53,7 @@ func decide(ctx context.Context, opts Options, loadProblem func() (*load.Loaded,
 		return stopped(ctx), nil
 	}
 	start := time.Now()
+	ctx = keepingAnalyses(ctx)
 	loaded, err := loadProblem()
 	if err != nil {
 		return nil, err
@@ -72,6 +73,11 @@ func decide(ctx context.Context, opts Options, loadProblem func() (*load.Loaded,
 		r = prove(ctx, loaded.Problem, opts)
 	}
 	gaps, decided := loaded.Gaps, loaded.Problem
+	if r.Verdict == Unknown && !loaded.Compat && !r.Audit.Failed() {
+		if woken := decided.Woken(); woken != decided {
+			r, decided = prove(ctx, woken, opts), woken
+		}
+	}
 	if wide := loaded.Widened(); wide != nil && !r.has(Confirmed) {
 		if all := prove(ctx, wide, opts); all.Verdict == Valid {
 			r, gaps, decided = all, nil, wide

@@ -56,19 +56,26 @@ func (a *Analysis) inputChildren(from Type, axis xdm.Axis, test xdm.NodeTest) Ty
 	result := Type{Live: true, Min: Many, Copied: from.Copied}
 	var found []btt.Occurrence
 	var seen marks
+	x := matcherOf(&test)
+	match := func(n *btt.Node) Match {
+		if (n.Kind == xmltree.Attribute) != (axis == xdm.Attribute) {
+			return Match{No: true}
+		}
+		return x.passes(n.Kind, &n.Names)
+	}
+	selected := func(n *btt.Node) bool { return match(n).Yes }
 	for _, parent := range from.Nodes {
 		found = found[:0]
 		certain := true
-		selected := func(n *btt.Node) bool {
-			return (n.Kind == xmltree.Attribute) == (axis == xdm.Attribute) && Passes(test, n.Kind, n.Names).Yes
-		}
-		for _, child := range a.candidates(parent, test) {
-			if selected(child.Node) {
+		candidates := a.candidates(parent, x)
+		a.visited += len(candidates)
+		for _, child := range candidates {
+			if m := match(child.Node); m.Yes {
 				found = append(found, child)
 				if len(from.Nodes) == 1 || seen.add(child.Node) {
 					result.Nodes = append(result.Nodes, child.Node)
 				}
-				certain = certain && !Passes(test, child.Node.Kind, child.Node.Names).No
+				certain = certain && !m.No
 			}
 		}
 		least, most := 0, 0
@@ -113,9 +120,9 @@ func isOneName(test xdm.NodeTest) bool {
 const indexedWidth = 24
 
 // candidates returns the children of a node, less some that cannot pass the test.
-func (a *Analysis) candidates(parent *btt.Node, test xdm.NodeTest) []btt.Occurrence {
-	all := parent.Children()
-	if len(all) < indexedWidth || !TestsName(test) || test.Name.AnyLocal {
+func (a *Analysis) candidates(parent *btt.Node, x matcher) []btt.Occurrence {
+	all, test := parent.Children(), x.test
+	if len(all) < indexedWidth || !x.named || test.Name.AnyLocal {
 		return all
 	}
 	index, ok := a.byName[parent]
@@ -131,10 +138,11 @@ func (a *Analysis) candidates(parent *btt.Node, test xdm.NodeTest) []btt.Occurre
 		}
 		a.byName[parent] = index
 	}
-	if named, others := index[test.Name.Local], index[""]; len(named) > 0 {
-		return slices.Concat(named, others)
+	named, others := index[test.Name.Local], index[""]
+	if len(named) == 0 {
+		return others
 	}
-	return index[""]
+	return append(slices.Clip(named), others...)
 }
 
 // sorted returns nodes by ID, each once. A long list is mostly duplicates, so it is not compared but marked off.
@@ -210,6 +218,7 @@ func (a *Analysis) Below(nodes []*btt.Node) []*btt.Node {
 	var found []*btt.Node
 	var seen marks
 	for queue := slices.Clone(nodes); len(queue) > 0; queue = queue[1:] {
+		a.visited += len(queue[0].Children())
 		for _, child := range queue[0].Children() {
 			if n := child.Node; n.Kind != xmltree.Attribute && seen.add(n) {
 				found, queue = append(found, n), append(queue, n)
@@ -233,6 +242,7 @@ func (a *Analysis) inside(from Type) Type {
 	result := Type{Live: true, Max: Many, Copied: from.Copied, Unknown: from.Unknown}
 	var seen marks
 	for _, n := range from.Nodes {
+		a.visited += len(n.Children())
 		for _, child := range n.Children() {
 			if len(from.Nodes) == 1 || seen.add(child.Node) {
 				result.Nodes = append(result.Nodes, child.Node)

@@ -57,6 +57,7 @@ type Analysis struct {
 	constructors []*core.Construct
 	evaluating   []*global
 	pass         int
+	visited      int  // the children of input types that steps have looked at
 	stale        bool // something was read that has grown since
 	readAll      bool // the content of every constructor was read
 
@@ -146,6 +147,9 @@ func lexicalForms(t *xdm.Type) *strlang.Lang {
 
 // Lexical reports whether every value of a type is the cast of some string to that very type.
 func Lexical(t *xdm.Type) bool { return t != xdm.AnyAtomic && t != xdm.Numeric && t != xdm.QName }
+
+// Steps returns the work so far, in units that take as long as a step of the solver.
+func (a *Analysis) Steps() int { return a.visited/16 + 8*a.pass*len(a.types) }
 
 // Of returns the type of an expression.
 func (a *Analysis) Of(e core.Expr) Type { return a.types[e] }

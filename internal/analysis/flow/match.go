@@ -34,18 +34,33 @@ func Plain(test xdm.NodeTest) bool {
 
 // Passes applies a test to the nodes of one kind with any of these names.
 func Passes(test xdm.NodeTest, kind xmltree.Kind, names xmltree.NameSet) Match {
-	if test.AnyKind {
+	return matcherOf(&test).passes(kind, &names)
+}
+
+// A matcher is a test that is made ready for many nodes. With no test, it passes none.
+type matcher struct {
+	test         *xdm.NodeTest
+	named, plain bool
+}
+
+func matcherOf(test *xdm.NodeTest) matcher {
+	if test == nil {
+		return matcher{}
+	}
+	return matcher{test, TestsName(*test), Plain(*test)}
+}
+
+func (x matcher) passes(kind xmltree.Kind, names *xmltree.NameSet) Match {
+	switch {
+	case x.test != nil && x.test.AnyKind:
 		return Match{Yes: true}
-	}
-	if test.Kind != kind {
+	case x.test == nil || x.test.Kind != kind:
 		return Match{No: true}
+	case !x.named:
+		return Match{true, !x.plain}
 	}
-	m := Match{Yes: true}
-	if TestsName(test) {
-		m = passesName(test.Name, names)
-	}
-	m.No = m.No || !Plain(test)
-	return m
+	m := passesName(x.test.Name, *names)
+	return Match{m.Yes, m.No || !x.plain}
 }
 
 func passesName(test xdm.NameTest, names xmltree.NameSet) (m Match) {
@@ -92,15 +107,16 @@ func (t Type) Passing(test xdm.ItemType, want bool) Type {
 		dropped = dropped || m.No
 		return m.Yes
 	}
-	node := func(kind xmltree.Kind, names xmltree.NameSet) bool {
-		if test.Node == nil {
-			return stays(Match{No: true})
+	x := matcherOf(test.Node)
+	t.Nodes = keep(t.Nodes, func(n *btt.Node) bool { return stays(x.passes(n.Kind, &n.Names)) })
+	t.Built = keep(t.Built, func(c *core.Construct) bool {
+		var names xmltree.NameSet
+		if x.named {
+			names = StaticNames(c)
 		}
-		return stays(Passes(*test.Node, kind, names))
-	}
-	t.Nodes = keep(t.Nodes, func(n *btt.Node) bool { return node(n.Kind, n.Names) })
-	t.Built = keep(t.Built, func(c *core.Construct) bool { return node(c.Kind, StaticNames(c)) })
-	if t.Text != nil && !node(xmltree.Text, xmltree.NameSet{}) {
+		return stays(x.passes(c.Kind, &names))
+	})
+	if t.Text != nil && !stays(x.passes(xmltree.Text, nil)) {
 		t.Text = nil
 	}
 	t.Unknown = t.Unknown && stays(Match{test.Node != nil, test.Node == nil || !test.Node.AnyKind})

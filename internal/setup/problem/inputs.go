@@ -15,13 +15,7 @@ type Condition struct {
 	On      string
 	Text    string // as it was written
 	Assumed bool   // the user says so, and no schema does: a verdict names it
-	// Dormant says that runs test it, and no analysis knows of it. A proof then holds for more inputs than it must.
-	Dormant bool
-}
-
-// Awake returns the conditions that are not dormant.
-func (p *Problem) Awake() []Condition {
-	return slices.DeleteFunc(slices.Clone(p.Conditions), func(c Condition) bool { return c.Dormant })
+	Woken   bool   // it is awake whatever it speaks of
 }
 
 // ConditionExprs returns the expression of each condition.
