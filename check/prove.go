@@ -30,6 +30,7 @@ var steps = []func(*prover){
 	(*prover).proveComposed,
 	(*prover).proveComposedAndRewritten,
 	(*prover).runSamples,
+	(*prover).searchSteered,
 	(*prover).solveLonger,
 	(*prover).searchLarge,
 	(*prover).uncover,

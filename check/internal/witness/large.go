@@ -31,37 +31,40 @@ type Sizes struct {
 // Enlargements runs inputs that are like a model, but have the longest values, more siblings or deeper nesting.
 func (r *Runner) Enlargements(ctx context.Context, model *Trial, sizes Sizes, budget int) iter.Seq[*Trial] {
 	return r.explore(ctx, budget, func(x *explorer) {
-		if len(model.inputs) == 0 || len(model.inputs) < len(r.problem.Inputs) {
-			return
+		if len(model.inputs) > 0 && len(model.inputs) == len(r.problem.Inputs) {
+			x.enlarge(model.inputs, sizes)
 		}
-		repeatable := x.indexesOf(model.inputs, func(n *xmltree.Node) bool { return x.repeats()[n.Name] })
-		repeat := func(base Inputs, size int, more ...func(Inputs)) {
-			for _, i := range repeatable {
-				x.offer(base, append([]func(Inputs){atElement(i, func(n *xmltree.Node) { multiply(n, size-1, enlargedSize) })}, more...)...)
-			}
-		}
-		for _, edit := range []func(Inputs){x.longest("a"), x.longest("9"), x.greatestFraction} {
-			if base := x.offer(model.inputs, edit); base != nil {
-				repeat(base, 2)
-				repeat(base, 12)
-			}
-		}
-		counts, longest := []int{12}, 0
-		for _, n := range sizes.Constants {
-			counts, longest = append(counts, n, n+1), max(longest, min(n+1, maxSwept))
-		}
-		for _, count := range counts {
-			if repeat(model.inputs, count); count <= maxDepth {
-				repeat(model.inputs, count, x.distinct)
-				x.deepen(model.inputs, count)
-			}
-		}
-		for n := 2; sizes.Lengths && n <= longest && x.going(); n++ {
-			x.offer(model.inputs, x.flood(strings.Repeat("a", n)))
-		}
-		repeat(model.inputs, 120)
-		repeat(model.inputs, 1200)
 	})
+}
+
+func (x *explorer) enlarge(model Inputs, sizes Sizes) {
+	repeatable := x.indexesOf(model, func(n *xmltree.Node) bool { return x.repeats()[n.Name] })
+	repeat := func(base Inputs, size int, more ...func(Inputs)) {
+		for _, i := range repeatable {
+			x.offer(base, append([]func(Inputs){atElement(i, func(n *xmltree.Node) { multiply(n, size-1, enlargedSize) })}, more...)...)
+		}
+	}
+	for _, edit := range []func(Inputs){x.longest("a"), x.longest("9"), x.greatestFraction} {
+		if base := x.offer(model, edit); base != nil {
+			repeat(base, 2)
+			repeat(base, 12)
+		}
+	}
+	counts, longest := []int{12}, 0
+	for _, n := range sizes.Constants {
+		counts, longest = append(counts, n, n+1), max(longest, min(n+1, maxSwept))
+	}
+	for _, count := range counts {
+		if repeat(model, count); count <= maxDepth {
+			repeat(model, count, x.distinct)
+			x.deepen(model, count)
+		}
+	}
+	for n := 2; sizes.Lengths && n <= longest && x.going(); n++ {
+		x.offer(model, x.flood(strings.Repeat("a", n)))
+	}
+	repeat(model, 120)
+	repeat(model, 1200)
 }
 
 // greatestFraction gives each value as many nines as its type allows, after the point and then before it.
@@ -108,7 +111,9 @@ func (x *explorer) longest(character string) func(Inputs) {
 
 // deepen runs inputs in which an element that the query names is so many times inside itself.
 func (x *explorer) deepen(model Inputs, depth int) {
-	named := func(n *xmltree.Node) bool { return slices.Contains(x.hints().names, n.Name.Local) }
+	named := func(n *xmltree.Node) bool {
+		return slices.Contains(x.hints().names, n.Name.Local) || slices.Contains(x.hints().constants, n.Name.Local)
+	}
 	for _, i := range x.indexesOf(model, named) {
 		nested := model.clone()
 		n := nested.nodes(isInnerElement)[i]

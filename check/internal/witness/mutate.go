@@ -109,7 +109,8 @@ func arabicDigit(r rune) rune {
 // rewrite returns the edit that changes every value in one way.
 func (x *explorer) rewrite(change func(string) string) func(Inputs) {
 	return func(in Inputs) {
-		x.assign(in, in.nodes(holdsValue), func(_ int, old string) string { return change(old) })
+		free := func(n *xmltree.Node) bool { return holdsValue(n) && (x.pinned == nil || !x.pinned[n.StringValue()]) }
+		x.assign(in, in.nodes(free), func(_ int, old string) string { return change(old) })
 	}
 }
 

@@ -89,6 +89,8 @@ type explorer struct {
 
 	reported  int  // the budget at the last trial
 	satisfied bool // the caller has had enough
+
+	pinned map[string]bool // values that get past a guard, and are not rewritten
 }
 
 func (r *Runner) explore(ctx context.Context, budget int, strategy func(*explorer)) iter.Seq[*Trial] {

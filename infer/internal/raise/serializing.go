@@ -34,8 +34,6 @@ func isWritable(t flow.Type) bool {
 	return !t.Funcs && t.OfKind(xmltree.Attribute).Max == 0 && t.OfKind(xmltree.Namespace).Max == 0
 }
 
-func endlessNumbers() *strlang.Lang { return strlang.Literals("NaN", "INF", "-INF") }
-
 // jsonErrors adds the obligations that a value in serialize(map { "a": $x }, map { "method": "json" }) is one item or
 // none, and can be written.
 func (c *checker) jsonErrors(e core.Expr, seen map[core.Expr]bool) bool {
@@ -50,33 +48,72 @@ func (c *checker) jsonItemErrors(e core.Expr, seen map[core.Expr]bool) bool {
 	if seen[e] {
 		return true
 	}
-	if seen[e] = true; !t.Funcs {
-		endless := t.Values().Matching(xdm.Numeric).Spelled(endlessNumbers())
-		c.raises(e, codes.SERE0020, "a JSON number must be finite", !endless.IsEmpty(), func(in *Env) *Claim { return c.SomeHolds(c.AtomsOf(e, in), endless) })
-		return isWritable(t)
+	if seen[e] = true; t.Funcs && t.Item().IsJSON() {
+		return true
 	}
-	parts, each := c.Flow.Sources(e), c.jsonItemErrors
-	switch e := e.(type) {
-	case *core.MakeMap:
-		var names []string
-		for _, key := range e.Keys {
-			name, fixed := c.Flow.Optional(c.Flow.Of(key)).Lang().Single()
-			if len(e.Keys) > 1 && (!fixed || slices.Contains(names, name)) {
-				return false
-			}
-			names = append(names, name)
-		}
-		parts, each = e.Values, c.jsonErrors
-	case *core.MakeArray:
-		if parts = e.Members; !e.Spread {
-			each = c.jsonErrors
-		}
-	default:
-		if parts == nil {
+	all := func(parts []core.Expr, each func(core.Expr, map[core.Expr]bool) bool) bool {
+		return !slices.ContainsFunc(parts, func(part core.Expr) bool { return !each(part, seen) })
+	}
+	if !t.IsData() {
+		return false
+	}
+	if sources := c.Flow.Sources(e); t.Funcs && sources != nil {
+		return all(sources, c.jsonItemErrors)
+	}
+	if c.Flow.Makes(e) {
+		whole, items, ok := c.jsonParts(e)
+		return ok && all(whole, c.jsonErrors) && all(items, c.jsonItemErrors)
+	}
+	endless := flow.Endless(t.Values())
+	c.raises(e, codes.SERE0020, "a JSON number must be finite", !endless.IsEmpty(), func(in *Env) *Claim { return c.SomeHolds(c.AtomsOf(e, in), endless) })
+	for _, f := range t.FuncItems() {
+		if f.Maker() == nil || !c.Flow.Makes(f.Maker()) || !c.jsonItemErrors(f.Maker(), seen) {
 			return false
 		}
 	}
-	return !slices.ContainsFunc(parts, func(part core.Expr) bool { return !each(part, seen) })
+	t.Funcs = false
+	return isWritable(t)
+}
+
+// jsonParts returns what a map or an array is made of: the expressions that are whole values in it, and those whose
+// items are values in it or have their entries there. It is not ok if there may be more, or two keys may be written alike.
+func (c *checker) jsonParts(e core.Expr) (whole, items []core.Expr, ok bool) {
+	made := c.Flow.Of(e).FuncItems()
+	plain := len(made) == 1 && made[0].Maker() == e && made[0].HasStringKeys()
+	switch e := e.(type) {
+	case *core.MakeMap:
+		return e.Values, nil, plain || c.writesKeysApart(e)
+	case *core.MakeArray:
+		if e.Spread {
+			return nil, e.Members, true
+		}
+		return e.Members, nil, true
+	case *core.Call:
+		switch {
+		case e.Func.ID == fn.MapEntry:
+			return e.Args[1:], nil, true
+		case e.Func.ID == fn.MapPut:
+			return e.Args[2:], e.Args[:1], plain
+		case e.Func.ID == fn.MapMerge && len(e.Args) == 1:
+			return nil, e.Args, plain
+		case e.Func.ID == fn.ArrayAppend:
+			return e.Args[1:], e.Args[:1], true
+		}
+	default:
+	}
+	return nil, nil, false
+}
+
+func (c *checker) writesKeysApart(e *core.MakeMap) bool {
+	var names []string
+	for _, key := range e.Keys {
+		name, fixed := c.Flow.Optional(c.Flow.Of(key)).Lang().Single()
+		if len(e.Keys) > 1 && (!fixed || slices.Contains(names, name)) {
+			return false
+		}
+		names = append(names, name)
+	}
+	return true
 }
 
 // standsForJSON reports whether each item of a type is a constructed element that fn:xml-to-json accepts, apart from its key.
@@ -106,7 +143,7 @@ func (c *checker) makesJSON(made *core.Construct, seen map[*core.Construct]bool)
 	case "boolean":
 		return isText && len(values.Cast(xdm.Boolean).Fail(text)) == 0
 	case "number":
-		return isText && len(values.Cast(xdm.Double).Fail(text)) == 0 && values.Cast(xdm.Double).Post(text).Spelled(endlessNumbers()).IsEmpty()
+		return isText && len(values.Cast(xdm.Double).Fail(text)) == 0 && flow.Endless(values.Cast(xdm.Double).Post(text)).IsEmpty()
 	case "null":
 		return children.Max == 0
 	case "array":

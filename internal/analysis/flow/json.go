@@ -1,9 +1,12 @@
 package flow
 
 import (
+	"slices"
+
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
+	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
 
 // throughout reports whether t holds no function but maps and arrays, and whether
@@ -35,12 +38,24 @@ func (t Type) IsData() bool {
 	return t.throughout(values.None(), func(values.Set, Type) bool { return true }, map[origin]bool{})
 }
 
+// Endless returns the numbers of a set that JSON cannot write.
+func Endless(s values.Set) values.Set {
+	return s.Matching(xdm.Numeric).Spelled(strlang.Literals("NaN", "INF", "-INF"))
+}
+
+func areStrings(s values.Set) bool {
+	return s.NotMatching(xdm.String).NotMatching(xdm.Untyped).IsEmpty()
+}
+
+// HasStringKeys reports whether the keys of some maps are all strings, so that no two are written alike.
+func (f Func) HasStringKeys() bool {
+	return f.Kind() == xdm.MapKind && !slices.ContainsFunc(f.entries(), func(e entry) bool { return !areStrings(e.key.Values()) })
+}
+
 // IsJSON reports whether the JSON output method takes every sequence of t.
 func (t Type) IsJSON() bool {
 	return t.throughout(values.None(), func(keys values.Set, value Type) bool {
-		atoms := value.Values()
-		return value.Max <= 1 && keys.NotMatching(xdm.String).NotMatching(xdm.Untyped).IsEmpty() &&
-			atoms.Matching(xdm.Double).IsEmpty() && atoms.Matching(xdm.Float).IsEmpty() &&
+		return value.Max <= 1 && areStrings(keys) && Endless(value.Values()).IsEmpty() &&
 			value.OfKind(xmltree.Attribute).Max == 0 && value.OfKind(xmltree.Namespace).Max == 0
 	}, map[origin]bool{})
 }

@@ -29,7 +29,7 @@ func (a *Analysis) Sources(e core.Expr) []core.Expr {
 		return e.Items
 	case *core.If:
 		return []core.Expr{e.Then, e.Else}
-	case *core.Let, *core.For, *core.Map, *core.Path:
+	case *core.Let, *core.For, *core.Map, *core.Path, *core.Group:
 		return core.Children(e)[1:]
 	case *core.Sort:
 		return []core.Expr{e.Source}

@@ -89,7 +89,8 @@ func UnionOf(sets []NameSet) NameSet {
 }
 
 func (s NameSet) equal(t NameSet) bool {
-	return s.others == t.others && slices.Equal(s.spaces, t.spaces) && slices.Equal(s.names, t.names)
+	shared := len(s.names) > 0 && len(s.names) == len(t.names) && &s.names[0] == &t.names[0]
+	return s.others == t.others && slices.Equal(s.spaces, t.spaces) && (shared || slices.Equal(s.names, t.names))
 }
 
 // Intersect returns the names in both s and t.

@@ -78,8 +78,9 @@ type Error struct {
 	External   bool // a function that is never run was called, or something outside the Inputs was read
 	Avoidable  bool // with Inputs.Confirm: another processor might not raise it
 
-	cause *xdm.Error
-	born  int // only a try expression numbered this or lower may catch it
+	cause    *xdm.Error
+	born     int  // only a try expression numbered this or lower may catch it
+	asMember bool // it is avoidable only for being in a member of a map or an array
 	shape
 }
 

@@ -43,7 +43,31 @@ func (m *machine) confirming(err error) *Error {
 // avoid marks an error as avoidable if the condition holds for it.
 func (m *machine) avoid(err error, when func(shape) bool) error {
 	if e, ok := err.(*Error); ok && m.Confirm && when(e.shape) {
-		e.Avoidable = true
+		e.Avoidable, e.asMember = true, false
+	}
+	return err
+}
+
+// inMember is for an error in a member of a map or an array, which nothing may ever look up.
+func (m *machine) inMember(err error) error {
+	if e := m.confirming(err); !e.Avoidable {
+		e.Avoidable, e.asMember = true, true
+	}
+	return err
+}
+
+// takenApart notes that the map or array that err stands for goes where only some of its members may count.
+func (m *machine) takenApart(err error) {
+	if err != nil {
+		m.confirming(err).asMember = false
+	}
+}
+
+// written is for an error in what fn:serialize writes, which needs every member: serialize(map { "n": 1 idiv 0 }).
+func (m *machine) written(err error) error {
+	if e := *m.confirming(err); e.asMember {
+		e.Avoidable, e.asMember = false, false
+		return &e // a variable may hold the other, for uses that need less
 	}
 	return err
 }
@@ -76,7 +100,7 @@ func (m *machine) onlyStarted(err error) error {
 // decisive is for an error in a condition, without which nothing is known of the result.
 func (m *machine) decisive(err error) error {
 	if e, ok := m.avoid(err, func(s shape) bool { return s.node }).(*Error); ok {
-		e.shape = shape{}
+		e.shape, e.asMember = shape{}, false
 	}
 	return err
 }
@@ -91,6 +115,11 @@ func either(first, second error) error {
 
 // reshape notes that err is now the value of e.
 func (m *machine) reshape(e core.Expr, err error) {
+	switch e.(type) {
+	case *core.MakeMap, *core.MakeArray, *core.VarRef, *core.Path:
+	default:
+		m.takenApart(err)
+	}
 	s := &m.confirming(err).shape
 	switch e := e.(type) {
 	case *core.Construct, *core.Validate:
@@ -168,6 +197,8 @@ func (m *machine) rescueCall(e *core.Call, f frame, args []xdm.Sequence, i int, 
 	switch id := e.Func.ID; {
 	case e.Func.Is(fn.Operator) && len(args) == 2 && id != fn.OpSwitchEq:
 		return m.rescueOperator(e, f, args, i, err)
+	case id == fn.Serialize && i == 0:
+		return nil, m.written(err)
 	case id == fn.Subsequence || id == fn.DeepEqual || id == fn.Tail || id == fn.Remove:
 		return nil, m.avoid(err, func(s shape) bool { return s.sized || s.late || len(args[i]) > 0 && id != fn.Tail })
 	case id != fn.Concat && slices.ContainsFunc(args[:i], isNothing):
@@ -243,7 +274,8 @@ func (m *machine) failedLoop(e *core.For, f frame, err error) error {
 	if !m.maySkip(err) {
 		return err
 	}
-	err = m.avoid(err, func(s shape) bool { return s.sized && isSingle(e.In) || !core.Reads(e.Body, e.Var) })
+	m.takenApart(err)
+	err = m.avoid(err, func(s shape) bool { return s.sized && isSingle(e.In) || !core.Reads(e.Body, e.Var) && !repeats(e) })
 	unknown := core.Binds(e)
 	for body := e.Body; ; {
 		switch x := body.(type) {
@@ -267,6 +299,13 @@ func (m *machine) failedLoop(e *core.For, f frame, err error) error {
 			return err
 		}
 	}
+}
+
+// repeats reports whether a loop is like for $i in 1 to $n return "0", which needs its range though nothing reads $i.
+func repeats(e *core.For) bool {
+	call, isCall := e.In.(*core.Call)
+	literal, isLiteral := e.Body.(*core.Literal)
+	return isCall && call.Func.ID == fn.OpTo && isLiteral && literal.Value.String() != ""
 }
 
 // isSingle reports whether e plainly gives one item at most.

@@ -77,6 +77,7 @@ func (m *machine) try(e *core.Try, f frame, to sink) error {
 	if err == nil {
 		return body.send(to)
 	}
+	m.takenApart(err)
 	caught, ok := err.(*Error)
 	if !ok || caught.Limit || caught.External || caught.Avoidable || caught.born < number {
 		return err

@@ -385,7 +385,7 @@ func (m *machine) simpleMap(e *core.Map, f frame, to sink) error {
 // returns those before it only if the body can do without their count.
 func (m *machine) focusItems(e, body core.Expr, f frame) (xdm.Sequence, error) {
 	items, err := m.eval(e, f)
-	if err != nil && (!m.Confirm || usesSize(body)) {
+	if m.takenApart(err); err != nil && (!m.Confirm || usesSize(body)) {
 		return nil, err
 	}
 	return items, err

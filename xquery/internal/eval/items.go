@@ -125,7 +125,7 @@ func (m *machine) makeMap(e *core.MakeMap, f frame) (xdm.Sequence, error) {
 		}
 		value, err := m.eval(e.Values[i], f)
 		if err != nil {
-			return nil, m.avoid(err, always)
+			return nil, m.inMember(err)
 		}
 		result = result.Put(key, value)
 	}
@@ -137,7 +137,7 @@ func (m *machine) makeArray(e *core.MakeArray, f frame) (xdm.Sequence, error) {
 	for _, member := range e.Members {
 		value, err := m.eval(member, f)
 		if err != nil {
-			return nil, m.avoid(err, always)
+			return nil, m.inMember(err)
 		}
 		if !e.Spread {
 			result.Members = append(result.Members, value)

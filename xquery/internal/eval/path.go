@@ -42,7 +42,9 @@ func (m *machine) step(e *core.Step, f frame) (xdm.Sequence, error) {
 			w.enough = position
 		}
 	}
-	w.walk(n, e.Axis)
+	if w.walk(n, e.Axis); m.Trace != nil && m.Trace.Stepped != nil {
+		m.Trace.Stepped(e, n, len(w.found))
+	}
 	if err := m.Spend(w.visited/2, len(w.found)*xdm.ItemBytes/2); err != nil {
 		return nil, err
 	}

@@ -20,6 +20,8 @@ type Trace struct {
 	// Observe, if it is set, is told the value of every expression that gives one.
 	// Unless that is whole, the run needed only these first items.
 	Observe func(e core.Expr, items xdm.Sequence, whole bool)
+	// Stepped, if it is set, is told how many nodes each step finds from each node, before its predicates.
+	Stepped func(e *core.Step, from *xmltree.Node, found int)
 
 	// originals maps the top of each copied subtree to what it copies, and the root of each constructed tree to nil.
 	originals map[*xmltree.Node]*xmltree.Node
