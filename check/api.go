@@ -47,6 +47,10 @@ type Options struct {
 	// If it is empty, and xqtc.toml names none, it is detected.
 	Engine string
 
+	// Unusable lists library modules that do not compile. A query for an engine that stores modules is checked
+	// without them, for its own faults, and is not proved.
+	Unusable []string
+
 	// Overlay gives the text of queries and modules that are not saved, by path.
 	Overlay map[string]string
 	// Workspace shares compiled schemas between checks. If it is nil, a check has its own.
@@ -98,7 +102,7 @@ func Compat(ctx context.Context, from, to string, opts Options) (*Report, error)
 func (o Options) forLoading() load.Options {
 	return load.Options{
 		In: o.In, Docs: o.Docs, Vars: o.Vars, Out: o.Out, Overlay: o.Overlay, Engine: o.Engine, Workspace: o.Workspace,
-		Libraries: true, Collections: o.Collections,
+		Libraries: true, Collections: o.Collections, Unusable: o.Unusable,
 		Values: o.Values, Samples: o.Samples, Namespaces: o.Namespaces,
 		InRules: o.InRules, OutRules: o.OutRules,
 		With: o.With, Without: o.Without, Assume: o.Assume, Strict: o.Strict,

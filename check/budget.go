@@ -45,8 +45,13 @@ type meter struct {
 	misses   int  // how often the budget of a formula has been halved since
 }
 
-// times scales a budget by the effort.
-func (m *meter) times(budget int) int { return budget * cmp.Or(m.effort, 1) }
+// times scales a budget by the effort, and by the share of a library's function.
+func (pr *prover) times(budget int) int {
+	if budget *= cmp.Or(pr.effort, 1); pr.problem != nil && pr.problem.Share > 1 {
+		return max(budget/pr.problem.Share, 1)
+	}
+	return budget
+}
 
 // spent returns the steps so far, in all forms of the query.
 func (pr *prover) spent() int {

@@ -9,14 +9,24 @@ import (
 	"github.com/xqtc/xqtc/internal/setup/problem"
 )
 
+// The exports of a module have the work of about four queries among them. One that is not proved settles that the
+// module is not valid, so those after it get a quarter as much. None gets less than this part of a query's work.
+const smallestShare = 16
+
 // decideLibrary decides each function and variable of a library module by itself, so that none hides another's fault.
 func decideLibrary(ctx context.Context, opts Options, loaded *load.Loaded) (*Report, error) {
 	r := &Report{Notes: loaded.Notes, Files: loaded.Files, Sought: loaded.Sought}
 	opts.Fixes, opts.Listings = false, false // both are of a whole file
+	share := min(1+len(loaded.Exports)/4, smallestShare)
 	for _, export := range loaded.Exports {
-		part, err := decide(ctx, opts, func() (*load.Loaded, error) { return loaded.Part(export), nil })
+		one := loaded.Part(export)
+		one.Share = share
+		part, err := decide(ctx, opts, func() (*load.Loaded, error) { return one, nil })
 		if err != nil {
 			return nil, err
+		}
+		if part.Verdict != Valid {
+			share = min(4*share, smallestShare)
 		}
 		if r.merge(part, PlaceOf(export.Code)); ctx.Err() != nil {
 			r.merge(stopped(ctx), Place{})

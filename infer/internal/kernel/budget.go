@@ -21,7 +21,7 @@ type overBudget struct{}
 func (c *Kernel) Spend(steps int) {
 	before := c.work
 	c.allWork += steps
-	if c.work += steps; c.work > min(c.Effort*maxWork, c.Ration) || c.allWork > c.Effort*maxAllWork && c.work > maxWork/1000 || c.nesting > MaxNesting || before>>10 != c.work>>10 && c.Ctx.Err() != nil {
+	if c.work += steps; c.work > min(c.Effort*maxWork, c.Ration) || c.allWork*max(c.Flow.Problem.Share, 1) > c.Effort*maxAllWork && c.work > maxWork/1000 || c.nesting > MaxNesting || before>>10 != c.work>>10 && c.Ctx.Err() != nil {
 		panic(overBudget{})
 	}
 }

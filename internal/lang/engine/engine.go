@@ -117,7 +117,7 @@ var (
 			"request:parameter": {"parameter", true}, "request:header": {Part: "header"}, "request:cookie": {Part: "cookie"},
 		},
 		spaces:  []string{"http://basex.org/"},
-		markers: []Marker{{File: ".basexhome"}, {File: ".basex"}},
+		markers: []Marker{{File: ".basexhome"}, {File: ".basex"}, {File: "expath-pkg.xml", Holds: "basex.org"}},
 	}
 	EXist = &Engine{
 		Name: "exist", Title: "eXist-db", Syntax: standard | DraftForms | EXistForms, Habits: LooseProlog | StoresModules | ResolvesLate,
@@ -154,7 +154,7 @@ var (
 		Requests: map[string]Request{"xdmp:get-request-field": {Part: "parameter"}, "xdmp:get-request-header": {Part: "header"}},
 		Reversed: []string{string(fn.Filter), string(fn.FoldLeft), string(fn.FoldRight)},
 		Searches: []string{"cts:search", "xdmp:estimate", "xdmp:exists"},
-		marks:    []string{`version "1.0-ml"`, `version '1.0-ml'`},
+		marks:    []string{`version "1.0-ml"`, `version '1.0-ml'`, `version "0.9-ml"`, `version '0.9-ml'`},
 		spaces:   []string{"http://marklogic.com/", "/MarkLogic/"},
 		markers:  []Marker{{File: "gradle.properties", Holds: "mlAppName"}, {File: "gradle.properties", Holds: "mlHost"}},
 	}

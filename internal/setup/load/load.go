@@ -40,6 +40,7 @@ type Options struct {
 	// Libraries lets the one query be a library module.
 	Libraries   bool
 	Collections map[string]string
+	Unusable    []string
 
 	Values, Namespaces    map[string]string
 	Samples               []string
@@ -273,6 +274,13 @@ func (l *loader) read(path string) (*source.File, error) {
 func (l *loader) readModule(path string) (*source.File, error) {
 	if err := refuseSpecial(path); err != nil {
 		return nil, err
+	}
+	if slices.ContainsFunc(l.opts.Unusable, func(other string) bool { return source.RealPath(other) == source.RealPath(path) }) {
+		if !slices.Contains(l.Files, path) {
+			l.Files = append(l.Files, path)
+			l.Gaps = append(l.Gaps, problem.Gap{Message: "the module " + path + " cannot be used, so the query was checked without it"})
+		}
+		return nil, fs.ErrNotExist
 	}
 	return l.read(path)
 }

@@ -6,6 +6,8 @@ import "github.com/xqtc/xqtc/internal/lang/core"
 type Library struct {
 	// Callee, if it is set, is the function that Body calls, and whose callers answer for its arguments.
 	Callee *core.Function
+	// Share, if it is set, is the number of such calls that have the work of one query among them.
+	Share int
 	// Openers are the functions that stand for doc($uri) and collection($uri). What they return is an input.
 	Openers map[*core.Function]bool
 }

@@ -139,6 +139,19 @@ func (m *Mapping) derive(l *Lang) []Edge {
 // Image returns a superset of the images of l's members.
 // It is exact if l has no intersection or complement and m lengthens none of its characters.
 func (m *Mapping) Image(l *Lang) *Lang {
+	known := map[*Lang]*Lang{} // a term may hold another very many times
+	var image func(*Lang) *Lang
+	image = func(l *Lang) *Lang {
+		if known[l] == nil {
+			known[l] = m.imageFrom(l, image)
+		}
+		return known[l]
+	}
+	return image(l)
+}
+
+// imageFrom makes the image of a term from those of its parts.
+func (m *Mapping) imageFrom(l *Lang, part func(*Lang) *Lang) *Lang {
 	if l.alphabet.Intersect(m.changed).IsEmpty() {
 		return l
 	}
@@ -148,13 +161,13 @@ func (m *Mapping) Image(l *Lang) *Lang {
 	case kindChars:
 		return m.imageOfChar(l.set)
 	case kindConcat:
-		return Concat(each(l.subs, m.Image)...)
+		return Concat(each(l.subs, part)...)
 	case kindRepeat:
-		return repeat(m.Image(l.subs[0]), l.min, l.max)
+		return repeat(part(l.subs[0]), l.min, l.max)
 	case kindUnion:
-		return Union(each(l.subs, m.Image)...)
+		return Union(each(l.subs, part)...)
 	case kindAnd:
-		return Intersect(each(l.subs, m.Image)...)
+		return Intersect(each(l.subs, part)...)
 	}
 	image := repeat(m.imageOfChar(l.alphabet), l.shortest, l.longest)
 	if l.kind == kindMapped && l.mapping == m {

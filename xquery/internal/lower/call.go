@@ -11,6 +11,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/spell"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/engine"
 	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/stdlib"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
@@ -33,7 +34,7 @@ type callee struct {
 func (m *module) find(key signature) (c callee, ok bool) {
 	c = callee{signature: key}
 	f, b, t := m.function(key), stdlib.Lookup(key.name, key.arity), builtinType(key.name)
-	if b == nil && m.syntax.Oracle && key.name.Space == xdm.FnNamespace {
+	if b == nil && (m.syntax.Oracle || m.syntax.Version == syntax.EarlyMarkLogic) && key.name.Space == xdm.FnNamespace {
 		b = stdlib.Draft(key.name.Local, key.arity)
 	}
 	if b == nil && f == nil && t == nil && !m.Strict {
@@ -170,8 +171,8 @@ func describeArities(name xmltree.Name, arities []int) string {
 
 func (s *scope) call(e *syntax.Call) core.Expr {
 	args := s.exprs(e.Args)
-	if s.syntax.Oracle && len(args) == 1 && args[0] != nil && s.functionName(e.Name) == (xmltree.Name{Space: xdm.FnNamespace, Local: "concat"}) {
-		return s.builtin(e.Source, fn.StringJoin, args[0], constant(e.Source, xdm.NewString(""))) // Oracle allows one argument
+	if (s.syntax.Oracle || s.syntax.Engine.Has(engine.MarkLogicForms)) && len(args) == 1 && args[0] != nil && s.functionName(e.Name) == (xmltree.Name{Space: xdm.FnNamespace, Local: "concat"}) {
+		return s.builtin(e.Source, fn.StringJoin, args[0], constant(e.Source, xdm.NewString(""))) // both allow one argument
 	}
 	if len(e.Keywords) > 0 && !s.byKeywords(e, args) {
 		present := slices.DeleteFunc(args, func(arg core.Expr) bool { return arg == nil })

@@ -143,6 +143,11 @@ func (s *scope) functionName(name syntax.Name) xmltree.Name {
 			return xmltree.Name{Space: uri, Local: name.Local}
 		}
 	}
+	if s.does(engine.ResolvesLate) && name.Prefix != "" { // eXist-db looks in the prolog before the constructors around a call
+		if uri, ok := xdm.ResolvePrefix(s.module.static.Scope, name.Prefix); ok {
+			return xmltree.Name{Space: uri, Local: name.Local}
+		}
+	}
 	isOwn := func(f *syntax.Function) bool { return f.Name.Local == name.Local }
 	if s.ownFunctions && name.Prefix == "" && !slices.ContainsFunc(s.syntax.Functions, isOwn) {
 		return s.resolve(name, xdm.FnNamespace)

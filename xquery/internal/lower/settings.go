@@ -78,7 +78,9 @@ func (m *module) bindPrefixes() {
 		if target.URI == "" {
 			fail(target.Source, "XQST0088", "", "a module's namespace cannot be empty")
 		}
-		all = append(all, *target)
+		if target.Prefix != "" {
+			all = append(all, *target)
+		}
 	}
 	for _, i := range m.syntax.Imports {
 		if i.Prefix != "" || i.Default {

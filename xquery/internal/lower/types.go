@@ -168,7 +168,9 @@ func (s *scope) kindTest(t syntax.ItemType) xdm.NodeTest {
 	} else if test.Schema {
 		s.needSchema(*t.Name, test.Name.Space)
 	}
-	if t.TypeName != nil {
+	if t.TypeName != nil && s.syntax.Engine.Owns(s.resolve(*t.TypeName, s.elementSpace()).Space) {
+		s.widen(t.TypeName.Source)
+	} else if t.TypeName != nil {
 		test.TypeName = s.schemaType(*t.TypeName)
 	}
 	if t.Inner != nil {

@@ -57,7 +57,11 @@ func (p *parser) parseModule() {
 		m.Target = new(p.namespace(start))
 		p.separator()
 	}
-	p.prolog()
+	if p.isEarly() {
+		p.earlyProlog()
+	} else {
+		p.prolog()
+	}
 	switch atEnd := p.skip() == len(p.text); {
 	case m.Target != nil && !atEnd:
 		p.expected("a declaration", "a library module has no query body")
@@ -88,19 +92,23 @@ func (p *parser) checkCharacters() {
 }
 
 func (p *parser) separator() {
-	if !p.accept(";") {
+	if !p.accept(";") && !p.isEarly() {
 		p.failAt(p.span(p.end, p.end), "XPST0003", "", `expected ";" to end the declaration, found %s`, p.found())
 	}
 }
 
 func (p *parser) version() {
 	switch {
+	case p.has(engine.MarkLogicForms) && (p.ahead("module", `"`) || p.ahead("define", "function") || p.ahead("define", "variable")):
+		p.module.Version = EarlyMarkLogic
+		return
 	case p.accept("xquery", "version"):
 		v, m := p.stringLiteral(), p.module
-		if !slices.Contains([]string{"1.0", "3.0", "3.1", "2004-draft"}, v.Text) && (v.Text != "4.0" && v.Text != "1.0-ml" || m.Engine == engine.Standard) {
+		ofMarkLogic := v.Text == "1.0-ml" || v.Text == EarlyMarkLogic
+		if !slices.Contains([]string{"1.0", "3.0", "3.1", "2004-draft"}, v.Text) && (v.Text != "4.0" && !ofMarkLogic || m.Engine == engine.Standard) {
 			p.failAt(v.Source, "XQST0031", `use "1.0", "3.0" or "3.1"`, "XQuery version %q is not supported", v.Text)
 		}
-		if m.Version = v.Text; v.Text == "1.0-ml" {
+		if m.Version = v.Text; ofMarkLogic {
 			m.Engine, m.Oracle = engine.MarkLogic, false
 		}
 	case p.ahead("xquery", "encoding"):
@@ -302,12 +310,12 @@ func (p *parser) contextItem(start int) {
 
 func (p *parser) initialValue(start int, v *Variable) {
 	switch v.External = p.accept("external"); {
-	case p.has(engine.EXistForms) && p.accept(":="):
+	case p.has(engine.EXistForms|engine.MarkLogicForms) && p.accept(":="):
 		v.Value = p.expr()
 	case p.accept(":="):
 		v.Value = p.single()
 	case v.External:
-	case (p.module.Oracle || p.has(engine.DraftForms)) && p.ahead("{"):
+	case p.readsDrafts() && p.ahead("{"):
 		v.Value = p.braces()
 	case p.here("{"):
 		p.expected(`":=" or "external"`, only(engine.DraftForms))

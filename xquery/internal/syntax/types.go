@@ -35,7 +35,7 @@ func (p *parser) singleType() SequenceType {
 
 func (p *parser) sequenceType() SequenceType {
 	start := p.skip()
-	if p.accept("empty-sequence", "(", ")") || (p.module.Oracle || p.has(engine.DraftForms)) && p.accept("empty", "(", ")") {
+	if p.accept("empty-sequence", "(", ")") || p.readsDrafts() && p.accept("empty", "(", ")") {
 		return SequenceType{At: p.from(start), Item: ItemType{Keyword: "item"}}
 	}
 	t := SequenceType{Item: p.itemType(), Min: 1, Max: 1}

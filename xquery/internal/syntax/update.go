@@ -25,6 +25,9 @@ type (
 // update parses an updating expression or a transform, if one comes next.
 func (p *parser) update() Expr {
 	start, e := p.skip(), &Edit{}
+	if p.acceptCallKeywords() {
+		return p.postfix()
+	}
 	if !slices.Contains([]string{"copy", "delete", "insert", "replace", "rename", "update"}, p.word()) {
 		return nil
 	}
@@ -56,6 +59,24 @@ func (p *parser) update() Expr {
 	e.At = p.from(start)
 	return e
 }
+
+// acceptCallKeywords passes the words before a dynamic call that say what its function is like: "invoke updating $f()",
+// and BaseX's "updating $f()" and "nondeterministic $f()".
+func (p *parser) acceptCallKeywords() bool {
+	pos, end := p.pos, p.end
+	found := p.accept("invoke", "updating")
+	for p.has(engine.BaseXForms) && (p.accept("updating") || p.accept("nondeterministic") || p.accept("non-deterministic")) {
+		found = true
+	}
+	if found && (p.ahead("$") || p.ahead("function", "(") || p.ahead("%") || p.ahead("(")) && !p.isCalled(pos) {
+		return true
+	}
+	p.pos, p.end = pos, end
+	return false
+}
+
+// isCalled reports whether the name at an offset has a parenthesis right after it.
+func (p *parser) isCalled(at int) bool { return p.byteAt(p.nameEnd(at)) == '(' }
 
 func (p *parser) operands(e *Edit, kind, between string) {
 	e.Kind, e.Target = kind, p.single()

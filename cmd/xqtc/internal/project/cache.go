@@ -79,7 +79,7 @@ func (c *Cache) key(stages []string, opts check.Options) string {
 	}
 	identity := fmt.Appendf(nil, "%q", []any{here, stages, settingsPath, opts.Listings, opts.In, opts.Out, opts.Docs, opts.Collections, opts.Vars, opts.Fixes, opts.Verify, opts.Strict, opts.Effort,
 		opts.Values, load.SampleFiles(stages, load.Options{Samples: opts.Samples, Workspace: opts.Workspace}),
-		opts.With, opts.Without, opts.Assume, opts.InRules, opts.OutRules, opts.Engine, opts.Audit, opts.Workspace.Catalogs(), os.Getenv("XML_CATALOG_FILES")})
+		opts.With, opts.Without, opts.Assume, opts.InRules, opts.OutRules, opts.Engine, opts.Audit, opts.Unusable, opts.Workspace.Catalogs(), os.Getenv("XML_CATALOG_FILES")})
 	return filepath.Join(c.dir, digest(identity)[:32])
 }
 

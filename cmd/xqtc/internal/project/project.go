@@ -5,7 +5,10 @@ package project
 
 import (
 	"context"
+	"errors"
+	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -56,6 +59,7 @@ func Check(ctx context.Context, paths []string, config Config) (*report.Run, err
 // checkAll returns the outcome of each task.
 func (r *runner) checkAll(ctx context.Context, tasks []task) []report.File {
 	files := make([]report.File, len(tasks))
+	r.tasks = tasks
 	var next atomic.Int64
 	var workers sync.WaitGroup
 	var mutex sync.Mutex // of done and Progress
@@ -81,13 +85,42 @@ type runner struct {
 	Config
 	memory sync.RWMutex // shared by the checks under way, or held by one that needs it all
 	texts  pool
+	tasks  []task
 }
 
+// check checks a task. Where a module that it imports has an error, which that module's own task reports, it goes on without it.
 func (r *runner) check(ctx context.Context, t task) report.File {
 	if t.err != nil {
 		return report.File{Path: t.name(), Err: t.err}
 	}
 	opts := withDefaults(r.Options, t.schemas)
+	first := r.checkWith(ctx, t, opts)
+	for f := first; ; f = r.checkWith(ctx, t, opts) {
+		module := r.moduleAtFault(t, f.Err)
+		switch {
+		case f.Err == nil:
+			return f
+		case module == "" || slices.Contains(opts.Unusable, module):
+			return first
+		}
+		opts.Unusable = append(opts.Unusable, module)
+	}
+}
+
+// moduleAtFault returns the file of another task in which an error lies, or "".
+func (r *runner) moduleAtFault(t task, err error) string {
+	placed, ok := errors.AsType[*check.Error](err)
+	if !ok || placed.Span.File == nil {
+		return ""
+	}
+	path := filepath.Clean(placed.Span.File.Path)
+	if slices.Contains(t.stages, path) || !slices.ContainsFunc(r.tasks, func(other task) bool { return other.name() == path }) {
+		return ""
+	}
+	return path
+}
+
+func (r *runner) checkWith(ctx context.Context, t task, opts check.Options) report.File {
 	key := r.Cache.key(t.stages, opts)
 	f := report.File{Path: t.name(), Report: r.Cache.get(key)}
 	if f.Report == nil {
