@@ -33,12 +33,30 @@ func (pr *prover) rank() {
 		if pr.restsOnNoSchema(f, fault) && !certain() {
 			f.Needs |= feature.NoSchema
 		}
+		if pr.repeatsParameter(f) {
+			f.Needs |= feature.RepeatedParameter
+		}
 		if f.Needs != 0 {
 			f.Rank = Exotic
 		} else if certain() || f.Always && slices.ContainsFunc(pr.goalsOf(fault), pr.isNeverMet) {
 			f.Rank = Certain
 		}
 	}
+}
+
+// repeatsParameter reports whether the request in a counter-example, which has been shrunk, gives a parameter twice.
+// No form and no link of the application is likely to do that.
+func (pr *prover) repeatsParameter(f *Finding) bool {
+	request := pr.problem.Program.Request
+	i := slices.IndexFunc(pr.problem.Inputs, func(in problem.Input) bool { return request != nil && in.Var == request.Global.Var })
+	if i < 0 {
+		return false
+	}
+	values, names := inputsOf(pr.runner, f)[i].Root().Children, map[string]bool{}
+	for _, value := range values {
+		names[value.Name.Local] = true
+	}
+	return len(names) < len(values)
 }
 
 // isNeverMet reports whether the solver finds at once that every input may break a goal.

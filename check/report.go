@@ -121,7 +121,7 @@ const (
 )
 
 // Features is a set of features of inputs. Its Names are those that Options.With takes,
-// and "no-schema" for an input that has none.
+// "no-schema" for an input that has none, and "repeated-parameter" for a request that has one.
 type Features = feature.Set
 
 // A Fix is a change to the query. With it the finding is gone, and no new one appears.

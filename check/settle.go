@@ -34,7 +34,11 @@ func (pr *prover) settle(g *goal, budget int) bool {
 		outcome = "proved in another form of the query"
 		return true
 	}
-	g.stage.inference.Ration(pr.share(g.stage, pr.left()))
+	ration, blind := pr.share(g.stage, pr.left()), pr.isBlind(g)
+	if blind {
+		budget, ration = min(budget, pr.times(briefSolve)), min(ration, pr.times(briefSolve)/inferenceStep)
+	}
+	g.stage.inference.Ration(ration)
 	var last *witness.Trial
 	for formula := range g.Violations() {
 		result := pr.charged(pr.solve(g.stage.solver, pr.ctx, formula, min(budget, pr.left())))
@@ -63,7 +67,7 @@ func (pr *prover) settle(g *goal, budget int) bool {
 			break // the next formula is dearer still
 		}
 	}
-	if last != nil && pr.retry(g, last) {
+	if last != nil && !blind && pr.retry(g, last) {
 		g.refuted, outcome = true, "refuted after the first model passed"
 		return true
 	}

@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/json"
 	"fmt"
+	"html"
 	"os"
 	"os/exec"
 	"regexp"
@@ -37,13 +38,21 @@ func replayInBaseX(ts *testscript.TestScript, args []string, code string, inputs
 	write := func(name, text string) { ts.Check(os.WriteFile(ts.MkAbs(name), []byte(text), 0o666)) }
 	query, commands := ts.ReadFile(args[0]), "SET CHOP false\nSET SERIALIZER indent=no\n"
 	for bind, text := range inputs {
-		switch kind, name, _ := strings.Cut(bind, ":"); kind {
-		case "context":
+		switch kind, name, _ := strings.Cut(bind, ":"); {
+		case bind == "var:documents":
+			write("documents.xml", text)
+			database, _, _ := strings.Cut(args[slices.Index(args, "--collection")+1], "=")
+			const load = `XQUERY let $all := doc("documents.xml")/*/* return db:create(%q, $all ! document { * }, $all ! (position() || ".xml"))`
+			commands += fmt.Sprintf(load, database) + "\n"
+		case kind == "value": // the one argument of a library's one function, as RESTXQ would pass it
+			module := regexp.MustCompile(`(?s)^module (namespace [^;]*);.*function (\w+:\w+)`).FindStringSubmatch(query)
+			query = fmt.Sprintf(`import module %s at %q; %s("%s")`, module[1], args[0], module[2], html.EscapeString(text))
+		case kind == "context":
 			write("context.xml", text)
 			commands += "CREATE DB context context.xml\n"
-		case "doc":
+		case kind == "doc":
 			write(name, text)
-		case "var":
+		case kind == "var":
 			write(name+".xml", text)
 			external := regexp.MustCompile(`(variable \$` + name + `\b[^;]*)external`)
 			query = external.ReplaceAllString(query, fmt.Sprintf(`$1:= doc("%s.xml")/*`, name))
@@ -60,6 +69,9 @@ func replayInBaseX(ts *testscript.TestScript, args []string, code string, inputs
 	write("replay.bxs", commands)
 	ts.Setenv("JAVA_ARGS", "-XX:TieredStopAtLevel=1 -Dorg.basex.path="+ts.MkAbs(".basex-home"))
 	err := ts.Exec("basex", "replay.bxs")
+	if code == "syntax" {
+		code = "XPST0003" // of a string that is evaluated
+	}
 	if raises := code == strings.ToUpper(code); raises {
 		if err == nil || !strings.Contains(ts.ReadFile("stderr"), code) {
 			ts.Fatalf("BaseX does not raise %s on %q", code, inputs)

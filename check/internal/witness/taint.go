@@ -62,6 +62,13 @@ type taint struct {
 	changed bool
 }
 
+// Blind reports whether no run can confirm that an expression fails, since a function that is never run decides
+// whether it is reached or what it is given.
+func (r *Runner) Blind(e core.Expr) bool {
+	t := r.taint()
+	return t.decided[e] || t.exprs[e]
+}
+
 // trace finds the taint. The results of the given calls count as unknown too.
 func trace(stages []*core.Program, unknown ...core.Expr) *taint {
 	t := &taint{exprs: map[core.Expr]bool{}, vars: map[*core.Var]bool{}, decided: map[core.Expr]bool{}, at: map[source.Span][]core.Expr{}}

@@ -28,6 +28,8 @@ type Engine struct {
 	Reversed []string
 	// Searches are the functions that answer from indexes, so that a collection() as their first argument is never read.
 	Searches []string
+	// Parsers are the functions that give a document, unless the options in their second argument name another format.
+	Parsers []string
 	// Requests are the functions that read what a visitor has sent.
 	Requests map[string]Request
 
@@ -113,6 +115,7 @@ var (
 		Collations: []string{"?", "http://basex.org/collation"},
 		Variables:  map[string]Variable{"err:map": Supplied, "err:stack-trace": Supplied},
 		Deferred:   map[string]int{"util:if": 1, "util:or": 1, "util:replicate": 0},
+		Parsers:    []string{"json:parse", "json:doc", "csv:parse", "csv:doc"},
 		Requests: map[string]Request{
 			"request:parameter": {"parameter", true}, "request:header": {Part: "header"}, "request:cookie": {Part: "cookie"},
 		},

@@ -126,6 +126,8 @@ func (o *opener) start(e core.Expr, depth int) (text string, whole bool) {
 	case *core.VarRef:
 		if g := o.index.Binder(e.Var).Global; g != nil && !g.External && depth < deepest {
 			return o.start(g.Value, depth+1)
+		} else if depth < deepest {
+			return o.passed(o.index.Binder(e.Var), depth+1)
 		}
 	case *core.Call:
 		if e.Func.ID != fn.Concat || depth >= deepest {
@@ -141,6 +143,23 @@ func (o *opener) start(e core.Expr, depth int) (text string, whole bool) {
 	default:
 	}
 	return "", false
+}
+
+// passed is start for a parameter to which each call passes the same. In a library, there are calls that are not seen.
+func (o *opener) passed(param index.Binder, depth int) (text string, whole bool) {
+	looksUp := func(e core.Expr) bool {
+		call, ok := e.(*core.Call)
+		return ok && call.Func.ID == fn.FunctionLookup
+	}
+	calls := o.index.Calls(param.Function)
+	if o.IsLibrary || len(calls) == 0 || slices.ContainsFunc(o.index.All(), looksUp) {
+		return "", false
+	}
+	first := calls[0].Args[param.Param]
+	if slices.ContainsFunc(calls, func(call *core.Apply) bool { return !o.index.Same(call.Args[param.Param], first) }) {
+		return "", false
+	}
+	return o.start(first, depth)
 }
 
 // schemaOf returns the schema of the nearest collection at or above a URI, or else that for any.

@@ -110,6 +110,9 @@ func (l *loader) argumentOf(s *stage, f *core.Function, i int, entry bool) core.
 	}
 	s.Globals = append(s.Globals, g)
 	l.Inputs = append(l.Inputs, problem.Input{Bind: problem.Value + ":" + v.Name.Local, Var: v, Atomic: g.Type.Item.Atomic, Optional: g.Type.Min == 0})
+	if entry && g.Type.Item.Atomic == xdm.String {
+		return inPath(f, i, &core.VarRef{At: at, Var: v})
+	}
 	return &core.VarRef{At: at, Var: v}
 }
 

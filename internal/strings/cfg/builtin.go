@@ -32,7 +32,8 @@ var builtins = sync.OnceValue(func() map[string]*Grammar {
 		"xml":          {Name: "XML", start: xml(markup.document), exact: parseXML(parseDocument)},
 		"xml-fragment": {Name: "an XML fragment", start: xml(markup.fragment), exact: parseXML(xmltree.ParseFragment)},
 		"xml-any":      {Name: "XML", start: xml(markup.either), exact: parseXML(parseEither)},
-		"xquery":       {Name: "XQuery", start: embedded("xquery.ebnf", xqueryTokens), exact: parseXQuery},
+		"xquery":       {Name: "XQuery", start: embedded("xquery.ebnf", xqueryTokens), exact: parseXQuery("")},
+		"xquery-ml":    {Name: "XQuery", start: embedded("xquery.ebnf", xqueryTokens), exact: parseXQuery("marklogic")},
 	}
 })
 
@@ -135,11 +136,13 @@ func parseXML(parse func(*source.File) (*xmltree.Node, error)) func(string) *Mis
 }
 
 // parseXQuery reports errors of syntax, among which it counts unmatched tags and bad character references.
-func parseXQuery(s string) *Mismatch {
-	nothing := func(string) (*source.File, error) { return nil, fs.ErrNotExist }
-	_, err := xquery.Compile(&source.File{Path: "(string)", Text: s}, xquery.Options{Read: nothing})
-	if placed, ok := errors.AsType[*source.Error](err); ok && slices.Contains([]string{"XPST0003", "XQST0118", "XQST0090"}, placed.Code) {
-		return &Mismatch{min(placed.Span.Start, len(s)), placed.Message}
+func parseXQuery(engine string) func(string) *Mismatch {
+	return func(s string) *Mismatch {
+		nothing := func(string) (*source.File, error) { return nil, fs.ErrNotExist }
+		_, err := xquery.Compile(&source.File{Path: "(string)", Text: s}, xquery.Options{Read: nothing, Engine: engine})
+		if placed, ok := errors.AsType[*source.Error](err); ok && slices.Contains([]string{"XPST0003", "XQST0118", "XQST0090"}, placed.Code) {
+			return &Mismatch{min(placed.Span.Start, len(s)), placed.Message}
+		}
+		return nil
 	}
-	return nil
 }

@@ -27,6 +27,8 @@ const (
 	OmittedDefaults
 	// NoSchema is no feature. Among the needs of a fault, it stands for an input that has no schema.
 	NoSchema
+	// RepeatedParameter is none either. It stands for a request that gives one parameter several times.
+	RepeatedParameter
 
 	All     = NoSchema - 1
 	Extra   = OwnXSIType - 1 // those that inputs lack by default
@@ -45,6 +47,7 @@ var words = [...]struct{ name, what string }{
 	{"extremes", "number of over 15 digits, INF, NaN, or year outside 1000 to 9999"},
 	{"omitted-defaults", "attribute left out that has a default"},
 	{"no-schema", "schema"},
+	{"repeated-parameter", "parameter that is given twice"},
 }
 
 // Has reports whether s has any member of other.

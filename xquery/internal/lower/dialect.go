@@ -111,6 +111,10 @@ func (s *scope) applyInDialect(c callee, args []core.Expr, at source.Span) core.
 				args[i] = &core.If{At: place(args[i].Span()), Cond: evaluated, Then: args[i], Else: empty(at)}
 			}
 		}
+		if slices.Contains(e.Parsers, e.Spelling(b.Name)) && (len(args) == 1 || lacksKey(args[1], "format")) {
+			c.builtin = new(*b)
+			c.builtin.Result.Item = xdm.ItemType{Node: &xdm.NodeTest{Kind: xmltree.Document, Name: xdm.AnyName()}}
+		}
 		if slices.Contains(e.Reversed, string(b.ID)) {
 			if _, standardOrder := args[len(args)-1].(*core.Closure); !standardOrder {
 				slices.Reverse(args)
@@ -137,6 +141,15 @@ func (s *scope) applyInDialect(c callee, args []core.Expr, at source.Span) core.
 		return s.mapped(c, args, at)
 	}
 	return s.apply(c, args, at)
+}
+
+// lacksKey reports whether an expression is a map with constant keys, none of which is the given one.
+func lacksKey(e core.Expr, key string) bool {
+	m, ok := e.(*core.MakeMap)
+	return ok && !slices.ContainsFunc(m.Keys, func(k core.Expr) bool {
+		name, isConstant := k.(*core.Literal)
+		return !isConstant || name.Value.String() == key
+	})
 }
 
 // doubt warns of a call that is assumed to exist, where the engine's list of its module has one that is very like it.

@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -211,6 +212,23 @@ func TestUnsavedModule(t *testing.T) {
 	e.diagnostics("parts.xqm", "unexpected-element")
 	if got := e.hover("parts.xqm", 1, 26); !strings.HasPrefix(got, "element(CD)") {
 		t.Errorf("the hover is %q", got)
+	}
+}
+
+func TestALibraryNeedsNoImporter(t *testing.T) {
+	e := newEditor(t)
+	e.save("xqtc.toml", `collections = { "/db/discs" = "catalog.xsd#Catalog" }`)
+	const module = "module namespace m = 'urn:m';\ndeclare function m:titles() {\nupper-case(collection('/db/discs')//CD/Title) };"
+	e.open("titles.xqm", module)
+	e.diagnostics("titles.xqm", "XPTY0004")
+	if got := e.hover("titles.xqm", 2, 41); !strings.Contains(got, "element(Title)*") {
+		t.Errorf("the hover is %q", got)
+	}
+	e.edit("titles.xqm", object{"range": textRange{position{2, 39}, position{9, 0}}, "text": "Ar"})
+	var items []completionItem
+	e.call("textDocument/completion", e.at("titles.xqm", 2, 41), &items)
+	if !slices.ContainsFunc(items, func(item completionItem) bool { return item.Edit.NewText == "Artist" }) {
+		t.Errorf("got %+v", items)
 	}
 }
 

@@ -1,0 +1,44 @@
+package load
+
+import (
+	"regexp"
+	"strings"
+
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
+	"github.com/xqtc/xqtc/internal/strings/strlang"
+)
+
+// inPath narrows a string argument to what a RESTXQ path lets through: {$id} is never empty, and {$id=[0-9]+} matches.
+// Any other value is a deliberate rejection, as it is in the server.
+func inPath(f *core.Function, i int, arg core.Expr) core.Expr {
+	pattern := pathPattern(f.Span.File.Text[f.Span.Start:f.ParamSpans[0].Start], f.Params[i].Name.Local)
+	if pattern == "" {
+		return arg
+	}
+	b, v := builder{core.At{Source: arg.Span()}}, &core.Var{}
+	text := func(s string) core.Expr { return &core.Literal{At: b.At, Value: xdm.NewString(s)} }
+	fits := b.call(fn.Matches, b.ref(v), text(pattern), text("s"))
+	return &core.Let{At: b.At, Var: v, Value: arg, Body: &core.If{At: b.At, Cond: fits, Then: b.ref(v), Else: b.call(fn.Error)}}
+}
+
+// pathPattern returns what a parameter matches, by the annotations in the head of its function, or "".
+// The server matches before it decodes, so a pattern counts only if it is too plain to admit a percent sign.
+func pathPattern(head, name string) string {
+	template := regexp.MustCompile(`%\w+:path\s*\(\s*["'][^"']*?\{\s*\$` + regexp.QuoteMeta(name) + `\s*(?:=((?:[^{}"']|\{[\d,]+\})*))?\}`)
+	match := template.FindStringSubmatch(head)
+	switch {
+	case match == nil || strings.Contains(head, "(:") || strings.Count(head, ":path") > 1:
+		return ""
+	case match[1] == "":
+		return "."
+	}
+	plain := regexp.MustCompile(`^(?:[\w|()*+?{},]|\\[d.]|\[(?:\w-\w|\w|\\d)+-?\]|-)+$`)
+	if _, err := strlang.Pattern(match[1]); err != nil || !plain.MatchString(match[1]) {
+		return ""
+	}
+	// In Java a digit is one of ASCII.
+	ascii := regexp.MustCompile(`\[[^\]]*\]`).ReplaceAllStringFunc(match[1], strings.NewReplacer(`\d`, "0-9").Replace)
+	return "^(" + strings.ReplaceAll(ascii, `\d`, "[0-9]") + ")$"
+}
