@@ -114,6 +114,8 @@ func among[L any](all []L, set map[term.Letter]bool) (members []L) {
 
 // An alphabet indexes what a pattern mentions.
 type alphabet struct {
+	start atomic.Pointer[term.Term] // the pattern's term, once validation has needed it
+
 	elements   index[*grammar.Element]
 	attributes index[*grammar.Attribute]
 	data       []*datatype.Type

@@ -234,7 +234,11 @@ func (v *validator) begin(n *xmltree.Node, e *grammar.Element) run {
 			content = r.decl.Nil
 		}
 	}
-	r.letters, r.state = v.alphabet(content), v.terms.Compile(content)
+	r.letters = v.alphabet(content)
+	if r.state = r.letters.start.Load(); r.state == nil {
+		r.state = v.terms.Compile(content)
+		r.letters.start.Store(r.state)
+	}
 	return r
 }
 

@@ -1,6 +1,10 @@
 package term
 
-import "github.com/xqtc/xqtc/internal/types/grammar"
+import (
+	"slices"
+
+	"github.com/xqtc/xqtc/internal/types/grammar"
+)
 
 // A step names a derivative, for the memo table.
 type step struct {
@@ -19,8 +23,27 @@ const (
 
 // Derive returns what may follow one item that matches each of the letters.
 func Derive[L Letter](tb *Table, t *Term, letters ...L) *Term {
-	return deriveAll(tb, t, letters, strict)
+	if len(letters) != 1 || t.id <= anyText.id {
+		return deriveAll(tb, t, letters, strict)
+	}
+	var moves []move
+	if known := t.moves.Load(); known != nil {
+		moves = *known
+	}
+	for i := range moves {
+		if moves[i].letter == Letter(letters[0]) {
+			return moves[i].next
+		}
+	}
+	next := deriveAll(tb, t, letters, strict)
+	if len(moves) < mostMoves {
+		t.moves.Store(new(append(slices.Clip(moves), move{letters[0], next})))
+	}
+	return next
 }
+
+// mostMoves is how many derivatives a term keeps at hand.
+const mostMoves = 8
 
 // Leap is Derive, but it may jump over required items to reach the letter.
 func Leap[L Letter](tb *Table, t *Term, letters ...L) *Term {
@@ -41,6 +64,9 @@ func deriveAll[L Letter](tb *Table, t *Term, letters []L, m mode) *Term {
 
 // Text returns what may follow text.
 func (tb *Table) Text(t *Term) *Term {
+	if !t.hasText {
+		return None
+	}
 	tb.mu.Lock()
 	defer tb.mu.Unlock()
 	return tb.derive(t, anyText, strict)
@@ -91,6 +117,9 @@ func (tb *Table) deriveCompound(t, by *Term, m mode) *Term {
 
 // Close returns what is left of t when no more attributes come: None if one is still required.
 func (tb *Table) Close(t *Term) *Term {
+	if !t.hasAttr {
+		return t
+	}
 	tb.mu.Lock()
 	defer tb.mu.Unlock()
 	return tb.close(t, closing)

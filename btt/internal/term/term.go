@@ -13,6 +13,7 @@ import (
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/types/grammar"
@@ -32,6 +33,14 @@ type Term struct {
 	letter   Letter
 	items    []*Term
 	min, max int
+
+	moves atomic.Pointer[[]move] // the first few derivatives, which are read with no lock
+}
+
+// A move is the derivative by one letter.
+type move struct {
+	letter Letter
+	next   *Term
 }
 
 // The constant terms, which all tables share.

@@ -22,6 +22,8 @@ import (
 const (
 	mostSteps    = 5_000_000
 	mostBytes    = 128 << 20
+	leastSteps   = 100_000 // with so many for each byte of input: see stepLimit
+	stepsPerByte = 40
 	stepsPerWork = 400
 	bytesPerWork = 300
 )
@@ -137,10 +139,10 @@ func (r *Runner) execute(ctx context.Context, base Trial, w world) *execution {
 	inputs := e.bind()
 	defer e.failStrings()
 	for stage, program := range stages {
-		inputs.Trace = &xquery.Trace{}
+		inputs.Trace, inputs.Steps = &xquery.Trace{}, r.stepLimit(base.Texts)
 		e.watch(ctx, stage, &inputs)
 		result, err := xquery.Run(ctx, program, inputs)
-		e.Work += inputs.Trace.Steps / stepsPerWork
+		e.Work, e.steps = e.Work+inputs.Trace.Steps/stepsPerWork, max(e.steps, inputs.Trace.Steps)
 		e.readClock = e.readClock || inputs.Trace.ReadClock
 		e.noteUnknowns(inputs.Trace)
 		last := stage == len(stages)-1
@@ -165,6 +167,21 @@ func (r *Runner) execute(ctx context.Context, base Trial, w world) *execution {
 		inputs.Context = parsed
 	}
 	return e
+}
+
+// stepLimit returns that of one stage. Once some run has failed or has reached the limit, one that is far longer than
+// those that ended is given up: it is most likely counting up to a huge number in its input.
+func (r *Runner) stepLimit(texts []string) int {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	if len(r.lightest.Faults) == 0 && !r.overran {
+		return mostSteps
+	}
+	limit := leastSteps + 4*r.longest
+	for _, text := range texts {
+		limit += stepsPerByte * len(text)
+	}
+	return min(limit, mostSteps)
 }
 
 // bind returns the inputs of a run that confirms.

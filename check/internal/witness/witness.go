@@ -46,6 +46,7 @@ type Trial struct {
 
 	inputs   Inputs // Texts, parsed
 	weight   int    // of inputs
+	steps    int    // of the longest stage
 	admitted bool   // they are valid, and meet the conditions
 }
 
@@ -112,7 +113,7 @@ func (s *Set) Add(t *Trial) (added []*Fault) {
 const mostRemembered = 256 << 10
 
 // A Runner runs one problem. It is safe for concurrent use, though what
-// Shrink returns depends on the trials before it.
+// Shrink returns depends on the trials before it, and so does how long a run may take.
 type Runner struct {
 	problem  *problem.Problem
 	rules    []*rule.Rule  // see Enforcing
@@ -127,6 +128,9 @@ type Runner struct {
 	trials     map[string]*Trial
 	remembered int
 	lightest   Set // of all the trials so far, so that faults with one cause are shrunk only once
+
+	longest int  // the most steps of a run that ended
+	overran bool // some run has not
 }
 
 // New returns a Runner. It costs next to nothing until it is used.
@@ -206,7 +210,10 @@ func (r *Runner) run(ctx context.Context, inputs Inputs) *Trial {
 	if ctx.Err() == nil {
 		r.trials[key] = t
 	}
-	r.lightest.Add(t)
+	if r.lightest.Add(t); t.Outcome != CannotTell {
+		r.longest = max(r.longest, t.steps)
+	}
+	r.overran = r.overran || t.steps >= mostSteps
 	return t
 }
 

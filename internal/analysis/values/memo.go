@@ -2,43 +2,61 @@ package values
 
 import (
 	"sync"
+	"sync/atomic"
 
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
 
-// mostRemembered bounds the results in all memos, plus the terms of languages that they may keep alive.
-const mostRemembered = 120_000
+// mostRemembered bounds the results that all memos gain in one period, plus the terms of languages that they may keep alive.
+const mostRemembered = 100_000
 
-// A memo is a table of results that is safe for concurrent use. It may forget them at any time.
+// A memo is a table of results that is safe for concurrent use. It forgets those that have not been used for a period.
 type memo[K comparable, V any] struct{ table sync.Map }
 
-// remembered accounts for all memos, which are emptied together when they hold too much.
+// A recollection is a result in a memo.
+type recollection struct {
+	result any
+	used   atomic.Bool // again, since it was made or since the last period ended
+}
+
+// remembered accounts for all memos, whose periods end together.
 var remembered struct {
 	sync.Mutex
 	tables  map[*sync.Map]bool
 	results int64
-	since   int64 // strlang.Built when they were last emptied
+	since   int64 // strlang.Built when the period began
 }
 
 func (m *memo[K, V]) get(key K, compute func() V) V {
 	v, ok := m.table.Load(key)
 	if !ok {
-		v = remember(&m.table, key, compute())
+		return remember(&m.table, key, compute()).(V)
 	}
-	return v.(V)
+	known := v.(*recollection)
+	if !known.used.Load() {
+		known.used.Store(true)
+	}
+	return known.result.(V)
 }
 
 func remember(table *sync.Map, key, result any) any {
 	r := &remembered
 	r.Lock()
 	defer r.Unlock()
-	if r.results++; r.tables == nil || r.results+strlang.Built()-r.since > mostRemembered {
+	if r.tables == nil {
+		r.tables = map[*sync.Map]bool{}
+	}
+	if r.results++; r.results+strlang.Built()-r.since > mostRemembered {
 		for t := range r.tables {
-			t.Clear()
+			for key, v := range t.Range {
+				if !v.(*recollection).used.Swap(false) {
+					t.Delete(key)
+				}
+			}
 		}
-		r.tables, r.results, r.since = map[*sync.Map]bool{}, 0, strlang.Built()
+		r.results, r.since = 0, strlang.Built()
 	}
 	r.tables[table] = true
-	result, _ = table.LoadOrStore(key, result)
-	return result
+	v, _ := table.LoadOrStore(key, &recollection{result: result})
+	return v.(*recollection).result
 }

@@ -33,8 +33,9 @@ type Lang struct {
 	alphabet          Set  // covers the characters of all members
 
 	edges     atomic.Pointer[[]Edge]
-	emptiness atomic.Int32 // the outcome of IsEmpty
-	glance    atomic.Int32 // the outcome of isEvidentlyEmpty
+	emptiness atomic.Int32         // the outcome of IsEmpty
+	glance    atomic.Int32         // the outcome of isEvidentlyEmpty
+	relaxed   atomic.Pointer[Lang] // the outcome of relax
 	example   atomic.Pointer[example]
 	identity  atomic.Pointer[string] // the outcome of ID
 }

@@ -120,7 +120,15 @@ func relax(l *Lang) *Lang {
 	if !l.counted {
 		return l
 	}
-	subs := each(l.subs, relax)
+	relaxed := l.relaxed.Load() // terms share their operands, and each derivative has most of them
+	if relaxed == nil {
+		relaxed = l.withRelaxed(each(l.subs, relax))
+		l.relaxed.Store(relaxed)
+	}
+	return relaxed
+}
+
+func (l *Lang) withRelaxed(subs []*Lang) *Lang {
 	switch l.kind {
 	case kindConcat:
 		return Concat(subs...)
