@@ -13,7 +13,9 @@ import (
 	"github.com/xqtc/xqtc/check/internal/witness"
 	"github.com/xqtc/xqtc/infer"
 	"github.com/xqtc/xqtc/internal/setup/problem"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 	"github.com/xqtc/xqtc/logic"
+	"github.com/xqtc/xqtc/solver"
 )
 
 // A violation is the tightest formula of an obligation that has no proof.
@@ -21,22 +23,31 @@ type violation struct {
 	*infer.Obligation
 	formula *logic.Formula
 	gap     *infer.Gap
+	bans    []*logic.Formula // stand in for a formula that is too large
+	banned  bool
 }
+
+// The work of following one violation, and of each after one that was too large.
+const (
+	narrowSteps = 1_500_000
+	briefNarrow = narrowSteps / 10
+)
 
 // A caution gives up some safe documents, for a schema that is likelier to be proved.
 type caution struct {
 	tree.ReadOptions
-	bare bool
-	lost string
+	bare, spelled bool
+	lost          string
 }
 
 // cautions are tried in turn.
 var cautions = []caution{
 	{},
 	{bare: true},
-	{tree.ReadOptions{Orders: true}, true, ""},
-	{tree.ReadOptions{NoXsiType: true}, true, "xsi:type"},
-	{tree.ReadOptions{NoXsiType: true, OneOrder: true}, true, "xsi:type, and that some children may come in any order"},
+	{bare: true, spelled: true},
+	{ReadOptions: tree.ReadOptions{Orders: true}, bare: true},
+	{ReadOptions: tree.ReadOptions{NoXsiType: true}, bare: true, lost: "xsi:type"},
+	{ReadOptions: tree.ReadOptions{NoXsiType: true, OneOrder: true}, bare: true, lost: "xsi:type, and that some children may come in any order"},
 }
 
 // input infers the schema of the one input. A pipeline is taken as one query or, failing that, stage by stage.
@@ -94,13 +105,20 @@ func (in *inferrer) narrow(p problem.Problem) error {
 		return nil
 	}
 	var tried [][]write.File
+	solve := rationed(2 * quickSolve)
+	banner := &narrow.Banner{Formulas: s.builder, Universe: s.analysis.Universe, Solve: func(f *logic.Formula) solver.Result {
+		return solve(s.solver, in.ctx, f, quickSolve)
+	}}
 	for i, c := range cautions {
+		if c.spelled && p.Inputs[0].Grammar.Language != grammar.DTD {
+			continue
+		}
 		before := in.Lost
-		narrowed, err := in.narrowed(s, violations, c)
+		narrowed, err := in.narrowed(s, violations, banner, c)
 		if narrowed == nil {
 			return err
 		}
-		out := in.write(narrowed.Builder, narrowed.Root, write.Options{Original: p.Inputs[0].Grammar, Bare: c.bare})
+		out := in.write(narrowed.Builder, narrowed.Root, write.Options{Original: p.Inputs[0].Grammar, Bare: c.bare, Spelled: c.spelled})
 		if i > 0 && narrowed.Root.Op == tree.None || slices.ContainsFunc(tried, func(f []write.File) bool { return slices.Equal(f, out.Files) }) {
 			in.Lost = before
 			continue
@@ -160,18 +178,18 @@ func (in *inferrer) unproved(s *stage) (open []violation) {
 	return open
 }
 
-// narrowed takes each violation out of the input's type, and notes what that loses. It is nil if one is too large.
-func (in *inferrer) narrowed(s *stage, violations []violation, c caution) (*narrow.Schema, error) {
+// narrowed takes each violation out of the input's type, and notes what that loses. It is nil if one cannot be.
+func (in *inferrer) narrowed(s *stage, violations []violation, banner *narrow.Banner, c caution) (*narrow.Schema, error) {
 	b, universe := tree.NewBuilder(), s.analysis.Universe
 	n := &narrow.Schema{
-		Builder: b, Universe: universe, Root: b.Read(universe.Input(0), c.ReadOptions), Independent: in.language == "xsd",
+		Builder: b, Universe: universe, Root: b.Read(universe.Input(0), c.ReadOptions), Independent: in.language == "xsd", Steps: narrowSteps,
 	}
 	if in.Lost = nil; c.lost != "" {
 		in.Lost = []string{c.lost}
 	}
-	for _, v := range violations {
-		before := n.Root
-		if err := n.Exclude(in.ctx, s.builder, v.formula, v.Span); errors.Is(err, narrow.ErrTooLarge) {
+	for i := range violations {
+		before, v := n.Root, &violations[i]
+		if err := in.exclude(n, v, banner); errors.Is(err, narrow.ErrTooLarge) {
 			in.Lost = []string{fmt.Sprintf("%s: %v", v.Span, err)}
 			return nil, nil
 		} else if err != nil {
@@ -186,6 +204,27 @@ func (in *inferrer) narrowed(s *stage, violations []violation, c caution) (*narr
 	}
 	in.Lost = slices.Compact(in.Lost)
 	return n, nil
+}
+
+// exclude takes one violation out of a schema or, if that is too large, something plainer and wider.
+func (in *inferrer) exclude(n *narrow.Schema, v *violation, banner *narrow.Banner) error {
+	if !v.banned {
+		err := n.Exclude(in.ctx, banner.Formulas, v.formula, v.Span)
+		if !errors.Is(err, narrow.ErrTooLarge) {
+			return err
+		}
+		if v.bans, v.banned = banner.Bans(v.formula); !v.banned {
+			return err
+		}
+	}
+	n.Steps = narrowSteps
+	for _, ban := range v.bans {
+		if err := n.Exclude(in.ctx, banner.Formulas, ban, v.Span); err != nil {
+			return err
+		}
+	}
+	n.Steps, in.Lost = briefNarrow, append(in.Lost, fmt.Sprintf("%s: the condition is too large, so a plainer and stricter one stands for it", v.Span))
+	return nil
 }
 
 // verify reads a schema back, and accepts it if the query is proved with it. It reports whether the search is over.

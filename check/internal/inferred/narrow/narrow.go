@@ -25,9 +25,8 @@ import (
 // ErrTooLarge says that a condition takes more steps than are allowed.
 var ErrTooLarge = errors.New("the condition is too large to be written as a schema")
 
-// Bounds on the work for one formula, on the states after one pattern, and on the parts that narrowing adds to one.
+// Bounds on the states after one pattern, and on the parts that narrowing adds to one.
 const (
-	mostSteps  = 1_500_000
 	mostStates = 200
 	mostParts  = 2000
 )
@@ -40,6 +39,7 @@ type Schema struct {
 	// Independent keeps attributes independent of each other and of the content, as XSD does.
 	Independent bool
 
+	Steps    int // the most work for one formula
 	Builder  *tree.Builder
 	Universe *btt.Universe // it has that one input
 }
@@ -67,7 +67,7 @@ type abort struct{ error }
 
 func (n *narrower) spend() {
 	n.steps++
-	if need(n.steps <= mostSteps); n.steps%1024 == 0 && n.ctx.Err() != nil {
+	if need(n.steps <= n.Steps); n.steps%1024 == 0 && n.ctx.Err() != nil {
 		panic(abort{n.ctx.Err()})
 	}
 }

@@ -30,6 +30,18 @@ func Spec(p *Pattern, wider bool) (spec *datatype.Spec, exact bool) {
 	if over, _ := base.Lang(); base.Spec() != nil && strlang.Subset(over, p.Lang) {
 		return base.Spec(), true
 	}
+	return specOf(p, base, wider)
+}
+
+// Spelled is Spec for a type whose white space the schema language would treat otherwise, as it does a DTD's tokens.
+func Spelled(p *Pattern) (spec *datatype.Spec, exact bool) {
+	if p.Op != Attribute || p.Node.Type == nil || p.Lang == strlang.Any() {
+		return Spec(p, false)
+	}
+	return specOf(p, datatype.Builtin("string"), false)
+}
+
+func specOf(p *Pattern, base *datatype.Type, wider bool) (spec *datatype.Spec, exact bool) {
 	var fewer, more *datatype.Spec
 	for t := range candidates(base, p.Lang) {
 		over, under := t.Lang()

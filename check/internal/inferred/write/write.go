@@ -22,6 +22,7 @@ type Options struct {
 	Original *grammar.Grammar // its documentation is kept
 	Wider    bool
 	Bare     bool // in RELAX NG, keep even whitespace out of an element that must be empty
+	Spelled  bool // write the values of attributes as strings, so that no white space is let in
 }
 
 // A File is one document of a schema.
@@ -80,7 +81,12 @@ func (w *writer) spec(p *tree.Pattern, owner string) *datatype.Spec {
 	spec, known := w.specs[p]
 	if !known {
 		var exact bool
-		if spec, exact = tree.Spec(p, w.Wider); !exact {
+		if w.Spelled {
+			spec, exact = tree.Spelled(p)
+		} else {
+			spec, exact = tree.Spec(p, w.Wider)
+		}
+		if !exact {
 			w.lose("the exact values of %s", owner)
 		}
 		w.specs[p] = spec
