@@ -65,7 +65,7 @@ func (w *watcher) outside(e core.Expr, items xdm.Sequence, whole bool) string {
 func (w *watcher) holds(e core.Expr, t flow.Type, item xdm.Item) bool {
 	switch item := item.(type) {
 	case *xmltree.Node:
-		return t.Unknown || w.holdsNode(t, item)
+		return t.OfKind(item.Kind).Unknown || w.holdsNode(t, item)
 	case xdm.Atomic:
 		m := member{w.form.Name, e, item.Type(), item.String()}
 		if !w.members[m] {

@@ -196,7 +196,7 @@ func closure(from Type, step func(Type) Type) Type {
 func (a *Analysis) descendants(from Type) Type {
 	result := Type{Live: true, Max: Many, Copied: from.Copied}
 	if from.HasOtherNodes() {
-		built := Type{Live: true, Max: Many, Built: from.Built, Unknown: from.Unknown}
+		built := Type{Live: true, Max: Many, Built: from.Built, Unknown: from.Unknown, never: from.never}
 		result = result.merge(closure(built, func(t Type) Type {
 			t.Nodes = nil
 			return a.inside(t).ExceptKind(xmltree.Attribute)
@@ -239,7 +239,8 @@ func keyOf(nodes []*btt.Node) string {
 
 // inside returns the attributes and children of the nodes of a type.
 func (a *Analysis) inside(from Type) Type {
-	result := Type{Live: true, Max: Many, Copied: from.Copied, Unknown: from.Unknown}
+	result := Type{Live: true, Max: Many, Copied: from.Copied}
+	result.setUnknown(unknownInside(from.unknownKinds()))
 	var seen marks
 	for _, n := range from.Nodes {
 		a.visited += len(n.Children())
@@ -292,7 +293,8 @@ func (a *Analysis) held(c *core.Construct) Type {
 	delete(a.opening, c)
 	texts := content.Atomic || content.OfKind(xmltree.Text).Max > 0
 	held := content.Counted(0, Many).OnlyNodes().ExceptKind(xmltree.Text)
-	held.Live, held.Max, held.Copied, held.Unknown = true, Many, true, content.Unknown
+	held.Live, held.Max, held.Copied = true, Many, true
+	held.setUnknown(content.unknownKinds())
 	if texts {
 		held.Text = strlang.Any()
 		// An element, a comment or an instruction splits the text: <a>-<!-- sign -->1</a>.
@@ -308,7 +310,10 @@ func (a *Analysis) held(c *core.Construct) Type {
 }
 
 func (a *Analysis) parents(from Type) Type {
-	result := Type{Live: true, Max: 1, Copied: from.Copied, Unknown: from.Unknown}
+	result := Type{Live: true, Max: 1, Copied: from.Copied}
+	if from.Unknown {
+		result.setUnknown(parentKinds)
+	}
 	if len(from.Nodes) > 0 {
 		above := a.above()
 		var seen marks

@@ -84,6 +84,10 @@ func (a *Analysis) sequenceFunction(e *core.Call, args []Type) (Type, bool) {
 		return Type{}, true
 	case fn.Data:
 		return a.Atomized(first), true
+	case fn.BeaInlinedXML:
+		children := Type{Live: true, Max: Many}
+		children.setUnknown(childKinds)
+		return children, true
 	case fn.Reverse, fn.Unordered, fn.Trace:
 		return first, true
 	case fn.Head:

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/setup/load"
 )
 
@@ -34,6 +36,11 @@ func describe(t flow.Type) string {
 	}
 	for _, made := range t.Built {
 		items = append(items, "new "+made.Name.Local)
+	}
+	for kind := xmltree.Document; kind <= xmltree.Namespace; kind++ {
+		if t.OfKind(kind).Unknown {
+			items = append(items, xdm.NodeTest{Kind: kind}.String())
+		}
 	}
 	slices.Sort(items)
 	if lo, hi, bounded := t.Values().IntBounds(); t.Atomic && bounded {
@@ -67,6 +74,10 @@ func TestTypes(t *testing.T) {
 		`array:size(array { /shop/shelf })`:                           "1 to 3 {1,1}",
 		`for-each(/shop/shelf, function($s) { $s/book[1] })`:          "book {0,3}",
 		`fold-left(/shop/shelf, /shop/name, function($a, $s) { $s })`: "shelf {1,1}",
+		`parse-xml(/shop/name)//a/..`:                                 "document-node()|element() {0,-1}",
+		`parse-xml(/shop/name)/*/(@*, text())`:                        "attribute()|text() {0,-1}",
+		`parse-xml(/shop/name)/@*`:                                    " {0,0}",
+		`parse-xml(/shop/name)/node()[not(self::a)]`:                  "comment()|element()|processing-instruction()|text() {0,-1}",
 		`error()`:                               "no value",
 		`(/shop/motto, error())[1]`:             "motto {1,1}",
 		`distinct-values(//book ! (1, 2))`:      "1 to 2 {0,2}",

@@ -119,7 +119,7 @@ func (t Type) Passing(test xdm.ItemType, want bool) Type {
 	if t.Text != nil && !stays(x.passes(xmltree.Text, nil)) {
 		t.Text = nil
 	}
-	t.Unknown = t.Unknown && stays(Match{test.Node != nil, test.Node == nil || !test.Node.AnyKind})
+	t.setUnknown(x.unknownPassing(t.unknownKinds(), stays))
 	t = t.funcsPassing(test.Func, want, stays)
 	if t.Atomic {
 		yes, no := values.None(), t.Atoms

@@ -27,9 +27,10 @@ type Type struct {
 	Text    *strlang.Lang     // text nodes inside constructed trees; nil if there are none
 	Atoms   values.Set        // never the empty sequence; meaningful only if Atomic
 	Atomic  bool
-	Unknown bool // any node at all
+	Unknown bool // nodes of which at most the kind is known
 	Funcs   bool // maps, arrays and functions
 
+	never kinds  // what the Unknown nodes are not
 	funcs []Func // which of those; any, if there are none
 }
 
@@ -156,7 +157,8 @@ func concatenation(types []Type) Type {
 func (t Type) merge(u Type) Type {
 	t.Nodes = union(t.Nodes, u.Nodes)
 	t.Built = unionBuilt(t.Built, u.Built)
-	t.Copied, t.Unknown = t.Copied || u.Copied, t.Unknown || u.Unknown
+	t.Copied = t.Copied || u.Copied
+	t.setUnknown(t.unknownKinds() | u.unknownKinds())
 	if u.Funcs {
 		t = t.withFuncs(unionFuncs(t.FuncItems(), u.FuncItems()))
 	}
@@ -275,5 +277,5 @@ func (c *cell) growUpTo(t Type, limits []int) bool {
 	}
 	c.Type = next
 	return counts || atoms || next.Text != old.Text || len(next.Nodes) != len(old.Nodes) || len(next.Built) != len(old.Built) ||
-		next.Copied != old.Copied || next.Unknown != old.Unknown || funcs
+		next.Copied != old.Copied || next.unknownKinds() != old.unknownKinds() || funcs
 }

@@ -35,6 +35,7 @@ const (
 	BeaFailOver                     ID = "fn-bea:fail-over"
 	BeaFailOverRetry                ID = "fn-bea:fail-over-retry"
 	BeaFormatNumber                 ID = "fn-bea:format-number"
+	BeaInlinedXML                   ID = "fn-bea:inlinedXML"
 	BeaPadLeft                      ID = "fn-bea:pad-left"
 	BeaPadRight                     ID = "fn-bea:pad-right"
 	BeaRemoveTimezoneFromDate       ID = "fn-bea:remove-timezone-from-date"
