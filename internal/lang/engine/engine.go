@@ -74,6 +74,12 @@ const (
 	CallsJava
 	// ResolvesLate: a name that nothing declares, in a function of an imported module, is an error only when that is called.
 	ResolvesLate
+	// NarrowsIntegers: an integer is cast where an argument or a result is declared with a type below xs:integer.
+	NarrowsIntegers
+	// ConvertsBindings: the value of a variable with an atomic type is converted as an argument is.
+	ConvertsBindings
+	// RootsInDatabase: with no context item, "/" is every document of the database.
+	RootsInDatabase
 	// GuessesPrefixes: the usual prefix of any vendor's module needs no declaration in a call.
 	GuessesPrefixes
 )
@@ -123,7 +129,8 @@ var (
 		markers: []Marker{{File: ".basexhome"}, {File: ".basex"}, {File: "expath-pkg.xml", Holds: "basex.org"}},
 	}
 	EXist = &Engine{
-		Name: "exist", Title: "eXist-db", Syntax: standard | DraftForms | EXistForms, Habits: LooseProlog | StoresModules | ResolvesLate,
+		Name: "exist", Title: "eXist-db", Syntax: standard | DraftForms | EXistForms,
+		Habits:     LooseProlog | StoresModules | ResolvesLate | NarrowsIntegers | RootsInDatabase,
 		Collations: []string{"?", "http://exist-db.org/collation"},
 		Variables: map[string]Variable{
 			"exist:path": Sent, "exist:resource": Sent, "exist:controller": Sent, "exist:prefix": Sent, "exist:root": Sent,
@@ -145,7 +152,7 @@ var (
 	}
 	MarkLogic = &Engine{
 		Name: "marklogic", Title: "MarkLogic", Syntax: standard | MarkLogicForms,
-		Habits:     LooseProlog | StoresModules | MapsFunctions,
+		Habits:     LooseProlog | StoresModules | MapsFunctions | NarrowsIntegers | ConvertsBindings | RootsInDatabase,
 		Collations: []string{"http://marklogic.com/collation"},
 		Variables: map[string]Variable{
 			"cts:text": Supplied, "cts:node": Supplied, "cts:queries": Supplied, "cts:start": Supplied, "cts:action": Supplied,

@@ -2,8 +2,10 @@ package load
 
 import (
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
@@ -52,7 +54,7 @@ func (l *loader) export(s *stage) {
 		if f.Body == nil || f.Span.File != s.File || l.Openers[f] {
 			continue
 		}
-		if slices.ContainsFunc(f.Annotations, func(a xmltree.Name) bool { return a.Local == "assertError" }) {
+		if isMeantToFail(f) {
 			l.assume(plain(f.Span, "the test %s fails only as it is meant to", nameOf(f)))
 			continue
 		}
@@ -70,6 +72,15 @@ func (l *loader) export(s *stage) {
 		body.Items = append(body.Items, e.use)
 	}
 }
+
+// isMeantToFail reports whether a function is a test that expects an error, in XQSuite or in BaseX.
+func isMeantToFail(f *core.Function) bool {
+	return slices.ContainsFunc(f.Annotations, func(a xmltree.Name) bool {
+		return a.Local == "assertError" || a.Local == "test" && expectsError().MatchString(f.Span.File.Text[f.Span.Start:f.ResultSpan.Start])
+	})
+}
+
+var expectsError = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`:test\s*\(\s*["']expected["']`) })
 
 // isEntryPoint reports whether a framework calls a function: RESTXQ, eXist's templates, or a test runner.
 func isEntryPoint(f *core.Function) bool {

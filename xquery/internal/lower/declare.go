@@ -205,14 +205,17 @@ func (m *module) define() {
 	for _, v := range m.syntax.Variables {
 		if s := m.newScope(); v.Value != nil {
 			s.defining = m.globals[s.resolve(v.Name, "")]
-			s.defining.Value = s.expr(v.Value)
+			if s.defining.Value = s.expr(v.Value); s.defining.Type != nil {
+				s.defining.Value = s.converted(s.defining.Value, *s.defining.Type)
+			}
 		}
 	}
 	for _, f := range m.syntax.Functions {
 		if s := m.newScope(); f.Body != nil {
 			lowered := m.functions[signature{s.resolve(f.Name, m.functionSpace), len(f.Params)}]
 			s.bind(lowered.Params...)
-			lowered.Body = s.expr(f.Body)
+			s.unfocused = true
+			lowered.Body = s.narrowed(s.expr(f.Body), lowered.Result)
 		}
 	}
 	if v := m.syntax.Context; v != nil {

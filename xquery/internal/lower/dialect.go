@@ -137,6 +137,9 @@ func (s *scope) applyInDialect(c callee, args []core.Expr, at source.Span) core.
 	if e.Has(engine.XQuery40) && !fitCallbacks(c, args) && c.builtin != nil {
 		return s.opaque(at, string(c.builtin.ID)+" with positions", "item*", args...)
 	}
+	for i, arg := range args {
+		args[i] = s.narrowed(arg, c.param(i))
+	}
 	if s.mapsFunctions {
 		return s.mapped(c, args, at)
 	}
@@ -334,8 +337,8 @@ func (s *scope) inFocus(e core.Expr) core.Expr {
 
 // focused lowers an expression whose context value is a variable or, for nil, the context item.
 func (s *scope) focused(focus *core.Var, e syntax.Expr) core.Expr {
-	defer func(outer *core.Var) { s.focus = outer }(s.focus)
-	s.focus = focus
+	defer func(outer *core.Var, unfocused bool) { s.focus, s.unfocused = outer, unfocused }(s.focus, s.unfocused)
+	s.focus, s.unfocused = focus, false
 	return s.expr(e)
 }
 

@@ -50,7 +50,7 @@ func (s *scope) expr(e syntax.Expr) (lowered core.Expr) {
 	case *syntax.Context:
 		return s.context(e.Source)
 	case *syntax.Root:
-		return s.inFocus(&core.Root{At: at})
+		return s.root(at)
 	case *syntax.Sequence:
 		return &core.Sequence{At: at, Items: s.exprs(e.Items)}
 	case *syntax.Binary:
@@ -298,7 +298,8 @@ func (s *scope) typed(value core.Expr, t *syntax.SequenceType) core.Expr {
 	if t == nil {
 		return value
 	}
-	return &core.Treat{At: place(value.Span()), Operand: value, Type: s.sequenceType(*t), Code: "XPTY0004"}
+	declared := s.sequenceType(*t)
+	return &core.Treat{At: place(value.Span()), Operand: s.converted(value, declared), Type: declared, Code: "XPTY0004"}
 }
 
 // eachTyped is typed for a variable that takes each item in turn.

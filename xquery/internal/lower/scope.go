@@ -16,11 +16,12 @@ import (
 // A scope is the static context at one place in a module.
 type scope struct {
 	*module
-	static   *xdm.Static       // the module's, with the prefixes of enclosing constructors
-	declared []xmltree.Binding // just those prefixes
-	vars     []*core.Var       // innermost last
-	focus    *core.Var         // holds the context value, where that is not the context item
-	defining *global           // the variable whose value this is, which cannot see itself
+	static    *xdm.Static       // the module's, with the prefixes of enclosing constructors
+	declared  []xmltree.Binding // just those prefixes
+	vars      []*core.Var       // innermost last
+	focus     *core.Var         // holds the context value, where that is not the context item
+	unfocused bool              // this is the body of a declared function, outside any path or predicate
+	defining  *global           // the variable whose value this is, which cannot see itself
 }
 
 func (m *module) newScope() *scope { return &scope{module: m, static: m.static} }
