@@ -60,11 +60,6 @@ func (pr *prover) leaveToCallers(g *goal) {
 	}
 }
 
-// isBlind reports whether a goal of a large or undecided library is worth only a brief try, since no run could refute it.
-func (pr *prover) isBlind(g *goal) bool {
-	return pr.problem.Share >= smallestShare/4 && g.stage.attempt == pr.written && pr.runner.Blind(g.Expr)
-}
-
 // blamesCallers reports whether a run failed where callers answer for it.
 func (pr *prover) blamesCallers(trial *witness.Trial) bool {
 	return pr.problem.Callee != nil && slices.ContainsFunc(trial.Faults, func(f *witness.Fault) bool {

@@ -161,7 +161,7 @@ func (pr *prover) glance(s *stage) {
 	}
 }
 
-func (pr *prover) searchInputs() { pr.search(pr.written.open()) }
+func (pr *prover) searchInputs() { pr.search(pr.sighted()) }
 
 // search runs valid inputs, for goals that the solver did not settle.
 func (pr *prover) search(open []*goal) {

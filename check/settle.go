@@ -36,7 +36,7 @@ func (pr *prover) settle(g *goal, budget int) bool {
 	}
 	ration, blind := pr.share(g.stage, pr.left()), pr.isBlind(g)
 	if blind {
-		budget, ration = min(budget, pr.times(briefSolve)), min(ration, pr.times(briefSolve)/inferenceStep)
+		budget, ration = min(budget, blindSolve*max(pr.effort, 1)), min(ration, blindSolve*max(pr.effort, 1)/inferenceStep)
 	}
 	g.stage.inference.Ration(ration)
 	var last *witness.Trial

@@ -6,6 +6,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/stdlib"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/xquery"
@@ -60,13 +61,31 @@ type taint struct {
 	at      map[source.Span][]core.Expr
 	any     bool // something is tainted
 	changed bool
+	wider   *taint // see Blind
 }
 
-// Blind reports whether no run can confirm that an expression fails, since a function that is never run decides
-// whether it is reached or what it is given.
+// Blind reports whether a run can hardly confirm that an expression fails: whether it is reached or what it is given
+// depends on a function that is never run, or on documents that are no input.
 func (r *Runner) Blind(e core.Expr) bool {
 	t := r.taint()
-	return t.decided[e] || t.exprs[e]
+	if t.wider == nil {
+		var reads []core.Expr
+		for e := range r.problem.Program.All() {
+			if call, ok := e.(*core.Call); ok && readsOutside(call) {
+				reads = append(reads, e)
+			}
+		}
+		t.wider = trace(r.problem.Stages(), reads...)
+	}
+	return t.wider.decided[e] || t.wider.exprs[e]
+}
+
+func readsOutside(call *core.Call) bool {
+	if call.Func.ID == fn.Doc {
+		_, named := call.Args[0].(*core.Literal)
+		return !named
+	}
+	return call.Func.Name == xmltree.Name{Space: xdm.FnNamespace, Local: "collection"}
 }
 
 // trace finds the taint. The results of the given calls count as unknown too.

@@ -1,0 +1,26 @@
+package check
+
+import (
+	"slices"
+
+	"github.com/xqtc/xqtc/internal/lang/engine"
+)
+
+// Much of a database application works on what its engine's functions return. No run can refute a goal there, so
+// once the verdict cannot be valid, all that further work could do is to shorten the list of doubts.
+
+// blindSolve is the work for such a goal.
+const blindSolve = briefSolve / 8
+
+// isBlind reports whether a goal is worth only that.
+func (pr *prover) isBlind(g *goal) bool {
+	e := pr.problem.Program.Engine
+	if g.stage.attempt != pr.written || pr.problem.Share == 0 && (e == nil || e == engine.Oracle || !e.Does(engine.StoresModules)) {
+		return false
+	}
+	isLost := func(o *goal) bool { return o != g && o.tried && !o.proof.holds() && !o.overBudget }
+	return (pr.problem.Share >= smallestShare/4 || slices.ContainsFunc(g.stage.goals, isLost)) && pr.runner.Blind(g.Expr)
+}
+
+// sighted returns the open goals that a run may refute.
+func (pr *prover) sighted() []*goal { return slices.DeleteFunc(pr.written.open(), pr.isBlind) }
