@@ -72,6 +72,9 @@ func (r *rewriter) eachPosition(at core.At, all *value, k continuation) core.Exp
 
 // indexed rewrites $s[$i] where $i is a position of $s, $s[count($s)], and an index into tokens or constants. Otherwise it returns nil.
 func (r *rewriter) indexed(e *core.Filter, s *scope) core.Expr {
+	if _, built := e.Base.(*core.Construct); built && r.flow.Reached(e.Predicate) && !r.flow.Numeric(e.Predicate) && !readsFocus(e.Predicate) && r.copied < maxForHelpers {
+		return r.keptIf(e, s)
+	}
 	if v := variableOf(e.Base); v != nil {
 		all, i := s.lookup(v), s.lookup(variableOf(e.Predicate))
 		if i.item != nil && all.v != nil && i.sequence == all.v {
@@ -101,6 +104,13 @@ func (r *rewriter) indexed(e *core.Filter, s *scope) core.Expr {
 			Else: when(r.ref(e.At, i), r.expr(e.Base, s)),
 		}
 	})
+}
+
+// keptIf turns <a>{ $x }</a>[exists($x)] into a condition. The node that is dropped is still made, for its errors.
+func (r *rewriter) keptIf(e *core.Filter, s *scope) core.Expr {
+	r.changed = true
+	dropped := &core.Filter{At: e.At, Base: r.expr(e.Base, s), Predicate: builtin(e.At, fn.False)}
+	return &core.If{At: e.At, Cond: r.expr(e.Predicate, s), Then: r.expr(e.Base, s), Else: dropped}
 }
 
 // indexOf turns index-of(("a", "b"), $k) into a switch, or returns nil. The constants differ, so one at most matches.

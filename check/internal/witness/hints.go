@@ -161,7 +161,25 @@ func matching(f *xdm.Builtin, pattern string) []string {
 			members = append(members, member)
 		}
 	}
+	if len(members) > 0 {
+		members = append(members, raised(lang, members[0]))
+	}
 	return members
+}
+
+// raised returns a member of a language with each character as late in ASCII as it may be: "99X" for [0-9]{2}[0-9X].
+func raised(lang *strlang.Lang, member string) string {
+	const longest = 40
+	text := []rune(member)
+	for i := range min(len(text), longest) {
+		for r := 'z'; r > text[i]; r-- {
+			if lang.Step(r).Has(string(text[i+1:])) {
+				text[i] = r
+			}
+		}
+		lang = lang.Step(text[i])
+	}
+	return string(text)
 }
 
 // pick returns a constant or an edge value, favouring the earlier of each.

@@ -220,6 +220,11 @@ func (s *steering) upset(target Target) {
 		})
 		s.vary(f, func(_ Inputs, n *xmltree.Node) { remove([]*xmltree.Node{n}) })
 	}
+	for _, f := range fields {
+		if holdsValue(f.node) { // a cast takes the year 0000, and XML Schema 1.0 does not
+			s.vary(f, func(in Inputs, n *xmltree.Node) { s.put(in, n, strings.Replace(n.StringValue(), "2001", "0000", 1)) })
+		}
+	}
 	values := s.hints().values()
 	values = values[:min(len(values), maxValues)]
 	for _, value := range values {

@@ -110,7 +110,7 @@ func (s *survey) observe(e core.Expr, items xdm.Sequence, _ bool) {
 		}
 	case *core.Cast:
 		if e.Test && !o.something {
-			s.wantValues(e, e.Operand, slices.DeleteFunc(plainValues(), func(text string) bool { return !fits(text, e.Type) }))
+			s.wantValues(e, e.Operand, castableTo(e.Type))
 		}
 	case *core.Call, *core.Invoke, *core.Lookup:
 		if operands := core.Children(e); !o.something && len(operands) > 1 {
@@ -119,6 +119,15 @@ func (s *survey) observe(e core.Expr, items xdm.Sequence, _ bool) {
 		}
 	default:
 	}
+}
+
+// castableTo returns plain values of a type. A date comes with its digits alone too, from which queries often build one.
+func castableTo(t *xdm.Type) []string {
+	texts := slices.DeleteFunc(plainValues(), func(text string) bool { return !fits(text, t) })
+	if t.IsCalendar() && len(texts) > 0 {
+		texts = append(texts, strings.NewReplacer("-", "", ":", "", "T", "").Replace(texts[0]), "01.01.2001", "01/01/2001")
+	}
+	return texts
 }
 
 func isNothing(items xdm.Sequence) bool {
@@ -186,7 +195,7 @@ func (s *survey) compared(e, operand, other core.Expr) {
 		switch _, numeric := value.(xdm.Number); {
 		case isCall && call.Func.Is(fn.TakesPattern):
 			if members := matching(call.Func, text); other == call.Args[1] && len(members) > 0 {
-				texts = append(texts, members[0], members[len(members)-1])
+				texts = append(append(texts, members[max(len(members)-2, 0):]...), members[0])
 			}
 		case numeric:
 			texts = append(append(texts, text), neighbours(value)[:2]...)

@@ -396,8 +396,9 @@ func (a *Analysis) group(e *core.Group, s *scope) Type {
 		}
 		s = a.bind(s, v, Scalar(key))
 	}
+	members := tuples.Counted(1, min(tuples.Max, a.groupSize(e)))
 	for i, v := range e.Vars {
-		s = a.bind(s, v, a.Of(leaf.Values[i]).Times(tuples.Counted(1, tuples.Max)))
+		s = a.bind(s, v, a.Of(leaf.Values[i]).Times(members))
 	}
 	return a.expr(e.Body, s).Times(tuples.Counted(min(tuples.Min, 1), a.Groups(e)))
 }

@@ -1,6 +1,7 @@
 package flow
 
 import (
+	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/index"
@@ -26,8 +27,7 @@ func (a *Analysis) findsItem(e core.Expr) bool {
 		return false
 	}
 	for i, key := range test.Args {
-		if t := a.Of(key); t.Min == 0 || t.Funcs || a.readsFocus(key) || !a.isPlain(key) ||
-			!a.Atomized(t).Values().NotMatching(xdm.Untyped).NotMatching(xdm.String).NotMatching(xdm.Decimal).IsEmpty() {
+		if a.Of(key).Min == 0 || a.readsFocus(key) || !a.isPlain(key) || !a.equalThemselves(key) {
 			continue
 		}
 		r := a.reader(e)
@@ -37,17 +37,46 @@ func (a *Analysis) findsItem(e core.Expr) bool {
 		} else {
 			items = r.stages(core.Children(e)[0])
 		}
-		fields, key := r.mapped(items, test.Args[1-i], nil), r.unaliased(key)
-		if ref, ok := key.(*core.VarRef); ok && r.sees(a.Index.RangeOf(ref.Var)) {
-			over := r.unaliased(a.Index.RangeOf(ref.Var))
-			for (IsCall(over, fn.DistinctValues) || IsCall(over, fn.Data) || IsCall(over, fn.Sort)) && !a.Of(core.Children(over)[0]).Funcs {
-				over = r.unaliased(core.Children(over)[0])
-			}
-			return r.stages(over).within(fields)
-		}
-		return r.inLoopOver(key, fields)
+		return r.takenFrom(key, r.mapped(items, test.Args[1-i], nil))
 	}
 	return false
+}
+
+// equalThemselves reports whether the values of an expression are all strings or decimals, which compare exactly.
+func (a *Analysis) equalThemselves(e core.Expr) bool {
+	t := a.Of(e)
+	return !t.Funcs && a.Atomized(t).Values().NotMatching(xdm.Untyped).NotMatching(xdm.String).NotMatching(xdm.Decimal).IsEmpty()
+}
+
+// takenFrom reports whether a key has the value of one of some items.
+func (r *reader) takenFrom(key core.Expr, items *stage) bool {
+	key = r.unaliased(key)
+	ref, ok := key.(*core.VarRef)
+	if !ok || !r.sees(r.Index.RangeOf(ref.Var)) {
+		return r.inLoopOver(key, items)
+	}
+	over := r.unaliased(r.Index.RangeOf(ref.Var))
+	for (IsCall(over, fn.DistinctValues) || IsCall(over, fn.Data) || IsCall(over, fn.Sort)) && !r.Of(core.Children(over)[0]).Funcs {
+		over = r.unaliased(core.Children(over)[0])
+	}
+	return r.stages(over).within(items)
+}
+
+// placesOf narrows a call of fn:index-of. In index-of(distinct-values(line/@sku), $l/@sku) the key is there, and only once.
+func (a *Analysis) placesOf(e *core.Call, t Type) Type {
+	t = t.withAtoms(t.Values().Intersect(values.Integers(1, max(a.Atomized(a.Of(e.Args[0])).Max, 1)))).normal()
+	if len(e.Args) != 2 || !a.byCodepoints(e) || !a.equalThemselves(e.Args[0]) || !a.equalThemselves(e.Args[1]) {
+		return t
+	}
+	r := a.reader(e)
+	list := r.unaliased(e.Args[0])
+	if call, ok := list.(*core.Call); ok && call.Func.ID == fn.DistinctValues && len(call.Args) == 1 && a.byCodepoints(call) && a.equalThemselves(call.Args[0]) {
+		list, t = call.Args[0], t.Counted(min(t.Min, 1), min(t.Max, 1))
+	}
+	if key := e.Args[1]; t.Max > 0 && a.Of(key).Min > 0 && a.isPlain(key) && r.takenFrom(key, r.stages(list)) {
+		return t.Counted(max(t.Min, 1), t.Max)
+	}
+	return t
 }
 
 // isPlain reports whether an expression is a variable, or steps from one that have no predicates. Its type then holds

@@ -111,6 +111,10 @@ func (a *Analysis) assume(s *scope, g index.Guard) *scope {
 		})
 	case *core.Call:
 		return a.assumeCall(s, e, truth)
+	case *core.Quantified:
+		if e.Every == truth {
+			return a.assumeEach(s, e)
+		}
 	case *core.Cast:
 		if e.Test && !e.Optional {
 			return a.assumeOp(knowing(s, e, truth), values.Castable(e.Type), []core.Expr{e.Operand}, []values.Set{a.Atomized(a.Of(e.Operand)).Values()}, truth)
@@ -274,11 +278,87 @@ func (a *Analysis) assumeOp(s *scope, op values.Op, operands []core.Expr, args [
 				return t.resized(lo, hi)
 			})
 		}
-		s = a.narrowed(s, operand, func(t Type) Type {
-			if !t.OnlyAtoms() || t.Min != 1 || t.Max != 1 || !a.Of(operand).Values().Equal(args[i]) {
+		if list, ok := listCounted(operand); ok && a.Of(operand).Values().Equal(args[i]) {
+			least, _, _ := args[i].Intersect(possible(i)).IntBounds()
+			s = a.assumeAtLeast(s, list, least)
+		}
+		read := a.variableIn(operand)
+		if of := a.Of(operand); read == nil || !of.OnlyAtoms() || of.Max != 1 || !of.Atoms.Equal(args[i].Present()) {
+			continue
+		}
+		allowed := possible(i)
+		if !truth {
+			allowed = allowed.Union(values.Absent())
+		}
+		if read != operand {
+			back := a.towards(operand, a.Index.Defined(read), 0)
+			if back == nil {
+				continue
+			}
+			allowed = back(allowed).Union(values.Absent())
+		}
+		s = a.narrowed(s, read, func(t Type) Type {
+			if !t.OnlyAtoms() || t.Max != 1 {
 				return t
 			}
-			return Scalar(t.Atoms.Intersect(possible(i)))
+			return Scalar(a.Optional(t).Intersect(allowed))
+		})
+	}
+	return s
+}
+
+func listCounted(e core.Expr) (list *core.Sequence, ok bool) {
+	if IsCall(e, fn.Count) {
+		list, ok = e.(*core.Call).Args[0].(*core.Sequence)
+	}
+	return list, ok
+}
+
+// assumeAtLeast narrows the variables in count(($a, $b)) = 2: each has the items that the others cannot have.
+func (a *Analysis) assumeAtLeast(s *scope, list *core.Sequence, least int) *scope {
+	most := 0
+	for _, member := range list.Items {
+		if most = sum(most, a.Of(member).Max); most == Many || !a.Of(member).Live {
+			return s
+		}
+	}
+	for _, member := range list.Items {
+		s = a.narrowed(s, member, func(t Type) Type { return t.Counted(max(t.Min, least-most+a.Of(member).Max), t.Max) })
+	}
+	return s
+}
+
+// variableIn returns an operand that is a variable, or else the one variable from which it is computed, as in abs($x)
+// or string-length(.). Text with a name is left to the backward rules, which follow it to the input.
+func (a *Analysis) variableIn(operand core.Expr) core.Expr {
+	e := operand
+	for depth := 0; depth < maxTested && (is[*core.Call](e) || is[*core.Cast](e)); depth++ {
+		varying := keep(core.Children(e), func(arg core.Expr) bool { return !is[*core.Literal](arg) })
+		if len(varying) != 1 {
+			return nil
+		}
+		e = varying[0]
+	}
+	if v := a.variable(e); v == nil || e != operand && !isNumber(a.Of(e)) && v != a.dot && a.Index.RangeOf(v) == nil {
+		return nil
+	}
+	return e
+}
+
+// assumeEach narrows the variables of which every item has passed a test: every $x in ($a, $b) satisfies $x le 180.
+func (a *Analysis) assumeEach(s *scope, e *core.Quantified) *scope {
+	members := []core.Expr{e.In}
+	if list, ok := e.In.(*core.Sequence); ok {
+		members = list.Items
+	}
+	for _, member := range members {
+		s = a.narrowed(s, member, func(t Type) Type {
+			if t.Max == 0 || !a.Reached(e.Cond) {
+				return t
+			}
+			kept, _ := a.assume(s.with(e.Var, t.Item()), index.Guard{Cond: e.Cond, Truth: e.Every}).find(e.Var)
+			kept.Live = true // with no item left, the sequence is empty
+			return kept.Counted(t.Min, t.Max)
 		})
 	}
 	return s

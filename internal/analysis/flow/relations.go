@@ -30,7 +30,16 @@ func (a *Analysis) relate(e core.Expr, t Type) Type {
 		return t
 	}
 	call, isCall := e.(*core.Call)
+	if ref, ok := e.(*core.VarRef); ok && t.Max > 1 {
+		if group, ok := a.Index.Binder(ref.Var).Expr.(*core.Group); ok {
+			a.counted[e] = t.Max < a.Of(group.Source).Max
+		}
+	}
 	switch {
+	case IsCall(e, fn.IndexOf):
+		narrow := a.placesOf(call, t)
+		a.counted[e] = narrow.Min != t.Min || narrow.Max != t.Max
+		return narrow
 	case a.picksByNumber(e):
 		r := a.reader(e)
 		least, most := r.wholeRange(e, r.count(e))
@@ -190,6 +199,39 @@ func (a *Analysis) haveOneSize(n, items core.Expr) bool {
 	}
 	bounds, _ := r.facts.Range(r.number(n).Minus(r.count(items)))
 	return bounds.Point() != nil && bounds.Point().Sign() == 0
+}
+
+// groupSize bounds the tuples in one group, where a key stays near a fraction of the position in their one loop:
+//
+//	for $x at $i in $s group by $page := ($i - 1) idiv 50
+func (a *Analysis) groupSize(e *core.Group) int {
+	loop, most := a.onlyLoop(e), Many
+	if loop == nil || loop.Pos == nil {
+		return most
+	}
+	for _, key := range Leaf(e.Source).(*core.Tuple).Keys {
+		var position core.Expr
+		var sizes []int
+		core.Walk(a.Index.Defined(key), func(part core.Expr) bool {
+			if n, fixed := a.Integer(part); fixed && n > 1 {
+				sizes = append(sizes, n)
+			} else if a.variable(part) == loop.Pos && a.areExact(part) {
+				position = part
+			}
+			return is[*core.Call](part) || is[*core.Cast](part)
+		})
+		if position == nil || a.Of(key).Min != 1 || !a.areDecimals(key) {
+			continue
+		}
+		for _, n := range sizes {
+			r := a.reader(key)
+			lo, hi, bounded := values.OfType(xdm.Integer).Between(boundsOf(r.rangeAt(key, r.number(position).Minus(times(r.number(key), n))))).IntBounds()
+			if bounded && a.areWhole(key) && lo <= hi {
+				most = min(most, hi-lo+1)
+			}
+		}
+	}
+	return most
 }
 
 // A Cut says that a call of fn:substring keeps, or else drops, the last characters of its string.

@@ -19,7 +19,8 @@ type stage struct {
 	truth    bool         // of the test
 	value    index.Number // of the sequence so far; zero if no expression gives just that
 	source   core.Expr
-	distinct bool // no node is there twice
+	distinct bool      // no node is there twice
+	cast     *xdm.Type // the mapping only casts each item to this
 }
 
 type stageKind uint8
@@ -115,18 +116,26 @@ func (r *reader) grouped(v *core.Var) *stage {
 	if !ok || !r.sees(group) || !slices.Contains(group.Vars, v) {
 		return nil
 	}
-	loop, isLoop := group.Source.(*core.For)
-	leaf := Leaf(group.Source).(*core.Tuple)
-	ref, isVariable := leaf.Values[slices.Index(group.Vars, v)].(*core.VarRef)
-	if !isLoop || !isVariable || ref.Var != loop.Var {
+	loop := r.onlyLoop(group)
+	ref, isVariable := Leaf(group.Source).(*core.Tuple).Values[slices.Index(group.Vars, v)].(*core.VarRef)
+	if loop == nil || !isVariable || ref.Var != loop.Var {
 		return nil
 	}
-	for at := r.Index.Parent(leaf); at != group.Source; at = r.Index.Parent(at) {
-		if !is[*core.Let](at) && !is[*core.If](at) {
+	return r.stages(loop.In).then(picking, 0)
+}
+
+// onlyLoop returns the loop that gives a grouping one tuple at most in each round, or nil if it has several.
+func (a *Analysis) onlyLoop(group *core.Group) *core.For {
+	var loop *core.For
+	for at := Leaf(group.Source); at != group.Source; {
+		at = a.Index.Parent(at)
+		if is[*core.For](at) && loop == nil {
+			loop = at.(*core.For)
+		} else if !is[*core.Let](at) && !is[*core.If](at) {
 			return nil
 		}
 	}
-	return r.stages(loop.In).then(picking, 0)
+	return loop
 }
 
 // stepStages returns the form of a step, or of a path that ends in one, with its first n predicates.
@@ -210,7 +219,10 @@ func (r *reader) body(s *stage, e core.Expr, v *core.Var) *stage {
 
 func (r *reader) mapped(s *stage, e core.Expr, v *core.Var) *stage {
 	if with := r.Index.Mapping(e, v); with != r.Index.Identity() {
-		return s.then(mapping, with)
+		s = s.then(mapping, with)
+		if cast, ok := e.(*core.Cast); ok && !cast.Test && r.Index.Mapping(cast.Operand, v) == r.Index.Identity() {
+			s.cast = cast.Type
+		}
 	}
 	return s
 }
@@ -220,6 +232,9 @@ func isNothing(e core.Expr) bool { return is[*core.Sequence](e) && len(core.Chil
 // isAmong reports whether the items of e are among those of a sequence, since a loop around e runs over a part of
 // what that is made from: xs:int($l/@n) is among line/xs:int(@n), in "for $l in line".
 func (r *reader) isAmong(e core.Expr, all *stage) bool {
+	if cast, ok := e.(*core.Cast); ok && !cast.Test && cast.Type == all.cast && cast.Type != xdm.QName && r.isAmong(cast.Operand, all.from) {
+		return true
+	}
 	over, focused := r.Index.FocusOf(e), r.Index.Focused(e)
 	return r.inLoopOver(e, all) ||
 		r.sees(over) && !is[*core.Step](r.Index.Parent(focused)) && !ReadsPosition(focused) && r.mapped(r.stages(over), e, nil).within(all)

@@ -247,13 +247,25 @@ func (p part) widen(q part) part {
 	if !p.isFree() {
 		return whole(p.typ)
 	}
-	// First forget all but the alphabet and whether there is a character; then the alphabet.
+	// First forget all but the alphabet and the first character; then that character; then the alphabet.
 	least, _ := u.lang.Lengths()
+	if !strlang.Subset(startingAs(p.lang), p.lang) {
+		return part{typ: p.typ, lang: strlang.Repeat(startingAs(u.lang), min(least, 1), 1)}
+	}
 	alphabet := u.lang.Alphabet()
 	if strlang.Subset(strlang.Repeat(strlang.Chars(p.lang.Alphabet()), 1, -1), p.lang) && alphabet != p.lang.Alphabet() {
 		alphabet = strlang.AllChars()
 	}
 	return part{typ: p.typ, lang: strlang.Repeat(strlang.Chars(alphabet), min(least, 1), -1)}
+}
+
+// startingAs returns the strings over the alphabet of a language that start as one of its members may.
+func startingAs(l *strlang.Lang) *strlang.Lang {
+	var first strlang.Set
+	for _, edge := range l.Edges() {
+		first = first.Union(edge.Chars)
+	}
+	return strlang.Concat(strlang.Chars(first.Intersect(l.Alphabet())), strlang.Over(l.Alphabet()))
 }
 
 // A group is the members of a set that operators treat alike: all its integers, all its strings, or one other type.
