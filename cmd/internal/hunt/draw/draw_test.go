@@ -131,11 +131,11 @@ func TestEveryFunctionIsCalled(t *testing.T) {
 
 func TestEveryRuleCompiles(t *testing.T) {
 	d := testDrawer(t)
-	const measuring = "let $all := /*/*, $text := 'a' return §"
+	const measuring = "let $all := /*/*, $text := 'a', $opt := 1, $other := 2, $many := (1, 2) return §"
 	places := map[string]string{
 		"compare": "1 § 1", "axis": "§a", "type": "1 instance of §", "atomic": "1 cast as §", "piece": "<a>§</a>", "setting": "§ 1",
 		"datePart": "'§'", "timePart": "'§'",
-		"measure": measuring, "linear": measuring, "measured": measuring,
+		"measure": measuring, "linear": measuring, "measured": measuring, "optional": measuring, "guarded": measuring,
 	}
 	for sort, r := range grammar() {
 		place := "§"
