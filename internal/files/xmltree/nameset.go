@@ -41,7 +41,10 @@ func (s NameSet) HasSpace(space string) bool { return s.others != slices.Contain
 
 // Has reports whether n is in s.
 func (s NameSet) Has(n Name) bool {
-	_, listed := slices.BinarySearchFunc(s.names, n, compareNames)
+	listed := len(s.names) == 1 && s.names[0].Local == n.Local && s.names[0].Space == n.Space
+	if len(s.names) > 1 {
+		_, listed = slices.BinarySearchFunc(s.names, n, compareNames)
+	}
 	return listed != s.HasSpace(n.Space)
 }
 
