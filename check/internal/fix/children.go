@@ -110,7 +110,10 @@ func (q *query) forRoot(c *core.Construct) []proposal {
 // renameChildren gives misspelt children, and those in the wrong namespace, a name that no other child has taken.
 // The content of a renamed element has never been checked, so it is renamed likewise.
 func (r *repair) renameChildren(holder *core.Construct, decl *grammar.Element) {
-	m, children := r.model(decl), r.builtIn(holder)
+	m, children, written := r.model(decl), r.builtIn(holder), map[string]bool{}
+	for _, c := range children {
+		written[c.Name.Local] = true
+	}
 	for _, c := range children {
 		if c.NameExpr != nil || r.decls[c] != nil || !r.isDirect(c) {
 			continue
@@ -118,7 +121,7 @@ func (r *repair) renameChildren(holder *core.Construct, decl *grammar.Element) {
 		to := m.named(c.Name, c.Prefix)
 		if to == nil {
 			if to = m.meant(c.Name, func(name xmltree.Name) bool {
-				return name.Local != c.Name.Local && slices.ContainsFunc(children, func(other *core.Construct) bool { return other.Name.Local == name.Local })
+				return name.Local != c.Name.Local && written[name.Local]
 			}); to == nil || !r.rename(c, to) {
 				continue
 			}

@@ -162,8 +162,12 @@ func (l *linter) meant(e *core.Step) (*Suggestion, string) {
 
 // wayTo returns the path to the node that a step names, if that is one level further down by just one way.
 func (l *linter) wayTo(e *core.Step) (way string) {
-	attribute := e.Test.Kind == xmltree.Attribute
-	for _, via := range inspect.Names(l.Step(l.Focus(e), xdm.Child, xdm.NodeTest{Kind: xmltree.Element})) {
+	attribute, children := e.Test.Kind == xmltree.Attribute, l.Step(l.Focus(e), xdm.Child, xdm.NodeTest{Kind: xmltree.Element})
+	anywhere := xdm.NodeTest{Kind: e.Test.Kind, Name: xdm.NameTest{AnySpace: true, Local: e.Test.Name.Local}}
+	if l.Step(children, e.Axis, anywhere).Max == 0 {
+		return ""
+	}
+	for _, via := range inspect.Names(children) {
 		between := l.Step(l.Focus(e), xdm.Child, xdm.NodeTest{Kind: xmltree.Element, Name: xdm.NameTest{Space: via.Space, Local: via.Local}})
 		if name, ok := sameLocal(e.Test, inspect.Names(l.Step(between, e.Axis, xdm.NodeTest{Kind: e.Test.Kind}))); ok {
 			if way != "" {

@@ -135,6 +135,9 @@ func (c *Checker) fieldFlaw(h *Holder, l *layout, field int, parts []Part) flaw 
 			c.Cut = true
 			return c.miscounted(it, l, field, parts, least, most)
 		}
+		if it.Env == TypesOnly && len(parts) > manyParts {
+			return Always
+		}
 		m := c.fieldMachine(key)
 		var ways []*Claim
 		for _, o := range c.Content(it, parts...)(m.Machine, 0) {
@@ -146,6 +149,10 @@ func (c *Checker) fieldFlaw(h *Holder, l *layout, field int, parts []Part) flaw 
 	}
 	return f
 }
+
+// manyParts is the number above which the flow types are not tried on a flaw that the outline has left in doubt.
+// Each field would run over all of them.
+const manyParts = 24
 
 // largeCount is the bound above which a field's children are first counted roughly.
 const largeCount = 24
@@ -293,7 +300,11 @@ func (c *Checker) orderFlaw(h *Holder, l *layout, ranks [][]int, field int, at P
 	})
 	message := fmt.Sprintf("in %s, %s must come before the later children", h.label, l.Fields[field])
 	return flaw{at.Expr, codes.UnexpectedElement, message, 0, func(it *Item) *Claim {
-		return c.Content(it, c.misordering(h, l, ranks, field)...)(m, before).When(wrong)
+		parts := c.misordering(h, l, ranks, field)
+		if it.Env == TypesOnly && len(parts) > manyParts {
+			return Always
+		}
+		return c.Content(it, parts...)(m, before).When(wrong)
 	}}
 }
 

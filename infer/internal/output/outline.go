@@ -22,51 +22,81 @@ func (c *Checker) meets(h *Holder, l *layout) (fits, placed []bool) {
 		none := make([]bool, len(l.Fields))
 		return none, none
 	}
-	return l.Meets(grammar.NewSequence(Mapped(h.Parts, func(p Part) *grammar.Pattern { return c.outline(h, l, p.Expr, p.T) })...))
+	o := &outliner{Checker: c, layout: l, model: h.Model, models: h.Models}
+	meets := func() (fits, placed []bool) {
+		return l.Meets(grammar.NewSequence(Mapped(h.Parts, func(p Part) *grammar.Pattern { return o.outline(p.Expr, p.T) })...))
+	}
+	if fits, placed = meets(); !o.loops || !slices.Contains(fits, false) && (!l.Ordered || !slices.Contains(placed, false)) {
+		return fits, placed
+	}
+	o.dispatching = true
+	alsoFit, alsoPlaced := meets()
+	for i := range fits {
+		fits[i], placed[i] = fits[i] || alsoFit[i], placed[i] || alsoPlaced[i]
+	}
+	return fits, placed
+}
+
+// An outliner makes outlines from the declarations of one layout.
+type outliner struct {
+	*Checker
+	layout *layout
+	model  *core.Var // see Holder
+	models []*btt.Node
+
+	loops       bool // it has met one
+	dispatching bool // it looks at a loop's children one by one, which is dearer
 }
 
 // outline is that of an expression whose items are of a type. Where it is no selection of children, they come in any order.
-func (c *Checker) outline(h *Holder, l *layout, e core.Expr, t flow.Type) *grammar.Pattern {
+func (o *outliner) outline(e core.Expr, t flow.Type) *grammar.Pattern {
 	elements := t.OfKind(xmltree.Element)
 	if elements.Max == 0 {
 		return grammar.NewEmpty()
 	}
-	if h.Model == nil && len(elements.Built) > 1 {
-		if p := c.structure(h, l, e); p != nil {
+	if _, in, _ := loopOf(e); in != nil {
+		if o.loops = true; o.dispatching {
+			if p := o.dispatch(e); p != nil {
+				return p
+			}
+		}
+	}
+	if o.model == nil && (len(elements.Built) > 1 || len(elements.Built) == 1 && elements.Built[0].NameExpr != nil) {
+		if p := o.structure(e); p != nil {
 			return p
 		}
 	}
-	if s, ok := c.selection(h, e); ok {
-		ways := Mapped(s.parents.Nodes, func(parent *btt.Node) *grammar.Pattern {
-			return parent.Outline(func(n *btt.Node) *grammar.Pattern {
-				if !hasNode(t, n) {
-					return grammar.NewEmpty()
-				}
-				return grammar.NewRepeat(l.anyNamed(c.InputNames(n, c.Naming)), s.least(n), 1)
-			})
-		})
-		return grammar.NewRepeat(grammar.NewChoice(ways...), s.parents.Min, 1)
+	if s, ok := o.selection(e); ok {
+		return s.outline(t, func(n *btt.Node) *grammar.Pattern { return o.layout.anyNamed(o.InputNames(n, o.Naming)) })
 	}
-	least := elements.Min
+	return o.anyOrder(t)
+}
+
+// anyOrder is the outline of any sequence of a type.
+func (o *outliner) anyOrder(t flow.Type) *grammar.Pattern {
+	elements := t.OfKind(xmltree.Element)
+	if elements.Max == 0 {
+		return grammar.NewEmpty()
+	}
 	if t.Unknown {
-		least = 0
+		elements.Min = 0
 	}
-	return grammar.NewRepeat(l.anyNamed(c.NamesOf(elements, xmltree.Element, c.Naming)), least, flow.Bound(elements.Max))
+	return grammar.NewRepeat(o.layout.anyNamed(o.NamesOf(elements, xmltree.Element, o.Naming)), elements.Min, flow.Bound(elements.Max))
 }
 
 // structure is the outline of let $a := … return (<x/>, if ($a) then <y/> else <z/>), or nil for an expression of
 // another kind. Each gives the items of its operands, whole and in their order. A branch that gives no value gives no content.
-func (c *Checker) structure(h *Holder, l *layout, e core.Expr) *grammar.Pattern {
-	of := func(e core.Expr) *grammar.Pattern { return c.outline(h, l, e, c.Flow.Opened(c.Flow.Of(e))) }
+func (o *outliner) structure(e core.Expr) *grammar.Pattern {
+	of := func(e core.Expr) *grammar.Pattern { return o.outline(e, o.Flow.Opened(o.Flow.Of(e))) }
 	switch e := e.(type) {
 	case *core.Let:
 		return of(e.Body)
 	case *core.Sequence:
 		return grammar.NewSequence(Mapped(e.Items, of)...)
 	case *core.If:
-		return grammar.NewChoice(Mapped(Filtered([]core.Expr{e.Then, e.Else}, func(e core.Expr) bool { return c.Flow.Of(e).Live }), of)...)
+		return grammar.NewChoice(Mapped(Filtered([]core.Expr{e.Then, e.Else}, func(e core.Expr) bool { return o.Flow.Of(e).Live }), of)...)
 	case *core.For:
-		return grammar.NewRepeat(of(e.Body), c.Flow.Of(e.In).Min, flow.Bound(c.Flow.Of(e.In).Max))
+		return grammar.NewRepeat(of(e.Body), o.Flow.Of(e.In).Min, flow.Bound(o.Flow.Of(e.In).Max))
 	default:
 		return nil
 	}
@@ -86,51 +116,86 @@ func (l *layout) anyNamed(names xmltree.NameSet) *grammar.Pattern {
 
 // A selection gives some of the children of one input element, each once and in their order.
 type selection struct {
-	parents flow.Type
-	least   func(child *btt.Node) int // 1 if every child of that type is given
+	parents  flow.Type
+	least    func(child *btt.Node) int // 1 if every child of that type is given
+	from     core.Expr                 // what gives the parent or, if relative, the outermost expression that has it as its focus
+	relative bool
 }
 
 // maxOutlined is the most types of parent whose content models are put into one outline.
 const maxOutlined = 8
 
-func (c *Checker) selection(h *Holder, e core.Expr) (s selection, ok bool) {
-	switch e := c.Program.Defined(e).(type) {
+// outline is that of a selection of a type, with another pattern in the place of each child.
+func (s selection) outline(t flow.Type, child func(*btt.Node) *grammar.Pattern) *grammar.Pattern {
+	ways := Mapped(s.parents.Nodes, func(parent *btt.Node) *grammar.Pattern {
+		return parent.Outline(func(n *btt.Node) *grammar.Pattern {
+			if !hasNode(t, n) {
+				return grammar.NewEmpty()
+			}
+			return grammar.NewRepeat(child(n), s.least(n), 1)
+		})
+	})
+	return grammar.NewRepeat(grammar.NewChoice(ways...), s.parents.Min, 1)
+}
+
+func (o *outliner) selection(e core.Expr) (s selection, ok bool) {
+	s, ok = o.selecting(e)
+	plain := !slices.ContainsFunc(s.parents.Nodes, func(n *btt.Node) bool { return n.Kind != xmltree.Element || n.Shape == nil })
+	return s, ok && plain && s.parents.OnlyInput() && s.parents.Max == 1 && len(s.parents.Nodes) > 0 && len(s.parents.Nodes) <= maxOutlined
+}
+
+// selecting is selection, whatever the parents are.
+func (o *outliner) selecting(e core.Expr) (s selection, ok bool) {
+	switch e := o.Program.Defined(e).(type) {
 	case *core.Step:
-		return children(c.Flow.Focus(e), e)
+		return selection{o.Flow.Focus(e), func(n *btt.Node) int {
+			if len(e.Predicates) > 0 || flow.Passes(e.Test, n.Kind, n.Names).No {
+				return 0
+			}
+			return 1
+		}, o.Program.Focused(e), true}, e.Axis == xdm.Child
 	case *core.Path:
-		parents := c.Flow.Of(e.Left)
-		if ref, ok := e.Left.(*core.VarRef); ok && ref.Var == h.Model {
-			parents.Nodes = flow.Common(parents.Nodes, h.Models)
+		s, ok = o.selecting(e.Right)
+		ok = ok && s.relative && s.from == e.Right
+		s.parents, s.from, s.relative = o.Flow.Of(e.Left), e.Left, false
+		if ref, isRef := e.Left.(*core.VarRef); isRef && ref.Var == o.model {
+			s.parents.Nodes = flow.Common(s.parents.Nodes, o.models)
 		}
-		if step, ok := e.Right.(*core.Step); ok {
-			return children(parents, step)
-		}
+		return s, ok
 	case *core.Filter:
-		s, ok = c.selection(h, e.Base)
-		return selection{s.parents, func(*btt.Node) int { return 0 }}, ok
+		s, ok = o.selecting(e.Base)
+		s.least = func(*btt.Node) int { return 0 }
+		return s, ok
 	case *core.Combine:
-		if left, ok := c.selection(h, e.Left); ok && e.Op == core.Except {
-			dropped := c.Flow.Of(e.Right)
-			return selection{left.parents, func(n *btt.Node) int {
-				if dropped.Unknown || hasNode(dropped, n) {
-					return 0
-				}
-				return left.least(n)
-			}}, true
-		}
+		return o.combining(e)
 	default:
+		return s, false
 	}
-	return s, false
 }
 
-func children(parents flow.Type, step *core.Step) (selection, bool) {
-	plain := !slices.ContainsFunc(parents.Nodes, func(n *btt.Node) bool { return n.Kind != xmltree.Element || n.Shape == nil })
-	return selection{parents, func(n *btt.Node) int {
-		if len(step.Predicates) > 0 || flow.Passes(step.Test, n.Kind, n.Names).No {
-			return 0
+// combining is selecting for * except a, and for a | b where both are children of one element.
+func (o *outliner) combining(e *core.Combine) (selection, bool) {
+	s, ok := o.selecting(e.Left)
+	if !ok || e.Op == core.Intersect {
+		return s, false
+	}
+	left := s.least
+	if e.Op == core.Except {
+		dropped := o.Flow.Of(e.Right)
+		s.least = func(n *btt.Node) int {
+			if dropped.Unknown || hasNode(dropped, n) {
+				return 0
+			}
+			return left(n)
 		}
-		return 1
-	}}, plain && step.Axis == xdm.Child && parents.OnlyInput() && parents.Max == 1 && len(parents.Nodes) > 0 && len(parents.Nodes) <= maxOutlined
+		return s, true
+	}
+	right, ok := o.selecting(e.Right)
+	s.least = func(n *btt.Node) int { return max(left(n), right.least(n)) }
+	return s, ok && s.relative == right.relative && (s.from == right.from || !s.relative && o.Program.Same(s.from, right.from))
 }
 
-func hasNode(t flow.Type, n *btt.Node) bool { return len(flow.Common(t.Nodes, []*btt.Node{n})) > 0 }
+func hasNode(t flow.Type, n *btt.Node) bool {
+	_, found := slices.BinarySearchFunc(t.Nodes, n.ID, func(m *btt.Node, id int) int { return m.ID - id })
+	return found
+}

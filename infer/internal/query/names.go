@@ -78,21 +78,32 @@ func (c *Facts) BuiltNames(made *core.Construct, n Naming) xmltree.NameSet {
 		return n.of(xmltree.OneName(made.Name), made.Prefix)
 	}
 	return c.computedNames.Get(computedKey{made, n}, func() xmltree.NameSet {
-		if of := c.NameSource(made); of != nil && len(c.flow.Of(of).Built) == 0 {
-			return c.NamesOf(c.flow.Of(of), xmltree.Element, n).Union(c.NamesOf(c.flow.Of(of), xmltree.Attribute, n))
-		} else if listed, ok := c.listedNames(made, n); ok {
-			return listed
+		if names, ok := c.namesFrom(made, c.nameExpr(made), n, c.flow.Of); ok {
+			return names
 		}
 		return xmltree.AllNames()
 	})
 }
 
+// NamesWhere is BuiltNames for a constructor that computes its name, where the parts of that have narrower types.
+func (c *Facts) NamesWhere(made *core.Construct, n Naming, typeOf func(core.Expr) flow.Type) xmltree.NameSet {
+	if names, ok := c.namesFrom(made, made.NameExpr, n, typeOf); ok {
+		return names
+	}
+	return c.BuiltNames(made, n)
+}
+
 // maxNames is the most strings that a computed name may be for them to be listed.
 const maxNames = 500
 
-// listedNames returns the names of a constructor whose name is one of a few strings.
-func (c *Facts) listedNames(made *core.Construct, n Naming) (xmltree.NameSet, bool) {
-	e := c.nameExpr(made)
+// namesFrom returns the names of a constructor whose name, the value of e, is that of an input node or one of a few strings.
+func (c *Facts) namesFrom(made *core.Construct, e core.Expr, n Naming, typeOf func(core.Expr) flow.Type) (xmltree.NameSet, bool) {
+	if flow.IsCall(e, fn.NodeName) {
+		if of := typeOf(core.Children(e)[0]); len(of.Built) == 0 {
+			return c.NamesOf(of, xmltree.Element, n).Union(c.NamesOf(of, xmltree.Attribute, n)), true
+		}
+	}
+	cast, isCast := c.NameCast(e)
 	if name, prefix, ok := c.ConstantName(e); ok {
 		return n.of(xmltree.OneName(name), prefix), true
 	}
@@ -100,10 +111,10 @@ func (c *Facts) listedNames(made *core.Construct, n Naming) (xmltree.NameSet, bo
 	if space, ok := c.ConstantSpace(e); ok {
 		e, resolve = e.(*core.Call).Args[1], func(string) (string, bool) { return space, true }
 	}
-	if cast, ok := c.NameCast(c.nameExpr(made)); ok {
+	if isCast {
 		e, resolve = cast.Operand, Resolver(cast)
 	}
-	all := c.flow.Atomized(c.flow.Of(e)).Values()
+	all := c.flow.Atomized(typeOf(e)).Values()
 	texts, finite := strlang.Collapse(all.Lang()).Members(maxNames)
 	var names []xmltree.NameSet
 	for _, text := range texts {

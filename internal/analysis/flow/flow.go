@@ -40,8 +40,9 @@ type Analysis struct {
 	globals       map[*core.Var]*global
 	functions     map[*core.Function]*summary
 	contents      map[*core.Construct]*content
-	dot, position *core.Var // stand for the focus in a scope
-	given         *scope    // what the conditions on the inputs say of the global variables
+	dot, position *core.Var            // stand for the focus in a scope
+	branches      map[core.Expr]*scope // in which each guarded expression is evaluated
+	given         *scope               // what the conditions on the inputs say of the global variables
 
 	sites     map[core.Expr]*site
 	uses      map[core.Expr]*Use
@@ -52,6 +53,7 @@ type Analysis struct {
 
 	measuring, measuringText bool // relations may narrow some number; some string
 	counted                  map[core.Expr]bool
+	rows                     int   // that the questions of relations have looked at
 	limits                   []int // the small integers in the query, in order
 
 	constructors []*core.Construct
@@ -100,7 +102,7 @@ func Analyze(ctx context.Context, p *problem.Problem) (*Analysis, error) {
 	a := &Analysis{
 		Problem: p, Conditions: conditions, Index: index.New(p.Program, p.Body, conditions...), Universe: universe(p), ctx: ctx, dot: &core.Var{}, position: &core.Var{},
 		types: map[core.Expr]Type{}, focus: map[core.Expr]Type{}, vars: map[*core.Var]Type{},
-		globals:   map[*core.Var]*global{},
+		globals: map[*core.Var]*global{}, branches: map[core.Expr]*scope{},
 		functions: map[*core.Function]*summary{}, contents: map[*core.Construct]*content{},
 		sites: map[core.Expr]*site{}, uses: map[core.Expr]*Use{}, captures: map[*core.Function][]capture{}, coercions: map[coercion]*coercion{},
 		escaping: map[*site]bool{}, clauses: map[*core.Windows]*WindowClause{},
@@ -149,7 +151,7 @@ func lexicalForms(t *xdm.Type) *strlang.Lang {
 func Lexical(t *xdm.Type) bool { return t != xdm.AnyAtomic && t != xdm.Numeric && t != xdm.QName }
 
 // Steps returns the work so far, in units that take as long as a step of the solver.
-func (a *Analysis) Steps() int { return a.visited/16 + 8*a.pass*len(a.types) }
+func (a *Analysis) Steps() int { return a.visited/16 + a.rows + 8*a.pass*len(a.types) }
 
 // Of returns the type of an expression.
 func (a *Analysis) Of(e core.Expr) Type { return a.types[e] }

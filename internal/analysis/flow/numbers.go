@@ -187,7 +187,7 @@ func (r *reader) floor(x linear.Term) linear.Term {
 
 // truncated rounds towards zero.
 func (r *reader) truncated(x linear.Term) linear.Term {
-	if x.IsWhole() || r.facts.Proves(nought, x) {
+	if x.IsWhole() || r.proves(nought, x) {
 		return r.floor(x)
 	}
 	key := measured{of: [3]string{"truncated", x.String()}}
@@ -263,7 +263,7 @@ func (r *reader) division(e *core.Call, own linear.Term) linear.Term {
 		}
 		r.near(own, x.Times(inverse), tenth(xdm.DivisionPlaces))
 	}
-	if dividend.Places <= xdm.DivisionPlaces && r.facts.Proves(nought, x) && r.facts.Proves(unit, y) {
+	if dividend.Places <= xdm.DivisionPlaces && r.proves(nought, x) && r.proves(unit, y) {
 		r.facts.AtMost(own, x)
 	}
 	return own
@@ -279,7 +279,7 @@ func (r *reader) wholeDivision(e *core.Call, own linear.Term) linear.Term {
 	if k, constant := y.Constant(); constant && k.Sign() != 0 {
 		quotient = r.truncated(x.Times(new(big.Rat).Inv(k)))
 		remainder = x.Minus(quotient.Times(k))
-	} else if r.facts.Proves(nought, x) && r.facts.Proves(nought, y) { // and y is not 0, or there would be no result
+	} else if r.proves(nought, x) && r.proves(nought, y) { // and y is not 0, or there would be no result
 		quotient = r.symbol([3]string{"idiv", x.String(), y.String()}, true)
 		remainder = x.Minus(r.productOf(quotient, y))
 		r.facts.AtMost(nought, remainder)

@@ -22,6 +22,7 @@ type reader struct {
 	symbols map[symbolKey]linear.Term
 	stated  []statement // in the case at hand
 	budget  int
+	until   int  // the Analysis's count of rows at which it reads no further
 	lazy    bool // what is being read may not have been evaluated, so nothing follows from its not failing
 }
 
@@ -52,13 +53,23 @@ type statement struct {
 	items *stage // of a count or an aggregate
 }
 
-// maxRead is how many expressions one reader looks into.
-const maxRead = 150
+// A reader looks into so many expressions, and its questions may take so many rows. A long chain of arithmetic would
+// be read again for each link, so the readers of an analysis that has taken its share get less.
+const (
+	maxRead, briefRead = 150, 30
+	maxRows, briefRows = 20_000, 1000
+	allRows            = 100_000
+	rowsPerExpression  = 20
+)
 
 var nought, unit = linear.Term{}, linear.Int(1)
 
 func (a *Analysis) reader(e core.Expr) *reader {
-	return &reader{Analysis: a, closure: a.closureAround(e), facts: &linear.Facts{}, symbols: map[symbolKey]linear.Term{}, budget: maxRead}
+	r := &reader{Analysis: a, closure: a.closureAround(e), facts: &linear.Facts{Work: &a.rows}, symbols: map[symbolKey]linear.Term{}}
+	if r.budget, r.until = maxRead, a.rows+maxRows; a.rows > allRows+rowsPerExpression*len(a.types) {
+		r.budget, r.until = briefRead, a.rows+briefRows
+	}
+	return r
 }
 
 func (a *Analysis) closureAround(e core.Expr) core.Expr {
@@ -91,7 +102,7 @@ func (r *reader) once(key measured, state func() linear.Term) linear.Term {
 // spend reports whether one more expression may be looked into.
 func (r *reader) spend() bool {
 	r.budget--
-	return r.budget > 0
+	return r.budget > 0 && r.rows < r.until
 }
 
 // either adds that the facts of one of some cases hold.
@@ -103,7 +114,7 @@ func (r *reader) either(cases ...func()) {
 	outer, stated := r.facts, len(r.stated)
 	var all []*linear.Facts
 	for _, state := range cases {
-		r.facts = &linear.Facts{}
+		r.facts = &linear.Facts{Work: outer.Work}
 		state()
 		all, r.stated = append(all, r.facts), r.stated[:stated]
 	}
@@ -117,6 +128,9 @@ func (r *reader) between(t linear.Term, least, most int) {
 		r.facts.AtMost(t, linear.Int(most))
 	}
 }
+
+// proves reports whether x <= y follows, unless the reader has used up its rows.
+func (r *reader) proves(x, y linear.Term) bool { return r.rows < r.until && r.facts.Proves(x, y) }
 
 func (r *reader) order(x, y linear.Term, strict bool) {
 	if strict {

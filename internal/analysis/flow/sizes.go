@@ -157,12 +157,12 @@ func (r *reader) slice(t, all linear.Term, place []core.Expr) {
 	}
 	start, end := r.number(place[0]), all.Plus(unit)
 	if len(place) > 1 {
-		if !r.facts.Proves(linear.Int(-exactDoubles), start) && !r.facts.Proves(r.number(place[1]), linear.Int(exactDoubles)) {
+		if !r.proves(linear.Int(-exactDoubles), start) && !r.proves(r.number(place[1]), linear.Int(exactDoubles)) {
 			return
 		}
 		end = r.least(end, start.Plus(r.number(place[1])))
 	}
-	if !r.facts.Proves(unit, start) {
+	if !r.proves(unit, start) {
 		start = r.greatest(start, unit)
 	}
 	r.facts.Equal(t, r.greatest(end.Minus(start), nought))

@@ -1,7 +1,10 @@
 // Package spell finds what a misspelt word was meant to be, for "did you mean" hints.
 package spell
 
-import "strings"
+import (
+	"strings"
+	"unicode"
+)
 
 // maxLength keeps the quadratic comparison away from words that nobody typed.
 const maxLength = 256
@@ -15,8 +18,12 @@ func Nearest(word string, candidates []string) string {
 	}
 	folded := []rune(strings.ToLower(word))
 	best, limit := "", min((len(folded)+1)/3, 4)
+	var other []rune
 	for _, candidate := range candidates {
-		other := []rune(strings.ToLower(candidate))
+		other = other[:0]
+		for _, r := range candidate {
+			other = append(other, unicode.ToLower(r))
+		}
 		if candidate == word || max(len(other)-len(folded), len(folded)-len(other)) > limit {
 			continue
 		}
@@ -37,7 +44,12 @@ func Hint(word string, candidates []string) string {
 
 // distance counts the insertions, deletions, replacements and swaps of neighbours that turn a into b.
 func distance(a, b []rune) int {
-	older, last, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
+	var room [96]int
+	n, cells := len(b)+1, room[:]
+	if 3*n > len(room) {
+		cells = make([]int, 3*n)
+	}
+	older, last, row := cells[:n], cells[n:2*n], cells[2*n:3*n]
 	for j := range row {
 		row[j] = j
 	}

@@ -27,6 +27,7 @@ func (s *search) project(rows []row) (r Range, possible bool) {
 // eliminate sets each lower bound of a symbol against each upper bound.
 func (s *search) eliminate(symbol Symbol) {
 	set := &s.set
+	s.scanned += len(set.rows)
 	lower, upper, others := s.lower[:0], s.upper[:0], set.rows[:0]
 	for _, r := range set.rows {
 		switch r.factorOf(symbol).sign() {

@@ -11,6 +11,8 @@ import (
 type Facts struct {
 	rows    []row
 	choices [][]*Facts // one of each list holds
+
+	Work *int // if not nil, it counts the rows that questions look at
 }
 
 // A row says that a term is not negative or, if strict, that it is positive.
@@ -74,7 +76,9 @@ func (f *Facts) Range(t Term) (r Range, possible bool) {
 	s := &search{goal: goal}
 	near := f.about(t)
 	near.Equal(goal.Term(), t)
-	s.split(near.rows, near.choices)
+	if s.split(near.rows, near.choices); f.Work != nil {
+		*f.Work += len(f.rows) + s.work + s.scanned/8
+	}
 	return s.hull, s.found
 }
 
@@ -127,6 +131,8 @@ type search struct {
 	hull  Range
 	found bool
 	work  int
+
+	scanned int // the rows that eliminations have passed over
 
 	set          rowSet // room for project
 	lower, upper []row
