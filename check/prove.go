@@ -8,7 +8,6 @@ import (
 	"github.com/xqtc/xqtc/check/internal/origin"
 	"github.com/xqtc/xqtc/check/internal/witness"
 	"github.com/xqtc/xqtc/infer"
-	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/logic"
@@ -106,7 +105,7 @@ func (pr *prover) proveStage(a *attempt, index int, p *problem.Problem) *stage {
 	}
 	// A large query that is hard for the solver may be easy to break, so the first hard goal is put off for a search.
 	large := len(s.goals) > manyObligations
-	searchFirst := large
+	searchFirst := large && !pr.aside
 	for _, g := range s.goals {
 		pr.glance(s)
 		budget := pr.quick()
@@ -130,7 +129,7 @@ func (pr *prover) proveStage(a *attempt, index int, p *problem.Problem) *stage {
 // addStage analyses a query, and enters its obligations in the ledger. The stages before it have given it their results.
 func (pr *prover) addStage(a *attempt, index int, p *problem.Problem) *stage {
 	stop := pr.timed("flow")
-	analysis, err := flow.Analyze(pr.ctx, p)
+	analysis, err := analyse(pr.ctx, p)
 	if stop(); err != nil {
 		return nil
 	}

@@ -15,6 +15,7 @@ import (
 // A repair gathers the edits that make one constructor's children fit a declaration.
 type repair struct {
 	*query
+	guesses int                                  // at what a name stands for
 	decls   map[*core.Construct]*grammar.Element // of the constructors that it has renamed
 	copied  map[core.Expr][]*grammar.Element     // of the copies that it has rebuilt
 	edits   []edit
@@ -107,6 +108,9 @@ func (q *query) forRoot(c *core.Construct) []proposal {
 	return []proposal{r.proposal(c)}
 }
 
+// Where there are more pairs of a child and a declaration than mostCompared, a repair guesses at only a few names.
+const mostCompared, mostGuesses = 10_000, 20
+
 // renameChildren gives misspelt children, and those in the wrong namespace, a name that no other child has taken.
 // The content of a renamed element has never been checked, so it is renamed likewise.
 func (r *repair) renameChildren(holder *core.Construct, decl *grammar.Element) {
@@ -119,7 +123,10 @@ func (r *repair) renameChildren(holder *core.Construct, decl *grammar.Element) {
 			continue
 		}
 		to := m.named(c.Name, c.Prefix)
-		if to == nil {
+		if to == nil && len(children)*len(m.children) > mostCompared && r.guesses > mostGuesses {
+			continue
+		} else if to == nil {
+			r.guesses++
 			if to = m.meant(c.Name, func(name xmltree.Name) bool {
 				return name.Local != c.Name.Local && written[name.Local]
 			}); to == nil || !r.rename(c, to) {

@@ -217,8 +217,8 @@ func (f fault) mayBreak(d duty) bool {
 // That a duty there was open before would hide this. Keeping a first item moves nothing, but giving none does.
 func (a *attempt) mayPassOn(d duty) bool {
 	p := a.proposals[0]
-	gives := slices.ContainsFunc(p.edits, func(e edit) bool { return slices.Contains(e.parts, any(elseNothing)) })
-	return gives && !a.isOutput() && (!d.output || d.code == codes.InvalidValue) && d.at.Contains(p.scope)
+	return !a.isOutput() && (!d.output || d.code == codes.InvalidValue) && d.at.Contains(p.scope) &&
+		slices.ContainsFunc(p.edits, func(e edit) bool { return slices.Contains(e.parts, any(elseNothing)) })
 }
 
 // overlap reports whether two spans share some text, or one lies within the other.

@@ -65,7 +65,11 @@ type linter struct {
 	barren   map[core.Expr]bool // the steps that only the oracle knows to be empty
 	warnings []Warning
 	work     int // spent on finding the questions for the oracle
+	compared int // the names that empty steps were compared with
 }
+
+// mostCompared bounds the guesses at what empty steps mean, in a query with hundreds of them on a wide record.
+const mostCompared = 50_000
 
 // mostWork bounds the search for questions, which compares each step with all those of its guards.
 const mostWork = 200_000

@@ -97,7 +97,7 @@ func (l *linter) emptyStep(e *core.Step) {
 		from, axis = l.Focus(before.(*core.Path).Right), xdm.Descendant
 	}
 	w.Message = fmt.Sprintf("`%s` selects nothing in any valid input: %s", span.Excerpt(), absence(from, axis, e))
-	if flow.TestsName(e.Test) && !e.Test.Name.AnyLocal {
+	if flow.TestsName(e.Test) && !e.Test.Name.AnyLocal && l.compared < mostCompared {
 		w.Suggestion, w.Help = l.meant(e)
 	}
 	l.warn(w)
@@ -133,6 +133,7 @@ func (l *linter) meant(e *core.Step) (*Suggestion, string) {
 		return inspect.Names(l.Step(l.Focus(e), axis, xdm.NodeTest{Kind: kind}))
 	}
 	names := along(e.Axis, e.Test.Kind)
+	l.compared += len(names)
 	if name, ok := sameLocal(e.Test, names); ok {
 		s := &Suggestion{nameSpan(span), l.StepName(name, e, attribute)}
 		return s, fmt.Sprintf("did you mean `%s`? The schema's %s is in %s, not in %s", s.Text, name.Local, space(name.Space), space(e.Test.Name.Space))

@@ -39,10 +39,15 @@ func (o *Obligation) noting(in *Env) *Claim {
 	return p
 }
 
+// mostCertifying bounds the steps of the formulas that are made only for Certain.
+const mostCertifying = 100_000
+
 // Certain reports whether the formulas so far, or else the first, say that the obligation is broken wherever it is reached.
 func (o *Obligation) Certain() bool {
-	if !o.asked {
+	if c := o.c; !o.asked && c.certifying < mostCertifying {
+		before := c.Steps()
 		o.Violations()(func(*logic.Formula) bool { return false })
+		c.certifying += c.Steps() - before
 	}
 	return o.asked && !o.varies && len(o.Suspects) == 0
 }

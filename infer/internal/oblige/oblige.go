@@ -25,9 +25,10 @@ type Ledger struct {
 	Open []*Obligation // those that the flow types do not prove, in the order in which they were met
 	Safe []source.Span // the places of the others
 
-	raisers map[core.Expr][]*Obligation // the open obligations about errors
-	Result  Target
-	Parents map[Target][]Target
+	raisers    map[core.Expr][]*Obligation // the open obligations about errors
+	certifying int                         // see mostCertifying
+	Result     Target
+	Parents    map[Target][]Target
 
 	// How tight the formula under way is to be, and where it could be tighter.
 	RoughCounts bool // large numbers of children are not counted one by one
