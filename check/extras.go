@@ -37,6 +37,7 @@ type extras struct {
 	seenAt  map[feature.Set]source.Span // those that the inputs could have, and the problem could tell
 	open    feature.Set                 // those of them that no proof covers
 	covered feature.Set                 // those that one does, together
+	unfixed []Finding                   // for which no fix was found, so that none is sought for the same under another feature
 }
 
 // decideExtras adds the findings that need an extra feature, and returns a premise for each that is left out.
@@ -185,13 +186,15 @@ func (x *extras) attempt(wide *problem.Problem, brief bool) *Report {
 
 // withFix gives a fault of a widened problem its fix, if there is one that is proved for that problem.
 func (x *extras) withFix(f Finding, wide *problem.Problem) Finding {
-	if !x.opts.Fixes {
+	if !x.opts.Fixes || slices.ContainsFunc(x.unfixed, func(g Finding) bool { return g.Code == f.Code && g.Place == f.Place }) {
 		return f
 	}
 	if what, _ := beyondRules(x.ctx, wide, false); what == "" {
 		one := &Report{Findings: []Finding{{Status: Confirmed, Code: f.Code, Place: f.Place}}}
 		one.addFixes(x.ctx, wide, x.opts)
-		f.Fix = one.Findings[0].Fix
+		if f.Fix = one.Findings[0].Fix; f.Fix == nil {
+			x.unfixed = append(x.unfixed, f)
+		}
 	}
 	return f
 }

@@ -13,14 +13,14 @@ import (
 // so at Go's default pace a quarter of the time goes on marking the same schemas again.
 const (
 	leastHeadroom   = 96 << 20 // bytes that are allocated between two collections
-	mostHeadroom    = 224 << 20
+	mostHeadroom    = 192 << 20
 	projectHeadroom = 512 << 20 // a project allocates gigabytes, and keeps little of it
 	projectHeap     = 832 << 20 // its heap stays within this for as long as that leaves a quarter free
 	goHeapFloor     = 4 << 20   // Go paces a smaller heap as if it had this size
 )
 
-// paceCollector lets the heap quadruple between two collections, within the bounds on headroom, and at least double.
-// So most checks end before the first, and a huge one needs no more memory than by default. GOGC overrides it.
+// paceCollector lets the heap quadruple between two collections, within the bounds on headroom, and grow by three quarters at least.
+// So most checks end before the first, and a huge one needs less memory than by default. GOGC overrides it.
 func paceCollector() {
 	if os.Getenv("GOGC") == "" {
 		repace(0)
@@ -37,6 +37,7 @@ func paceForProject() (stop func()) {
 		return func() {}
 	}
 	inProject.Store(true)
+	preferLargePages(projectHeap)
 	done, live := make(chan struct{}), liveHeap()
 	pace(live)
 	go func() {
@@ -56,7 +57,7 @@ func paceForProject() (stop func()) {
 }
 
 func pace(live uint64) {
-	headroom := max(min(max(3*live, leastHeadroom), mostHeadroom), live)
+	headroom := max(min(max(3*live, leastHeadroom), mostHeadroom), live/4*3)
 	if inProject.Load() {
 		headroom = max(min(projectHeadroom, projectHeap-min(live, projectHeap)), live/3)
 	}

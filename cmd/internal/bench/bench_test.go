@@ -1,7 +1,11 @@
 package main
 
 import (
+	"errors"
+	"fmt"
 	"io"
+	"os"
+	"strings"
 	"testing"
 	"time"
 
@@ -62,5 +66,21 @@ func TestSummaries(t *testing.T) {
 		if c.got.String() != c.want {
 			t.Errorf("got %s, want %s", c.got, c.want)
 		}
+	}
+}
+
+func TestUpdateReplacesLinesAndKeepsThePage(t *testing.T) {
+	old, kept, fresh, added := line{work: "a"}, line{work: "a b"}, line{work: "a", met: true}, line{work: "c"}
+	path, err := (&bench{tmp: t.TempDir()}).write("page.md", fmt.Sprintf("# Page\n\n%s%s\n%s\n\n%sanother.\n\nText.\n", header, kept, old, measuredOn))
+	if err == nil {
+		err = update(path, []line{fresh, added})
+	}
+	text, errRead := os.ReadFile(path)
+	if err = errors.Join(err, errRead); err != nil {
+		t.Fatal(err)
+	}
+	start := fmt.Sprintf("# Page\n\n%s%s\n%s\n%s\n\n%s", header, kept, fresh, added, measuredOn)
+	if got := string(text); !strings.HasPrefix(got, start) || !strings.HasSuffix(got, ".\n\nText.\n") || strings.Contains(got, "another") {
+		t.Errorf("got\n%s", got)
 	}
 }

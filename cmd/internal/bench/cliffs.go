@@ -20,14 +20,15 @@ func (b *bench) cliffs() (lines []line, err error) {
 		if err != nil {
 			return nil, err
 		}
-		l := line{work: "`cases/" + area + "`, worst", ours: worst(t.usages), result: t.String(), target: "under 3 s and 500 MiB"}
-		if l.met = l.ours.wall < 3*time.Second && l.ours.peak < 500*mebibyte; area == "slow" {
+		over := len(slices.DeleteFunc(slices.Clone(t.usages), func(u usage) bool { return u.cpu < 3*time.Second && u.peak < 500*mebibyte }))
+		l := line{work: "`cases/" + area + "`, worst", ours: worst(t.usages), result: fmt.Sprintf("%s; %d over", t, over), target: "under 3 s of CPU and 500 MiB"}
+		if l.met = over == 0; area == "slow" {
 			l.target, l.met = l.target+"; all decided", l.met && t.complete()
 		}
 		lines = append(lines, l)
 		if i := slices.IndexFunc(questions, func(q question) bool { return strings.HasSuffix(q.Name, "ubl-invoice-2.1-to-2.2") }); i >= 0 {
 			u := t.usages[i]
-			lines = append(lines, line{work: "`compat` of UBL Invoice 2.1 and 2.2", ours: u, target: "under 2 s", met: u.wall < 2*time.Second && u.status == statusInvalid})
+			lines = append(lines, line{work: "`compat` of UBL Invoice 2.1 and 2.2", ours: u, target: "under 2 s of CPU", met: u.cpu < 2*time.Second && u.status == statusInvalid})
 		}
 	}
 	return lines, nil
@@ -70,6 +71,6 @@ func (b *bench) marc() ([]line, error) {
 	u, r, err := b.report(command{args: []string{b.xqtc, "check", query, "--in", b.marcSchema + "#record"}})
 	return []line{{
 		work: "marc2bibframe on a record", ours: u, result: fmt.Sprintf("%d faults", r.confirmed()),
-		target: "a fault in 20 s", met: u.wall < 20*time.Second && u.status == statusInvalid,
+		target: "a fault in 20 s of CPU", met: u.cpu < 20*time.Second && u.status == statusInvalid,
 	}}, err
 }

@@ -2,7 +2,7 @@
 // Every figure is of whole processes with an empty cache, peers are measured in turn
 // with xqtc, and a target counts as met only if no verdict was wrong.
 //
-//	go run ./cmd/internal/bench -conformance DIR -repos DIR -saxon JAR -release PROGRAM [-rows catalog,scale] [-v]
+//	go run ./cmd/internal/bench -conformance DIR -repos DIR -saxon JAR -release PROGRAM [-rows catalog,scale] [-write PAGE] [-v]
 package main
 
 import (
@@ -28,6 +28,7 @@ type bench struct {
 
 	xqtc, release, conformance, repos, saxonJar, marcSchema string
 
+	page      string // the file whose table gets the lines
 	runs      int
 	monaLimit time.Duration
 	saxon     *usage // the catalogue example in Saxon and xmllint, once it is measured
@@ -63,6 +64,7 @@ func main() {
 	flag.StringVar(&b.release, "release", "", "the `program` of an earlier release, to measure the projects against")
 	flag.StringVar(&b.marcSchema, "marc", "", "the `file` MARC21slim.xsd")
 	flag.StringVar(&b.saxonJar, "saxon", "", "the `jar` of Saxon-HE")
+	flag.StringVar(&b.page, "write", "", "also put the lines into the table of this Markdown `file`")
 	flag.IntVar(&b.runs, "runs", 3, "take the median of this many runs")
 	flag.DurationVar(&b.monaLimit, "mona-limit", 5*time.Second, "the time that MONA gets for one formula")
 	names := flag.String("rows", rowNames(), "the `rows` to measure")
@@ -111,6 +113,9 @@ func (b *bench) measureRows(names []string) (err error) {
 		}
 		for _, l := range lines {
 			fmt.Println(l)
+		}
+		if b.page != "" && lines != nil {
+			err = errors.Join(err, update(b.page, lines))
 		}
 	}
 	fmt.Printf("\n%s\n", machine())

@@ -56,10 +56,10 @@ func (b *bench) besideRelease(work, dir, cache string, times float64) (line, rep
 		return line{}, old, err
 	}
 	ours, r, err := b.checkProject(b.xqtc, dir, "0,1", cache)
-	speedup := ratio(before.wall, ours.wall)
+	speedup := ratio(before.cpu, ours.cpu)
 	return line{
 		work: work, ours: ours, beside: fmt.Sprintf("the release: %s, %d faults", before, old.confirmed()),
-		result: fmt.Sprintf("%.1f times faster; %d faults", speedup, r.confirmed()),
+		result: fmt.Sprintf("%.1f times faster by CPU; %d faults", speedup, r.confirmed()),
 		target: fmt.Sprintf("%g times faster, no fewer faults", times), met: speedup >= times && r.confirmed() >= old.confirmed(),
 	}, r, err
 }

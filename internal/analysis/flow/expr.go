@@ -175,7 +175,8 @@ func (a *Analysis) path(e *core.Path, s *scope) Type {
 // child works out the type of a branch, or of the right side of "and" or "or", under its guard.
 func (a *Analysis) child(parent, e core.Expr, s *scope) Type {
 	g, _ := index.GuardOf(parent, e)
-	return a.expr(e, a.assume(s, g))
+	a.branches[e] = a.assume(s, g)
+	return a.expr(e, a.branches[e])
 }
 
 func (a *Analysis) branch(e *core.If, s *scope) (t Type) {
