@@ -121,6 +121,9 @@ func (c *Rules) inputSpelled(x *Pebble, lang *strlang.Lang) *Claim {
 // maxConcatenated is the most parts whose concatenation is followed backwards.
 const maxConcatenated = 24
 
+// joinWork is the steps that one part of a join counts for. It compares languages, and nested parts multiply.
+const joinWork = 25
+
 // concatenated claims that the strings of some parts, one after the other, may be in a language.
 func (c *Rules) concatenated(parts []core.Expr, lang *strlang.Lang, all func(core.Expr) *strlang.Lang, in func(core.Expr, *strlang.Lang) *Claim) *Claim {
 	switch {
@@ -150,6 +153,7 @@ func (c *Rules) joined(e core.Expr, in *Env, made *core.Construct, separator, la
 		}
 		return flow.Spelt(made, c.Flow.Of(e))
 	}
+	c.Spend(joinWork)
 	all := c.Flow.Joined(counted(e), separator)
 	switch {
 	case strlang.Disjoint(all, lang):

@@ -31,12 +31,12 @@ func Prove(ctx context.Context, a *flow.Analysis, e core.Expr, g *cfg.Grammar) c
 	if (g == cfg.Builtin("xml") || g == cfg.Builtin("xml-fragment") || g == cfg.Builtin("xml-any")) && writesElement(a, e) {
 		return cfg.Verdict{Fits: true}
 	}
-	t, couldSplit := build(a, e, 0)
+	t, couldSplit := build(ctx, a, e, 0)
 	verdict := g.Prove(ctx, t)
 	if verdict.Fits && len(verdict.Suspects) == 0 || !couldSplit || ctx.Err() != nil {
 		return verdict
 	}
-	t, _ = build(a, e, maxSplits)
+	t, _ = build(ctx, a, e, maxSplits)
 	if second := g.Prove(ctx, t); second.Fits || !verdict.Fits {
 		return second
 	}
@@ -45,10 +45,10 @@ func Prove(ctx context.Context, a *flow.Analysis, e core.Expr, g *cfg.Grammar) c
 
 // build returns the Term of an expression, and whether more splits might have made it smaller.
 // It takes each recursive function to give some item, and starts again if one turns out not to.
-func build(a *flow.Analysis, e core.Expr, splits int) (t *cfg.Term, couldSplit bool) {
+func build(ctx context.Context, a *flow.Analysis, e core.Expr, splits int) (t *cfg.Term, couldSplit bool) {
 	for nullable := map[*core.Function]bool{}; ; {
 		b, before := newBuilder(a), len(nullable)
-		b.splits, b.nullable = splits, nullable
+		b.splits, b.nullable, b.done = splits, nullable, ctx.Done()
 		for _, at := range b.envs(e) {
 			t = cfg.Alt(t, b.items(e, at, nil).some)
 		}
@@ -64,6 +64,7 @@ type builder struct {
 	flow  *flow.Analysis
 	index *index.Index
 
+	done         <-chan struct{} // once it is closed, all work is spent
 	work, serial int
 	top          *scope
 	globals      map[*core.Var]*binding
@@ -89,6 +90,11 @@ func newBuilder(a *flow.Analysis) *builder {
 
 // spent counts a step, and reports whether the work has passed a limit.
 func (b *builder) spent(limit int) bool {
-	b.work++
+	select {
+	case <-b.done:
+		b.work = max(b.work, maxWork) + 1
+	default:
+		b.work++
+	}
 	return b.work > limit
 }

@@ -80,6 +80,8 @@ const (
 	ConvertsBindings
 	// RootsInDatabase: with no context item, "/" is every document of the database.
 	RootsInDatabase
+	// DropsUnread: a let clause whose variable nothing reads is not evaluated.
+	DropsUnread
 	// GuessesPrefixes: the usual prefix of any vendor's module needs no declaration in a call.
 	GuessesPrefixes
 )
@@ -117,7 +119,7 @@ var (
 	}
 	BaseX = &Engine{
 		Name: "basex", Title: "BaseX", Syntax: standard | XQuery40 | FullText | BaseXForms,
-		Habits:     StoresModules | LooseOptions | ChopsSpace | CallsJava,
+		Habits:     StoresModules | LooseOptions | ChopsSpace | CallsJava | DropsUnread,
 		Collations: []string{"?", "http://basex.org/collation"},
 		Variables:  map[string]Variable{"err:map": Supplied, "err:stack-trace": Supplied},
 		Deferred:   map[string]int{"util:if": 1, "util:or": 1, "util:replicate": 0},

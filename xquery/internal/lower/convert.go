@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/engine"
@@ -48,6 +49,33 @@ func (s *scope) casting(value core.Expr, to *xdm.Type, from ...*xdm.Type) core.E
 		body = &core.If{At: at, Cond: test, Then: &core.Cast{At: at, Operand: s.ref(item, span), Type: to, Scope: s.static.Scope}, Else: body}
 	}
 	return &core.For{At: at, Var: item, In: s.builtin(span, fn.Data, value), Body: body}
+}
+
+// ifRead keeps the errors of a variable that nothing reads from counting, where the engine drops its clause.
+// It drops none with a side effect, and may compute one that reads no node while it compiles.
+func (s *scope) ifRead(v *core.Var, value core.Expr) core.Expr {
+	if !s.does(engine.DropsUnread) || s.read[v] {
+		return value
+	}
+	steps, calls, kept := false, false, false
+	core.Walk(value, func(e core.Expr) bool {
+		switch e := e.(type) {
+		case *core.Step:
+			steps = true
+		case *core.Call:
+			calls, kept = true, kept || e.Func.Impl == nil || e.Func.ID == fn.Error || e.Func.Name.Local == "trace"
+		case *core.Apply, *core.Invoke, *core.Treat:
+			kept = true
+		default:
+		}
+		return true
+	})
+	if kept || !steps || !calls {
+		return value
+	}
+	clause := s.syntax.Engine.Title + " does not compute a variable that nothing reads"
+	s.program.Unread = append(s.program.Unread, source.Premise{Kind: source.PlainPremise, Name: clause, Message: clause, Span: v.Span})
+	return &core.Try{At: place(value.Span()), Body: value, Catches: []core.Catch{{Codes: []xdm.NameTest{xdm.AnyName()}, Body: empty(value.Span())}}}
 }
 
 // root is "/". In a function, where there is no context item, a database engine means all its documents.

@@ -46,7 +46,9 @@ func (n *nest) loop(at source.Span, v, pos *core.Var, in core.Expr) {
 // define binds a variable of the query to a value.
 func (n *nest) define(at source.Span, name syntax.Name, value core.Expr) {
 	v := n.newVar(name)
-	n.let(at, v, value)
+	n.add(func(rest core.Expr) core.Expr {
+		return &core.Let{At: n.from(at), Var: v, Value: n.ifRead(v, value), Body: rest}
+	})
 	n.bind(v)
 }
 
