@@ -102,7 +102,11 @@ func (c *checker) operationErrors(e core.Expr) {
 		c.callErrors(e)
 	case *core.Apply:
 		for i, arg := range e.Args {
-			c.conversion(arg, e.Func.Types[i], fmt.Sprintf("the argument $%s of %s()", e.Func.Params[i].Name.Local, e.Func.Name.Local))
+			what := "the value" // of a function that a rewrite has made
+			if name := e.Func.Name.Local; name != "" {
+				what = fmt.Sprintf("the argument $%s of %s()", e.Func.Params[i].Name.Local, name)
+			}
+			c.conversion(arg, e.Func.Types[i], what)
 		}
 	case *core.Cast:
 		c.castErrors(e)

@@ -51,6 +51,7 @@ func (l *loader) stage(path string) (*stage, error) {
 		return nil, err
 	}
 	l.tables(s)
+	l.singleKeys(s)
 	s.survey(s.Body, true)
 	for _, g := range s.Globals {
 		if g.Value != nil {
