@@ -16,10 +16,13 @@ func (a *Analysis) Step(from Type, axis xdm.Axis, test xdm.NodeTest) Type {
 	if !from.Live {
 		return Type{}
 	}
-	if !from.OnlyInput() {
+	if !from.OnlyInput() && (!a.finished || len(from.Built) > 1) { // until then, the content of constructors grows
 		return a.step(from, axis, test)
 	}
-	key := stepKey{keyOf(from.Nodes), axis, test}
+	key := stepKey{from: keyOf(from.Nodes), text: from.Text, copied: from.Copied, unknown: from.Unknown, axis: axis, test: test}
+	if len(from.Built) == 1 {
+		key.built = from.Built[0]
+	}
 	t, ok := a.steps[key]
 	if !ok {
 		t = a.step(from, axis, test)
@@ -29,9 +32,12 @@ func (a *Analysis) Step(from Type, axis xdm.Axis, test xdm.NodeTest) Type {
 }
 
 type stepKey struct {
-	from string
-	axis xdm.Axis
-	test xdm.NodeTest
+	from            string
+	built           *core.Construct
+	text            *strlang.Lang
+	copied, unknown bool
+	axis            xdm.Axis
+	test            xdm.NodeTest
 }
 
 func (a *Analysis) step(from Type, axis xdm.Axis, test xdm.NodeTest) Type {

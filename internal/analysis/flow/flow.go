@@ -61,6 +61,7 @@ type Analysis struct {
 	pass         int
 	visited      int  // the children of input types that steps have looked at
 	stale        bool // something was read that has grown since
+	finished     bool
 	readAll      bool // the content of every constructor was read
 
 	opening, spelling map[*core.Construct]bool
@@ -118,6 +119,7 @@ func Analyze(ctx context.Context, p *problem.Problem) (*Analysis, error) {
 		a.pass++
 		a.expr(p.Body, a.admitted())
 	}
+	a.finished = true
 	return a, ctx.Err()
 }
 
