@@ -16,7 +16,7 @@ type selector struct{ element, field, value string }
 
 const (
 	mostSelectors = 8 // for one element
-	mostChosen    = 6 // that are tried twice over
+	mostChosen    = 9 // that are tried twice over
 )
 
 // selectorsIn returns some selectors of the queries: the most used one of each element, then the next, and so on.
@@ -67,6 +67,8 @@ func (r *Runner) Selected(ctx context.Context, budget int) iter.Seq[*Trial] {
 		if len(selectors) == 0 || len(r.probes()) == 0 {
 			return
 		}
+		// Some are for tables in the query, or for what it builds.
+		selectors = slices.DeleteFunc(selectors, func(s selector) bool { return len(r.probes()[0].nodes(s.isField)) == 0 })
 		for _, chosen := range selectors[:min(len(selectors), mostChosen)] {
 			x.offer(r.probes()[0], x.populate(selectors, chosen))
 		}
