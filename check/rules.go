@@ -70,10 +70,7 @@ func (r *Report) settleRules(ctx context.Context, loaded *load.Loaded, covered *
 		return features
 	}
 	start := time.Now()
-	x := &ruling{
-		ctx: ctx, problem: loaded.Problem, rules: loaded.Rules, effort: opts.Effort,
-		covered: covered, given: loaded.Extras, could: possibleIn(covered.Inputs), fusers: map[feature.Set]*fuse.Fuser{}, report: r, fates: map[*rule.Rule]fate{},
-	}
+	x := newRuling(ctx, r, loaded, covered, opts)
 	for _, each := range x.rules {
 		x.settle(each)
 	}
@@ -93,6 +90,18 @@ func (r *Report) settleRules(ctx context.Context, loaded *load.Loaded, covered *
 		}
 	}
 	r.Stats = append(r.Stats, Stat{Name: "rules", Time: time.Since(start), Steps: x.solved})
+	return x.withLacked(features)
+}
+
+func newRuling(ctx context.Context, r *Report, loaded *load.Loaded, covered *problem.Problem, opts Options) *ruling {
+	return &ruling{
+		ctx: ctx, problem: loaded.Problem, rules: loaded.Rules, effort: opts.Effort,
+		covered: covered, given: loaded.Extras, could: possibleIn(covered.Inputs), fusers: map[feature.Set]*fuse.Fuser{}, report: r, fates: map[*rule.Rule]fate{},
+	}
+}
+
+// withLacked adds a premise for each feature that the inputs of some proof lack.
+func (x *ruling) withLacked(features []source.Premise) []source.Premise {
 	for f := range x.lacked.Each() {
 		if !slices.ContainsFunc(features, func(p source.Premise) bool { return p.Name == f.String() }) {
 			features = append(features, lacks(f, source.Span{}))

@@ -87,7 +87,8 @@ func decide(ctx context.Context, opts Options, loadProblem func() (*load.Loaded,
 	}
 	premises := r.decideExtras(ctx, loaded, decided, opts)
 	proved := r.Verdict == Valid
-	if premises = r.settleRules(ctx, loaded, decided, opts, premises); proved && len(loaded.Rules) == 0 {
+	premises, keyed := r.settleKeys(ctx, loaded, decided, opts, premises)
+	if premises = r.settleRules(ctx, loaded, decided, opts, premises); proved && len(loaded.Rules) == 0 && !keyed {
 		decided = lessAssuming(ctx, decided, premises)
 	}
 	r.Stats = slices.Insert(r.Stats, 0, loading)

@@ -317,7 +317,7 @@ func (e *execution) validate(stage int, built, parsed *xmltree.Node, run *xquery
 	out := e.problem.Output
 	broken := e.brokenRules(parsed)
 	validate := func(quiet bool) []btt.Problem {
-		return append(btt.Compile(out.Grammar).Validate(parsed, out.Roots, btt.ValidateOptions{Identity: e.problem.Compat, Result: !e.problem.Compat, Quiet: quiet}), broken...)
+		return append(btt.Compile(out.Grammar).Validate(parsed, out.Roots, btt.ValidateOptions{Identity: e.problem.Compat || e.keyed, Result: !e.problem.Compat, Quiet: quiet}), broken...)
 	}
 	problems := validate(!e.problem.Compat)
 	if len(problems) == 0 {
@@ -332,7 +332,7 @@ func (e *execution) validate(stage int, built, parsed *xmltree.Node, run *xquery
 		if parent == nil {
 			parent = node
 		}
-		if e.stoodIn && (codes.Is(p.Code, codes.Rule) || e.taint().affectsNode(node, parent, p.Parent == nil)) {
+		if e.stoodIn && (spansDocument(p) || e.taint().affectsNode(node, parent, p.Parent == nil)) {
 			e.Why = "whether it fails depends on " + e.unknown
 			continue
 		}
@@ -346,6 +346,11 @@ func (e *execution) validate(stage int, built, parsed *xmltree.Node, run *xquery
 		}
 		e.fail(f)
 	}
+}
+
+// spansDocument reports whether a problem may depend on any part of the result.
+func spansDocument(p btt.Problem) bool {
+	return codes.Is(p.Code, codes.Rule, codes.DuplicateID, codes.DuplicateKey, codes.DanglingReference, codes.InvalidKey)
 }
 
 func (f *Fault) word(p btt.Problem, parent *xmltree.Node) {

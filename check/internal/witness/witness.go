@@ -117,6 +117,7 @@ const mostRemembered = 256 << 10
 type Runner struct {
 	problem  *problem.Problem
 	rules    []*rule.Rule  // see Enforcing
+	keyed    bool          // see Keyed
 	schemas  []*btt.Schema // of each input; nil for an atomic one
 	hints    func() *hints
 	taint    func() *taint

@@ -225,9 +225,7 @@ func (l *loader) finish() *Loaded {
 	l.Body, l.Resolver = l.Program.Body, l.schemas().Resolver()
 	l.assume(l.resolver.Skipped()...)
 	l.focusConditions()
-	if l.Sought = l.resolver.Sought(); l.Output != nil {
-		l.unchecked(l.Output)
-	}
+	l.Sought = l.resolver.Sought()
 	for _, in := range l.Inputs {
 		if in.Grammar != nil && !btt.Compile(in.Grammar).Inhabited(in.Roots) {
 			l.notef("no finite document is valid as the input %s, so a proof says nothing", in.Bind)

@@ -10,7 +10,6 @@ import (
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
-	"github.com/xqtc/xqtc/internal/setup/problem"
 )
 
 // This file gathers what a proof of the loaded problem would rest on.
@@ -84,20 +83,6 @@ func nameOf(f *core.Function) string {
 		return f.Name.String()
 	}
 	return f.Prefix + ":" + f.Name.Local
-}
-
-// unchecked assumes what the output schema demands beyond its grammar. Comparing two schemas does cover keys.
-func (l *loader) unchecked(out *problem.Output) {
-	if !hasIdentity(out.Roots) {
-		return
-	}
-	l.notef("ID uniqueness, IDREF targets and keys in the output are not checked")
-	if !l.Compat {
-		l.assume(source.Premise{
-			Kind: source.KeyPremise, Name: "<" + out.Roots[0].Label() + ">", Span: out.Roots[0].Span,
-			Message: "the output's IDs are unique, its IDREFs have targets and its keys hold",
-		})
-	}
 }
 
 // IsQuery reports whether a file's extension says that it holds XQuery.

@@ -8,7 +8,6 @@ import (
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/setup/settings"
-	"github.com/xqtc/xqtc/internal/types/datatype"
 	"github.com/xqtc/xqtc/internal/types/grammar"
 	"github.com/xqtc/xqtc/schema"
 )
@@ -187,20 +186,4 @@ func declarations(roots []*grammar.Element, visit func(owner *grammar.Element, p
 		}
 	}
 	return true
-}
-
-// hasIdentity reports whether a document may have IDs, references to them, or keys.
-func hasIdentity(roots []*grammar.Element) bool {
-	identifies := func(t *datatype.Type) bool { return t.Role() == datatype.ID || t.Role() == datatype.IDREF }
-	return !declarations(roots, func(owner *grammar.Element, p *grammar.Pattern) bool {
-		switch {
-		case len(owner.Keys) > 0:
-			return false
-		case p.Op == grammar.Child:
-			return len(p.Element.Keys) == 0
-		case p.Op == grammar.Attr:
-			return !identifies(p.Attribute.Type)
-		}
-		return p.Op != grammar.Data || !identifies(p.Type)
-	})
 }

@@ -60,7 +60,7 @@ func Assuming(assumptions []check.Assumption) string {
 		{source.FunctionPremise, "no error in %s"},
 		{source.ModulePremise, "no fault in what was not checked: %s"},
 		{source.RulePremise, "the rules %s"},
-		{source.KeyPremise, "the IDs and keys of %s"},
+		{source.KeyPremise, "the constraints %s"},
 		{source.CallersPremise, "fitting arguments from the callers of %s"},
 		{source.PlainPremise, "that %s"},
 	} {
