@@ -7,7 +7,9 @@ import (
 
 	"github.com/xqtc/xqtc/check/internal/keys"
 	"github.com/xqtc/xqtc/check/internal/witness"
+	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/setup/load"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/internal/types/feature"
@@ -32,7 +34,11 @@ func (r *Report) settleKeys(ctx context.Context, loaded *load.Loaded, covered *p
 	}
 	start := time.Now()
 	x := &keying{newRuling(ctx, r, loaded, covered, opts), all, make([]fate, len(all)), opts.Strict || loaded.Strict}
+	x.prove()
 	x.search(x.problem)
+	if r.Audit != nil {
+		x.audit()
+	}
 	for i, c := range all {
 		if x.fates[i] == isOpen || x.fates[i] == isBroken && x.isAdvice() {
 			r.assume([]source.Premise{c.Premise()}, x.strict)
@@ -40,6 +46,72 @@ func (r *Report) settleKeys(ctx context.Context, loaded *load.Loaded, covered *p
 	}
 	r.Stats = append(r.Stats, Stat{Name: "keys", Time: time.Since(start)})
 	return x.withLacked(features), slices.Contains(x.fates, isProved)
+}
+
+// prove tries each constraint on inputs with every feature that may matter, and then with fewer.
+func (x *keying) prove() {
+	if x.report.has(Confirmed) {
+		return // a proof is about results of valid structure
+	}
+	all := possibleIn(x.covered.Inputs) & feature.Extra
+	whole := &core.Context{At: core.At{Source: x.problem.Body.Span()}}
+	if x.seenBy(whole) == 0 {
+		proved, typed := x.proofs(0)
+		if !typed || !all.Has(feature.SimpleXSIType) || !slices.Contains(proved, true) {
+			x.record(proved, 0)
+			return
+		}
+	}
+	for _, with := range slices.Compact([]feature.Set{all, all&^feature.SimpleXSIType | all&x.given, all & x.given}) {
+		if what, _ := beyondRules(x.ctx, piped(x.covered.Having(x.covered.Features()|with), whole), with&^x.given != 0); with == 0 || what == "" {
+			proved, _ := x.proofs(with)
+			if x.record(proved, all&^with); !slices.Contains(x.fates, isOpen) {
+				return
+			}
+		}
+	}
+}
+
+// proofs says which constraints are proved for inputs with some extra features.
+func (x *keying) proofs(with feature.Set) (proved []bool, typed bool) {
+	p := x.covered
+	if with != 0 {
+		p = p.Having(p.Features() | with)
+	}
+	if len(p.Then) > 0 {
+		if p = composed(p); p == nil {
+			return nil, false
+		}
+	}
+	analysis, err := flow.Analyze(x.ctx, p)
+	if err != nil {
+		return nil, false
+	}
+	return keys.Prove(x.ctx, analysis, x.all, x.effort)
+}
+
+func (x *keying) record(proved []bool, lacked feature.Set) {
+	for i, holds := range proved {
+		if holds && x.fates[i] == isOpen {
+			x.fates[i], x.lacked = isProved, x.lacked|lacked
+		}
+	}
+}
+
+// audit runs inputs against the constraints that were proved.
+func (x *keying) audit() {
+	if !slices.Contains(x.fates, isProved) {
+		return
+	}
+	for trial := range witness.Keyed(x.problem).Collisions(x.ctx, mostAuditWork) {
+		x.report.Audit.Inputs++
+		for _, f := range trial.Faults {
+			if i := keys.Broken(x.all, f.Code, f.Decl); i >= 0 && x.fates[i] == isProved && x.onlyKeysFail(trial) {
+				x.mismatch(f, "a result breaks an ID or a key that was proved")
+				return
+			}
+		}
+	}
 }
 
 // isAdvice reports whether a broken constraint is only a warning. RELAX NG leaves IDs to a further check, which not every validator makes.

@@ -311,13 +311,17 @@ func (x *ruling) audit() {
 		x.report.Audit.Inputs++
 		for _, f := range trial.Faults {
 			if f.Code == codes.Rule && len(trial.Faults) == 1 && slices.ContainsFunc(proved, func(r *rule.Rule) bool { return r.Span == f.Decl }) {
-				x.report.Audit.Mismatches++
-				x.report.Findings = append(x.report.Findings, Finding{
-					Status: Unproven, Code: AuditCode, Message: "a result breaks a rule that was proved", Place: PlaceOf(f.Decl),
-					Witness: present(x.problem, f, bySearch).Witness, Help: "this is a bug in xqtc, not in your files; please report it with this input",
-				})
+				x.mismatch(f, "a result breaks a rule that was proved")
 				return
 			}
 		}
 	}
+}
+
+func (x *ruling) mismatch(f *witness.Fault, message string) {
+	x.report.Audit.Mismatches++
+	x.report.Findings = append(x.report.Findings, Finding{
+		Status: Unproven, Code: AuditCode, Message: message, Place: PlaceOf(f.Decl),
+		Witness: present(x.problem, f, bySearch).Witness, Help: "this is a bug in xqtc, not in your files; please report it with this input",
+	})
 }

@@ -39,10 +39,11 @@ func (r *Runner) Collisions(ctx context.Context, budget int) iter.Seq[*Trial] {
 		for _, base := range bases {
 			x.lengthen(base)
 		}
-		for round := 0; x.going() && len(r.problem.Inputs) > 0; round++ {
+		for round := 0; x.going() && len(r.problem.Inputs) > 0 && len(bases) > 0; round++ {
 			sample := x.offer(x.randomSamples(round))
 			x.offer(sample, x.likeness())
 			x.offer(sample, x.thin, x.likeness())
+			x.offer(bases[round%len(bases)], x.stutter)
 			if round%4 == 0 {
 				x.echo(sample)
 			}
@@ -107,6 +108,12 @@ func (x *explorer) shadow(change func(string) string, chance bool) func(Inputs) 
 			return old
 		})
 	}
+}
+
+// stutter makes each value one character, once or a few times, so that "A" and "AA" may run together as "AA" and "A" do.
+func (x *explorer) stutter(in Inputs) {
+	unit := []string{"A", "a", "1", "-"}[x.random.IntN(4)]
+	x.assign(in, in.nodes(holdsValue), func(int, string) string { return strings.Repeat(unit, 1+x.random.IntN(2)+x.random.IntN(4)/3) })
 }
 
 // likeness returns one edit that makes some values alike, at random.

@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 
 	"github.com/xqtc/xqtc/check"
 	"github.com/xqtc/xqtc/cmd/internal/hunt/draw"
@@ -49,7 +50,7 @@ func (x examiner) ask(p *draw.Problem) (answer, error) {
 	if err != nil {
 		return answer{crash: err.Error()}, nil
 	}
-	a := answer{verdict: unlessAssumed(report.Verdict, report.Rules)}
+	a := answer{verdict: unlessAssumed(report.Verdict, report.Assumes)}
 	for _, f := range report.Findings {
 		if f.Code == check.AuditCode {
 			a.mismatch = f.Message
@@ -69,9 +70,9 @@ func (x examiner) check(s *subject, audit bool) (*check.Report, error) {
 	return check.Pipeline(ctx, s.queries, opts)
 }
 
-// unlessAssumed takes a proof that assumes a rule of the output for none.
-func unlessAssumed(verdict check.Verdict, rules check.RuleCount) check.Verdict {
-	if verdict == check.Valid && rules.Assumed > 0 {
+// unlessAssumed takes a proof that assumes a rule or a key of the output for none.
+func unlessAssumed(verdict check.Verdict, all []check.Assumption) check.Verdict {
+	if verdict == check.Valid && slices.ContainsFunc(all, func(a check.Assumption) bool { return a.Kind == "rule" || a.Kind == "key" }) {
 		return check.Unknown
 	}
 	return verdict
@@ -93,7 +94,7 @@ func (x examiner) askBinary(s *subject) (answer, error) {
 	}
 	var report struct {
 		Verdict  check.Verdict
-		Rules    check.RuleCount
+		Assumes  []check.Assumption
 		Findings []struct {
 			Code    string
 			Witness struct{ Inputs map[string]string }
@@ -102,7 +103,7 @@ func (x examiner) askBinary(s *subject) (answer, error) {
 	if json.Unmarshal(said, &report) != nil || report.Verdict == "" {
 		return answer{crash: fmt.Sprint(err, ": ", &complaint, string(said))}, nil
 	}
-	a := answer{verdict: unlessAssumed(report.Verdict, report.Rules)}
+	a := answer{verdict: unlessAssumed(report.Verdict, report.Assumes)}
 	for _, f := range report.Findings {
 		if a.codes = append(a.codes, f.Code); len(f.Witness.Inputs) == 1 {
 			a.witnesses = append(a.witnesses, f.Witness.Inputs[problem.Context])

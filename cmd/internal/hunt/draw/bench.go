@@ -82,7 +82,7 @@ func (b *Bench) validate(s Schema, document *xmltree.Node) []btt.Problem {
 		b.fail(fmt.Errorf("%w\n%s", err, s.Text))
 		return nil
 	}
-	return append(btt.Compile(g).Validate(document, roots, btt.ValidateOptions{Quiet: true}), b.brokenRule(g, document)...)
+	return append(btt.Compile(g).Validate(document, roots, btt.ValidateOptions{Quiet: true, Identity: true}), b.brokenRule(g, document)...)
 }
 
 // Try runs a problem. It sets Fault, and puts first the input that shows it. The error says why a query does not compile.
