@@ -23,6 +23,7 @@ type Break struct {
 type Doubt struct {
 	Message string
 	Span    source.Span
+	Keyed   bool // it is only about IDs, IDREFs or keys
 }
 
 // Compare finds the breaking changes from one schema to another, nearest the root first, with a small
@@ -171,7 +172,11 @@ func (c *comparison) confirmDeclared(goals []*goal) {
 }
 
 func (c *comparison) doubt(at source.Span, message string) {
-	if d := (Doubt{message, at}); !slices.Contains(c.doubts, d) {
+	c.addDoubt(Doubt{Message: message, Span: at})
+}
+
+func (c *comparison) addDoubt(d Doubt) {
+	if !slices.Contains(c.doubts, d) {
 		c.doubts = append(c.doubts, d)
 	}
 }

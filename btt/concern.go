@@ -14,6 +14,7 @@ import (
 // concerns are the differences that may break a rule spanning the document, which goals do not see.
 type concerns struct {
 	always     []concern
+	entities   []concern
 	lostIDs    []concern // matter if the second schema has IDREFs
 	revalued   []concern // matter if they are a field of one of its keys
 	references bool
@@ -30,7 +31,7 @@ type concern struct {
 func (x *exploration) noteAttribute(from, to *grammar.Attribute, local string) {
 	x.noteRoles(from.Type, to.Type, local, to.Span)
 	if to.Type.Role() == datatype.Entity && slices.ContainsFunc(from.Entities, func(name string) bool { return !slices.Contains(x.to.entities(), name) }) {
-		x.concerns.always = append(x.concerns.always, concern{local + " may name an entity that is no longer declared", local, to.Span})
+		x.concerns.entities = append(x.concerns.entities, concern{local + " may name an entity that is no longer declared", local, to.Span})
 	}
 	if (from.Default == nil) != (to.Default == nil) || from.Default != nil && *from.Default != *to.Default {
 		changed := concern{local + " changes its default, which an IDREF or a key may depend on", local, to.Span}
@@ -60,7 +61,7 @@ func (x *exploration) noteRoles(from, to *datatype.Type, local string, at source
 	case after == datatype.IDREF:
 		c.always = append(c.always, concern{local + " becomes an IDREF, and may not name an ID", local, at})
 	case after == datatype.Entity:
-		c.always = append(c.always, concern{local + " becomes an ENTITY, and may not name one", local, at})
+		c.entities = append(c.entities, concern{local + " becomes an ENTITY, and may not name one", local, at})
 	}
 	if before == datatype.ID && after != before {
 		c.lostIDs = append(c.lostIDs, concern{local + " is no longer an ID, so an IDREF may name nothing", local, at})
@@ -139,7 +140,7 @@ const (
 
 // settleConcerns looks among samples with many equal values for a break. A concern with none stays a doubt.
 func (c *comparison) settleConcerns() {
-	all := c.concerns.always
+	all := slices.Concat(c.concerns.entities, c.concerns.always)
 	if c.concerns.references {
 		all = append(all, c.concerns.lostIDs...)
 	}
@@ -151,7 +152,7 @@ func (c *comparison) settleConcerns() {
 	seen := map[concern]bool{}
 	for _, concern := range all {
 		if !seen[concern] && (len(seen) >= maxConcerns || !c.refute(concern)) {
-			c.doubt(concern.at, concern.message)
+			c.addDoubt(Doubt{concern.message, concern.at, !slices.Contains(c.concerns.entities, concern)})
 		}
 		seen[concern] = true
 	}

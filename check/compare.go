@@ -2,6 +2,7 @@ package check
 
 import (
 	"context"
+	"slices"
 	"strings"
 	"time"
 
@@ -33,10 +34,21 @@ func compare(ctx context.Context, p *problem.Problem) *Report {
 			doubts = append(doubts, btt.Doubt{Message: b.Problem.Message, Span: b.From})
 		}
 	}
+	keyed := func(d btt.Doubt) bool { return d.Keyed }
+	if len(breaks) == 0 && len(doubts) > 0 && len(slices.DeleteFunc(slices.Clone(doubts), keyed)) == 0 && keepsKeys(ctx, p) {
+		doubts = nil
+	}
 	if len(doubts) > 0 && len(r.Findings) == 0 {
 		var faults witness.Set
 		for trial := range runner.Search(ctx, doubtBudget) {
 			faults.Add(trial)
+		}
+		if len(faults.Faults) == 0 && slices.ContainsFunc(doubts, keyed) {
+			for trial := range runner.Collisions(ctx, searchBudget) {
+				if faults.Add(trial); len(faults.Faults) > 0 {
+					break
+				}
+			}
 		}
 		for _, f := range faults.Faults {
 			f, _ = runner.Shrink(ctx, f, shrinkBudget)

@@ -5,10 +5,9 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/check/internal/witness"
+	"github.com/xqtc/xqtc/internal/analysis/keys"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/setup/problem"
-	"github.com/xqtc/xqtc/internal/types/datatype"
-	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // compatible decides whether every document of one schema that meets the conditions is valid for another, and ranks the faults.
@@ -22,11 +21,9 @@ func compatible(ctx context.Context, p *problem.Problem) *Report {
 }
 
 // proveIdentity settles the doubts of a comparison as those of a query, since only formulas know the conditions.
-// A proof of a query says nothing of IDs and keys, so it counts only where the second schema has none.
 func (r *Report) proveIdentity(ctx context.Context, p *problem.Problem) {
 	again := prove(ctx, p, Options{})
-	keyed := slices.ContainsFunc(slices.Concat(p.Output.Roots, grammar.Descendants(p.Output.Roots)), hasKeys)
-	if again.Verdict == Unknown || again.Verdict == Valid && (keyed || r.has(Confirmed)) {
+	if again.Verdict == Unknown || again.Verdict == Valid && (r.has(Confirmed) || !keepsKeys(ctx, p)) {
 		return
 	}
 	r.Findings = slices.DeleteFunc(r.Findings, func(f Finding) bool { return f.Status == Unproven })
@@ -39,14 +36,16 @@ func (r *Report) proveIdentity(ctx context.Context, p *problem.Problem) {
 	r.Verdict = again.Verdict
 }
 
-func hasKeys(e *grammar.Element) bool {
-	found := len(e.Keys) > 0
-	e.Content.Walk(func(p *grammar.Pattern) {
-		t := p.Type
-		if p.Op == grammar.Attr {
-			t = p.Attribute.Type
-		}
-		found = found || t.Has(datatype.ID) || t.Has(datatype.IDREF)
-	})
-	return found
+// keepsKeys reports whether the documents of one schema are proved to keep the IDs and keys of another, if they fit its structure.
+func keepsKeys(ctx context.Context, p *problem.Problem) bool {
+	all := keys.Of(p.Output)
+	if len(all) == 0 {
+		return true
+	}
+	analysis, err := analyse(ctx, p)
+	if err != nil {
+		return false
+	}
+	proved, _ := keys.Prove(ctx, analysis, all, 1) // an xsi:type means the same in both schemas
+	return !slices.Contains(proved, false)
 }

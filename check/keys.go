@@ -5,9 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/xqtc/xqtc/check/internal/keys"
 	"github.com/xqtc/xqtc/check/internal/witness"
-	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/analysis/keys"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/setup/load"
@@ -53,9 +52,9 @@ func (x *keying) prove() {
 	if x.report.has(Confirmed) {
 		return // a proof is about results of valid structure
 	}
-	all := possibleIn(x.covered.Inputs) & feature.Extra
+	all := x.could & feature.Extra
 	whole := &core.Context{At: core.At{Source: x.problem.Body.Span()}}
-	if x.seenBy(whole) == 0 {
+	if !x.sees(whole) && !x.copiesTypes() {
 		proved, typed := x.proofs(0)
 		if !typed || !all.Has(feature.SimpleXSIType) || !slices.Contains(proved, true) {
 			x.record(proved, 0)
@@ -72,6 +71,14 @@ func (x *keying) prove() {
 	}
 }
 
+// copiesTypes reports whether an element of the result may bring along an xsi:type, which may make it an ID.
+func (x *keying) copiesTypes() bool {
+	if !x.could.Has(feature.SimpleXSIType) || x.problem.Output.Grammar.Language != grammar.XSD {
+		return false
+	}
+	return slices.ContainsFunc(sightsOf(x.ctx, x.covered), func(s sight) bool { return s.copies })
+}
+
 // proofs says which constraints are proved for inputs with some extra features.
 func (x *keying) proofs(with feature.Set) (proved []bool, typed bool) {
 	p := x.covered
@@ -83,7 +90,7 @@ func (x *keying) proofs(with feature.Set) (proved []bool, typed bool) {
 			return nil, false
 		}
 	}
-	analysis, err := flow.Analyze(x.ctx, p)
+	analysis, err := analyse(x.ctx, p)
 	if err != nil {
 		return nil, false
 	}
@@ -115,7 +122,9 @@ func (x *keying) audit() {
 }
 
 // isAdvice reports whether a broken constraint is only a warning. RELAX NG leaves IDs to a further check, which not every validator makes.
-func (x *keying) isAdvice() bool { return x.problem.Output.Grammar.Language == grammar.RelaxNG && !x.strict }
+func (x *keying) isAdvice() bool {
+	return x.problem.Output.Grammar.Language == grammar.RelaxNG && !x.strict
+}
 
 // search runs inputs against the constraints that are still open.
 func (x *keying) search(p *problem.Problem) {

@@ -52,7 +52,7 @@ func TestKeysOfTheOutput(t *testing.T) {
 				}
 				assumed := slices.ContainsFunc(r.Assumes, func(a check.Assumption) bool { return a.Kind == "key" })
 				byKey := slices.ContainsFunc(r.Findings, func(f check.Finding) bool {
-					return slices.Contains([]string{"duplicate-id", "duplicate-key", "dangling-reference", "invalid-key"}, f.Code)
+					return slices.Contains([]string{"duplicate-id", "duplicate-key", "dangling-reference", "invalid-key", "FOJS0003", "XQDY0137"}, f.Code)
 				})
 				if r.Verdict != want || want == check.Valid && assumed || want == check.Invalid && !byKey {
 					t.Errorf("got %s, assuming %v", r.Verdict, r.Assumes)
@@ -61,6 +61,51 @@ func TestKeysOfTheOutput(t *testing.T) {
 					}
 				}
 			})
+		}
+	}
+}
+
+func TestCompatOfKeys(t *testing.T) {
+	dir := t.TempDir()
+	schema := func(name, code, keys string) string {
+		declared := ""
+		for key := range strings.SplitSeq(keys, ";") {
+			if words := strings.Fields(key); len(words) > 0 {
+				declared += "<xs:" + words[0] + ` name="` + words[1] + map[string]string{"keyref": `" refer="k`}[words[0]] + `"><xs:selector xpath="` + words[2] +
+					`"/><xs:field xpath="` + strings.Join(words[3:], `"/><xs:field xpath="`) + `"/></xs:` + words[0] + ">"
+			}
+		}
+		text := `<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema"><xs:element name="r"><xs:complexType><xs:choice maxOccurs="unbounded">
+			<xs:element name="a" type="T"/><xs:element name="b" type="T"/></xs:choice></xs:complexType>` + declared + `</xs:element>
+			<xs:complexType name="T"><xs:attribute name="code" type="xs:` + code + `" use="required"/><xs:attribute name="n" type="xs:int"/></xs:complexType></xs:schema>`
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		return filepath.Join(dir, name)
+	}
+	for _, c := range []struct {
+		oldType, old, newType, new string
+		want                       check.Verdict
+	}{
+		{"token", "key k a @code", "token", "unique k a @code @n", check.Valid},
+		{"token", "unique k a @code @n", "token", "key k a @code", check.Invalid},
+		{"token", "key k a|b @code", "token", "key k a @code", check.Valid},
+		{"token", "key k a @code", "token", "key k * @code", check.Invalid},
+		{"token", "key k a @code", "string", "key k a @code", check.Valid},
+		{"string", "key k a @code", "token", "key k a @code", check.Invalid},
+		{"integer", "key k a @code", "token", "key k a @code", check.Valid},
+		{"integer", "key k a @code; keyref f b @code", "token", "key k a @code; keyref f b @code", check.Invalid},
+		{"token", "key k a @code; keyref f b @code", "token", "unique k .//a @code; keyref f .//b @code", check.Valid},
+		{"ID", "", "NCName", "key k * @code", check.Valid},
+		{"NCName", "key k * @code", "ID", "", check.Valid},
+		{"NCName", "key k a @code", "ID", "", check.Invalid},
+		{"token", "unique k a @n", "token", "key k a @n", check.Invalid},
+	} {
+		r, err := check.Compat(t.Context(), schema("old.xsd", c.oldType, c.old), schema("new.xsd", c.newType, c.new), check.Options{})
+		if err != nil {
+			t.Fatal(err)
+		} else if r.Verdict != c.want {
+			t.Errorf("%+v: got %s", c, r.Verdict)
 		}
 	}
 }

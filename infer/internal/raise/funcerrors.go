@@ -7,9 +7,11 @@ import (
 	. "github.com/xqtc/xqtc/infer/internal/kernel"
 	"github.com/xqtc/xqtc/infer/internal/query"
 	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/analysis/keys"
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -57,6 +59,9 @@ func (c *checker) useErrors(e core.Expr, use *flow.Use) {
 		})
 	}
 	for _, d := range use.Doubts {
+		if d.Clash && flow.IsCall(e, fn.MapMerge) && keys.Differ(c.Flow, e) {
+			continue
+		}
 		why := LooseRule
 		if d.Opaque {
 			why = NoRule
@@ -103,22 +108,21 @@ func (c *checker) outOfRange(e core.Expr, in *Env) *Claim {
 	})
 }
 
-// mapErrors adds the obligations of map { @a: 1, "b": 2 }: each key is one value, and no two may be equal by their flow
-// types.
+// mapErrors adds the obligations of map { @a: 1, "b": 2 }: each key is one value, and no two may be equal.
 func (c *checker) mapErrors(e *core.MakeMap) {
 	seen, varying, all := map[string]bool{}, values.None(), values.None()
 	distinct := true
 	for _, key := range e.Keys {
 		c.conversion(key, oneAtom, "a key")
-		keys, rivals := c.Flow.Atomized(c.Flow.Of(key)).Values(), varying
-		if constant := flow.ConstantKey(keys); constant != nil {
+		own, rivals := c.Flow.Atomized(c.Flow.Of(key)).Values(), varying
+		if constant := flow.ConstantKey(own); constant != nil {
 			distinct = distinct && !seen[xdm.MapKey(constant)]
 			seen[xdm.MapKey(constant)] = true
 		} else {
-			rivals, varying = all, varying.Union(keys)
+			rivals, varying = all, varying.Union(own)
 		}
-		distinct = distinct && (rivals.IsEmpty() || flow.SameKeys(keys, rivals).IsEmpty())
-		all = all.Union(keys)
+		distinct = distinct && (rivals.IsEmpty() || flow.SameKeys(own, rivals).IsEmpty())
+		all = all.Union(own)
 	}
-	c.raises(e, codes.XQDY0137, "the keys of the map must differ", !distinct, func(*Env) *Claim { return c.Approximate(e, "has keys that may be equal") })
+	c.raises(e, codes.XQDY0137, "the keys of the map must differ", !distinct && !keys.Differ(c.Flow, e), func(*Env) *Claim { return c.Approximate(e, "has keys that may be equal") })
 }

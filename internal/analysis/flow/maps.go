@@ -129,8 +129,11 @@ func (a *Analysis) duplicates(u *Use, options Type) bool {
 	for _, word := range []string{"use-first", "use-last", "use-any", "combine"} {
 		harmless = append(harmless, xdm.NewString(word))
 	}
-	if !OtherKeys(words, harmless).IsEmpty() {
-		u.doubt("no two keys that merge() gets are equal", "rejects equal keys, and two of these keys may be equal")
+	if others := OtherKeys(words, harmless); !others.IsEmpty() {
+		u.addDoubt(Doubt{
+			Message: "no two keys that merge() gets are equal", Reason: "rejects equal keys, and two of these keys may be equal",
+			Clash: OtherKeys(others, []xdm.Atomic{xdm.NewString("reject")}).IsEmpty(),
+		})
 	}
 	return !SameKeys(words, values.Const(xdm.NewString("combine"))).IsEmpty()
 }

@@ -31,6 +31,7 @@ type Demand struct {
 type Doubt struct {
 	Message, Reason string
 	Opaque          bool // nothing is known of what is called
+	Clash           bool // it is only that two keys of a map may be equal
 }
 
 // An argument is a value that is passed to a function, with the expression that gives it if there is one.

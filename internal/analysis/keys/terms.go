@@ -23,6 +23,7 @@ const (
 	document // of the input with that index
 	step     // from a, as a move says
 	parentOf
+	highest // the outermost ancestor of a that is of that kind
 
 	literal   // that string
 	stringOf  // string(a)

@@ -165,6 +165,8 @@ func (b *builder) call(e *core.Call, s *env) *value {
 		return b.value(e.Args[0], s)
 	case fn.Head:
 		return b.head(e, e.Args[0], s)
+	case fn.MapEntry:
+		return &value{term: b.generic(e, s), t: t, entries: e, env: s}
 	case fn.Root:
 		return b.root(b.value(e.Args[0], s))
 	case fn.Doc:
@@ -317,52 +319,4 @@ func (b *builder) greatest(e *core.Call, s *env) *term {
 		return cases
 	}))
 	return most.term
-}
-
-// ranked notes that count(preceding-sibling::a) tells apart the <a> of one parent, and count(preceding::a) those of a document.
-func (b *builder) ranked(n *term, of core.Expr, s *env) *term {
-	if s.depth > 0 {
-		return n
-	}
-	if path, ok := of.(*core.Path); ok {
-		of, s = path.Right, s.at(alone(b.quietly(path.Left, s)))
-	}
-	e, ok := of.(*core.Step)
-	if !ok || s.focus == nil || !s.focus.it.isOne() || !s.focus.it.isInput() || slices.ContainsFunc(e.Predicates, b.flow.Positional) {
-		return n
-	}
-	self := s.focus.it
-	counted, scope := b.flow.Step(self.t, e.Axis, e.Test), apply(parentOf, self.term, nil)
-	if root := b.root(self); e.Axis == xdm.Preceding && root != nil && !b.nests(b.flow.Step(root.t, xdm.Descendant, e.Test).Nodes) {
-		scope = root.term
-	} else if e.Axis != xdm.PrecedingSibling {
-		return n
-	}
-	// The predicates are asked of the node itself, so flow must have seen them asked of its types.
-	if len(flow.Common(self.t.Nodes, counted.Nodes)) < len(self.t.Nodes) || slices.ContainsFunc(e.Predicates, func(p core.Expr) bool { return !isKindTest(p) }) {
-		return n
-	}
-	b.note(law(n, func() (cases [][]*fact) {
-		ways, _ := b.steppedBy(e, xdm.Self, s, len(e.Predicates))
-		kind := b.sifted(function(move{e.Axis, e.Test}), e.Predicates, flow.Anything(), s)
-		for _, w := range ways {
-			cases = append(cases, w.with(given(same(function("ranked", kind, scope, n), self.term))).facts)
-		}
-		return cases
-	}))
-	return n
-}
-
-// isKindTest reports whether an expression looks only at the kind and the name of a node.
-func isKindTest(e core.Expr) bool {
-	switch e := e.(type) {
-	case *core.Let, *core.If, *core.Logical, *core.InstanceOf, *core.Context, *core.VarRef:
-	case *core.Step:
-		return e.Axis == xdm.Self && len(e.Predicates) == 0
-	case *core.Call:
-		return e.Func.ID == fn.True || e.Func.ID == fn.False
-	default:
-		return false
-	}
-	return !slices.ContainsFunc(core.Children(e), func(e core.Expr) bool { return !isKindTest(e) })
 }

@@ -48,12 +48,13 @@ type value struct {
 	t flow.Type
 
 	// At most one of these is set.
-	made   *core.Construct
-	array  *core.MakeArray
-	call   *core.Apply // of a recursive function: this stands for all its items, until it is forced
-	tuple  *core.Tuple
-	source *value // an input node, of which this is a copy
-	env    *env   // of any but the last
+	made    *core.Construct
+	array   *core.MakeArray
+	call    *core.Apply // of a recursive function: this stands for all its items, until it is forced
+	tuple   *core.Tuple
+	entries core.Expr // a map constructor, or a call of map:entry
+	source  *value    // an input node, of which this is a copy
+	env     *env      // of any but the last
 
 	parent *value // in a constructed tree; of an input node, the one that a step came from
 	adrift bool   // it is in a constructed tree, and its parent is not known

@@ -5,8 +5,10 @@ import (
 	"strings"
 
 	"github.com/xqtc/xqtc/btt"
+	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
+	"github.com/xqtc/xqtc/internal/strings/strlang"
 	"github.com/xqtc/xqtc/internal/types/datatype"
 	"github.com/xqtc/xqtc/internal/types/grammar"
 )
@@ -16,12 +18,23 @@ import (
 // axioms are the laws of the inputs. Those that bring in the target of a reference are of use only to another reference.
 type axioms struct {
 	unique, referring [][]*fact
+	conditions        []*fact
 	// spelled is set if a law takes the string of an element for its value, which an xsi:type may make untrue.
 	spelled bool
 }
 
+// mostConditions is how many of the conditions on the inputs a proof looks at.
+const mostConditions = 8
+
 func (b *builder) axioms() (x axioms) {
 	p := b.flow.Problem
+	for _, e := range b.flow.Conditions[:min(len(b.flow.Conditions), mostConditions)] {
+		attempt(func() bool {
+			facts, _ := b.assuming(e, b.start, true)
+			x.conditions = append(x.conditions, facts...)
+			return true
+		})
+	}
 	for i, in := range p.Inputs {
 		if in.Grammar == nil || in.Atomic != nil {
 			continue
@@ -183,7 +196,7 @@ func (b *builder) records(x *axioms, scope *value, key *grammar.Key) (all []reco
 				if whole = whole && ok && !slices.ContainsFunc(field.it.t.Nodes, hasDefault); !ok {
 					continue
 				}
-				x.spelled = x.spelled || field.it.t.OfKind(xmltree.Element).Max > 0 && (v.keeps || v.own != nil)
+				x.spelled = x.spelled || field.it.t.OfKind(xmltree.Element).Max > 0 && (v.own != nil || v.keeps && !strlang.Subset(flow.Spellings(field.it.t.Nodes), unbroken()))
 				for _, r := range rows {
 					longer = append(longer, record{
 						slices.Concat(r.facts, field.facts), r.node, append(slices.Clip(r.fields), field.it.term),

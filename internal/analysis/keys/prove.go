@@ -23,7 +23,7 @@ const (
 // With typed, a proof may rest on no input element having an xsi:type that names a simple type.
 func Prove(ctx context.Context, a *flow.Analysis, all []Constraint, effort int) (proved []bool, typed bool) {
 	proved = make([]bool, len(all))
-	if space := a.Problem.Program.Space; space != nil && space.Trim {
+	if isTrimmed(a) {
 		return proved, false
 	}
 	work, ks, left := &budget{}, newKinds(a), allSteps*max(effort, 1)
@@ -65,7 +65,8 @@ type row struct {
 
 func (p *prover) world(laws ...[][]*fact) (*world, *bound) {
 	w, in := p.newWorld()
-	return w, w.assume([]*fact{law(nil, func() [][]*fact { return slices.Concat(laws...) })}, in)
+	w.assume([]*fact{law(nil, func() [][]*fact { return slices.Concat(laws...) })}, in)
+	return w, w.assume(p.axioms.conditions, in)
 }
 
 // shows reports whether some facts imply a goal.

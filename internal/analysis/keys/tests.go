@@ -79,7 +79,29 @@ func (b *builder) assumingByKind(e core.Expr, s *env, truth bool) ([]*fact, bool
 	}
 	var v *value
 	notes := b.noting(func() { v = b.value(e, s) })
-	return append(notes, &fact{kind: isTest, a: function(fn.Boolean, v.term), truth: truth}), true
+	facts := append(notes, &fact{kind: isTest, a: function(fn.Boolean, v.term), truth: truth})
+	if call, ok := e.(*core.Call); ok && (call.Func.Relation == xdm.Eq && truth || call.Func.Relation == xdm.Ne && !truth) {
+		facts = slices.Concat(facts, b.allDiffer(call.Args[0], call.Args[1], s), b.allDiffer(call.Args[1], call.Args[0], s))
+	}
+	return facts, true
+}
+
+// allDiffer returns the law that follows if count(distinct-values($nodes)) equals count($nodes), where that is what two expressions are.
+func (b *builder) allDiffer(distinct, all core.Expr, s *env) []*fact {
+	if !flow.IsCall(distinct, fn.Count) || !flow.IsCall(all, fn.Count) || !flow.IsCall(core.Children(distinct)[0], fn.DistinctValues) {
+		return nil
+	}
+	nodes := core.Children(all)[0]
+	whole := b.termOf(nodes, s)
+	if !b.flow.Index.Same(core.Children(core.Children(distinct)[0])[0], nodes) || !b.flow.Of(nodes).OnlyInput() {
+		return nil
+	}
+	return []*fact{law(nil, func() (cases [][]*fact) {
+		for _, w := range b.items(nodes, s) {
+			cases = append(cases, w.with(given(same(function(fn.DistinctValues, whole, b.spell(w.it)), w.it.term))).facts)
+		}
+		return cases
+	})}
 }
 
 func isBoolean(t flow.Type) bool {

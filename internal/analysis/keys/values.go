@@ -66,6 +66,8 @@ func (b *builder) valueByKind(e core.Expr, s *env) *value {
 			return &value{term: &term{op: nothing}, t: flow.Empty()}
 		}
 		return b.defined(e, s)
+	case *core.MakeMap:
+		return &value{term: b.generic(e, s), t: t, entries: e, env: s}
 	case *core.MakeArray:
 		if !e.Spread {
 			return &value{term: b.generic(e, s), t: t, array: e, env: s}
@@ -122,6 +124,9 @@ func (b *builder) navigated(e core.Expr, s *env) *value {
 	case *core.Filter:
 		if n, ok := b.flow.Integer(e.Predicate); ok && n == 1 {
 			return b.head(e, e.Base, s)
+		}
+		if n := b.numbered(e, s); n != nil {
+			return &value{term: n, t: b.flow.Of(e).Item()}
 		}
 		return b.defined(e, s)
 	default:

@@ -147,12 +147,9 @@ func (w *world) shows(goal func(*world) bool, splits int) bool {
 
 // nextSplit returns cases of which one holds, or none.
 func (w *world) nextSplit() (cases []func(*world)) {
-	for len(w.choices) > 0 {
-		x := w.choices[len(w.choices)-1]
-		w.choices, w.wishing = w.choices[:len(w.choices)-1], false
-		if w.matchCase(x.fact, x.in, 0) {
-			return []func(*world){func(*world) {}}
-		}
+	if last := len(w.choices) - 1; last >= 0 {
+		x := w.choices[last]
+		w.choices = w.choices[:last:last]
 		for _, facts := range x.cases() {
 			cases = append(cases, func(w *world) { w.assume(facts, x.in) })
 		}
@@ -165,7 +162,19 @@ func (w *world) nextSplit() (cases []func(*world)) {
 }
 
 // climb splits on where a node of a recursive type has its outermost ancestor among the types that it recurs with.
+// Once there is such an ancestor, it splits on whether that is the node's parent.
 func (w *world) climb() []func(*world) {
+	for _, n := range w.members[w.find(w.yes)] {
+		if _, outermost := w.member(n.a, highest); !outermost || n.op != above {
+			continue
+		}
+		if up := w.known(node{op: parentOf, a: n.b}); w.typeOf(up) != nil && !w.equal(n.a, up) && !w.isAbove(n.a, up) && w.height(up, 0) < mostClimbed {
+			return []func(*world){
+				func(w *world) { w.merge(n.a, up) },
+				func(w *world) { w.merge(w.add(node{op: above, a: n.a, b: up}), w.yes) },
+			}
+		}
+	}
 	for _, c := range w.inputs() {
 		k := w.typeOf(c)
 		if !w.mayHold(k, k) || slices.ContainsFunc(w.climbed, func(d class) bool { return w.equal(c, d) || w.isAbove(d, c) || w.isAbove(c, d) }) {
@@ -178,7 +187,7 @@ func (w *world) climb() []func(*world) {
 		return []func(*world){
 			func(w *world) { w.narrow(w.apply(parentOf, c), outside) },
 			func(w *world) {
-				top := w.add(node{of: "outermost", a: c})
+				top := w.add(node{op: highest, of: family, a: c})
 				w.narrow(top, family)
 				w.narrow(w.apply(parentOf, top), outside)
 				w.merge(w.add(node{op: above, a: top, b: c}), w.yes)

@@ -83,6 +83,11 @@ func (ks *kinds) kindOf(nodes []*btt.Node) *kind {
 	})
 }
 
+// isTrimmed reports whether the query sees other strings in its input than a validator does.
+func isTrimmed(a *flow.Analysis) bool {
+	return a.Problem.Program.Space != nil && a.Problem.Program.Space.Trim
+}
+
 // isStripped reports whether the query sees its input without some blank text.
 func isStripped(a *flow.Analysis) bool {
 	sheet := a.Problem.Program.Stylesheet
