@@ -1,7 +1,6 @@
 package keys
 
 import (
-	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -32,6 +31,7 @@ var (
 	naturals    = lazily(`0|[1-9][0-9]*`)
 	integers    = lazily(`0|-?[1-9][0-9]*`)
 	decimals    = lazily(`0|-?([1-9][0-9]*(\.[0-9]*[1-9])?|0\.[0-9]*[1-9])`)
+	scientific  = lazily(`-?[1-9]\.[0-9]+E[0-9]+`)
 	identifiers = lazily(`[A-Za-z][A-Za-z0-9]*`)
 )
 
@@ -47,8 +47,6 @@ func allAre(t flow.Type, atom *xdm.Type) bool {
 }
 
 func isDecimal(v *value) bool { return v.isOne() && allAre(v.t, xdm.Decimal) }
-
-func byInput(a, b *btt.Node) int { return cmp.Compare(a.Input, b.Input) }
 
 func (b *builder) document(i int) *value {
 	return inputNode(&term{op: document, of: i}, []*btt.Node{b.flow.Universe.Input(i)})
@@ -108,7 +106,7 @@ func (b *builder) convert(v *value, to *xdm.Type) *value {
 		return v
 	}
 	t := b.flow.Coerced(v.t, xdm.SequenceType{Item: xdm.ItemType{Atomic: to}, Max: -1})
-	if allAre(v.t, xdm.Untyped) {
+	if allAre(v.t, xdm.Untyped) && to != xdm.QName {
 		return b.parsed(v, to, t)
 	}
 	return &value{term: function([2]any{"converted", to}, v.term), t: t}
@@ -118,8 +116,6 @@ func (b *builder) convert(v *value, to *xdm.Type) *value {
 func (b *builder) parsed(v *value, to *xdm.Type, t flow.Type) *value {
 	whole, by := &value{term: function([2]any{"parsed", to}, v.term), t: t}, view{primitive: primitiveOf(to.Name)}
 	switch {
-	case by.primitive == "QName" || by.primitive == "NOTATION":
-		return nil
 	case v.t.Max > 1 || t.Max > 1:
 	case to == xdm.String && v.isOne():
 		whole.term = b.spell(v)
@@ -139,7 +135,7 @@ func (b *builder) parsed(v *value, to *xdm.Type, t flow.Type) *value {
 }
 
 func (b *builder) cast(e *core.Cast, s *env) *value {
-	if e.Test {
+	if e.Test || e.Type == xdm.QName {
 		return nil
 	}
 	v, t := b.convert(b.value(e.Operand, s), xdm.AnyAtomic), b.flow.Of(e)
@@ -149,11 +145,25 @@ func (b *builder) cast(e *core.Cast, s *env) *value {
 		result = b.parsed(v, e.Type, t)
 	case v.isOne() && primitiveOf(e.Type.Name) == "decimal" && allAre(v.t, xdm.Integer):
 		result = &value{term: b.number(v), t: t}
+	case v.isOne() && e.Type == xdm.Double && allAre(v.t, xdm.Integer):
+		if extent, ok := v.t.Values().Extent(); ok && extent.IsSmall() {
+			return b.floated(b.number(v), t)
+		}
 	}
 	if result != nil {
 		b.describe(result, s)
 	}
 	return result
+}
+
+// floated returns the double of a small integer, as XPath 1.0 has it. A large one is written with an exponent.
+func (b *builder) floated(n *term, t flow.Type) *value {
+	v := &value{term: apply(double, n, nil), t: t}
+	written := b.spell(v)
+	either := given(oneOf([]*fact{same(written, apply(stringOf, n, nil))}, []*fact{spelled(written, scientific()), same(function(double, written), n)}))
+	either.a = v.term
+	b.note(either)
+	return v
 }
 
 func (b *builder) call(e *core.Call, s *env) *value {
@@ -279,7 +289,11 @@ func (b *builder) numberCall(e *core.Call, s *env) *term {
 			return s.focus.size()
 		}
 	case fn.Count:
-		return b.ranked(apply(count, b.termOf(e.Args[0], s), nil), e.Args[0], s)
+		return b.ranked(b.length(e.Args[0], s), e.Args[0], s)
+	case fn.OfOperator("as-written"):
+		if v := b.value(e.Args[0], s); v.op == double {
+			return v.a
+		}
 	case fn.Max:
 		return b.greatest(e, s)
 	case fn.OpAdd, fn.OpSubtract, fn.OpMultiply:

@@ -151,11 +151,9 @@ func (w *world) place(c class) {
 	}
 	parent := w.apply(parentOf, c)
 	if outer := w.typeOf(parent); outer != nil {
-		m := toElements
-		if name, single := k.nodes[0].Names.Single(); single && k.nodes[0].Kind == xmltree.Attribute {
-			m = move{xdm.Attribute, xdm.NodeTest{Kind: xmltree.Attribute, Name: xdm.NameTest{Space: name.Space, Local: name.Local}}}
-		} else if single && !outer.all(xmltree.Document) {
-			m.test.Name = xdm.NameTest{Space: name.Space, Local: name.Local}
+		m, named := k.byName()
+		if !named || outer.all(xmltree.Document) {
+			m = toElements
 		}
 		if w.toward(outer, m).Max == 1 && k.passes(m) {
 			w.merge(c, w.add(node{op: step, of: m, a: parent}))

@@ -98,6 +98,8 @@ func (b *builder) passed(e core.Expr, s *env) (ways []way, ok bool) {
 		return unsorted(b.each(e.Source, s)), true
 	case *core.Group:
 		return b.groups(e, s), true
+	case *core.WindowPart:
+		return b.window(e, s)
 	case *core.Lookup:
 		if member, env := b.member(e, s); member != nil {
 			return b.each(member, env), true
@@ -180,7 +182,7 @@ func (b *builder) membersOf(v *value, facts []*fact) []way {
 
 // loop evaluates a body for each item of an expression.
 func (b *builder) loop(in core.Expr, s *env, refine func([]way) []way, body func(*env, *focus) []way) (all []way) {
-	whole := once(func() *term { return b.termOf(in, s) })
+	whole := once(func() *term { return b.list(in, s) })
 	for _, w := range refine(b.items(in, s)) {
 		for _, inner := range body(s.in(w.id), focusOn(w, whole)) {
 			all = append(all, w.then(inner))
@@ -190,7 +192,7 @@ func (b *builder) loop(in core.Expr, s *env, refine func([]way) []way, body func
 }
 
 func focusOn(w way, whole func() *term) *focus {
-	return &focus{w.it, func() *term { return apply(position, whole(), w.id) }, func() *term { return apply(count, whole(), nil) }}
+	return &focus{w.it, func() *term { return apply(position, whole(), w.id) }, func() *term { return whole().b }}
 }
 
 func (b *builder) looping(e *core.For, s *env, f *focus) *env {
@@ -198,6 +200,23 @@ func (b *builder) looping(e *core.For, s *env, f *focus) *env {
 		s = s.with(binding{v: e.Pos, it: &value{term: f.position(), t: b.flow.Var(e.Pos)}})
 	}
 	return s
+}
+
+// window is the rule of the items of a tumbling window: none is in two windows.
+func (b *builder) window(e *core.WindowPart, s *env) (all []way, ok bool) {
+	ref, isRef := e.Window.(*core.VarRef)
+	if !isRef || e.Part != core.WholeWindow {
+		return nil, false
+	}
+	clause, isLoop := b.flow.Index.RangeOf(ref.Var).(*core.Windows)
+	at := b.termOf(ref, s)
+	if !isLoop || clause.Sliding || at.op != nth {
+		return nil, false
+	}
+	for _, w := range unsorted(b.items(e.All, s)) {
+		all = append(all, w.with(same(function("the window of", at.a, w.id), at.b)))
+	}
+	return all, true
 }
 
 // member returns the expression that $array?2 stands for, or nil. A clause after "order by" or "count" reads its variables so.
@@ -226,7 +245,12 @@ func (b *builder) called(e *core.Call, s *env) (ways []way, ok bool) {
 		return b.first(e.Args[0], s), true
 	case fn.DistinctValues:
 		return b.distinct(e, s)
+	case fn.IndexOf:
+		return b.positions(e, s)
 	case fn.OpTo:
+		if ways, ok := b.positions(e, s); ok {
+			return ways, true
+		}
 		ways = b.members(e, s)
 		for i, w := range ways {
 			ways[i].id = &term{op: leaf, of: "number", a: b.number(w.it)}
@@ -255,11 +279,11 @@ func sortOf(t flow.Type, collation string) (sort, bool) {
 	for _, atom := range t.Values().Types() {
 		s := sort{view: view{primitive: primitiveOf(atom.Name)}}
 		switch s.primitive {
-		case "string", xdm.Untyped.Name, "anyURI":
+		case "string", xdm.Untyped.Name:
 			s = sort{view{primitive: "string", keeps: true}, collation == "" || collation == codepoints}
 		case "decimal", "boolean":
 			s.exact = true
-		case "double", "float", "date", "dateTime", "time", "gYear", "gYearMonth":
+		case "double", "float", "date", "dateTime", "anyURI", "gYear", "gYearMonth":
 		default:
 			return s, false
 		}
@@ -313,13 +337,12 @@ func (b *builder) keyed(e *core.Group, s *env, whole *term) (ways []way, keys []
 		notes := b.noting(func() {
 			for i, key := range w.it.tuple.Keys {
 				atom := b.convert(b.value(key, w.it.env), xdm.AnyAtomic)
-				k := groupKey{value: &value{term: function(fork{e, i}, whole, atom.term), t: b.flow.Var(e.Keys[i])}, id: atom.term}
+				k := groupKey{value: &value{term: function(fork{e, i}, whole, w.id), t: b.flow.Var(e.Keys[i])}, id: atom.term}
 				if by, ok := sortOf(b.flow.Atomized(b.flow.Of(key)), e.Collations[i]); ok && b.flow.Atomized(b.flow.Of(key)).Min > 0 {
 					k.term, k.id, k.exact = apply(spelt, function(fork{e, i}, whole), b.spell(atom)), by.of(b.spell(atom)), by.exact
 				} else if ok && by.exact {
+					k.term = function(e.Keys[i], whole, atom.term)
 					b.note(given(same(apply(stringOf, k.term, nil), b.spell(atom))))
-				} else if ok {
-					k.term = function(fork{e, i}, whole, atom.term, w.id)
 				}
 				row = append(row, k)
 			}

@@ -121,6 +121,17 @@ func (ks *kinds) mayHold(outer, inner *kind) bool {
 	return ks.meet(outer, ks.kindOf(ks.toward(inner, toAncestors).Nodes)) != nil
 }
 
+// byName returns the step from their parent by the name of the first of some elements or attributes.
+func (k *kind) byName() (move, bool) {
+	first, m := k.nodes[0], toElements
+	if first.Kind == xmltree.Attribute {
+		m = toAttributes
+	}
+	name, single := first.Names.Single()
+	m.test.Name = xdm.NameTest{Space: name.Space, Local: name.Local}
+	return m, single
+}
+
 // passes reports whether a step to the children or the attributes of their parent selects all nodes of a kind.
 func (k *kind) passes(m move) bool {
 	return !slices.ContainsFunc(k.nodes, func(n *btt.Node) bool {

@@ -98,6 +98,9 @@ func (w *world) matchNode(f *fact, rest []*fact, in *bound, matched int, next fu
 	var parent class
 	if len(rest) > 0 && rest[0].kind == isSame && rest[0].a.op == parentOf && rest[0].a.a == f.a && !rest[0].given {
 		parent = w.load(rest[0].b, in)
+		if m, named := wanted.byName(); named && w.typeOf(parent) != nil && w.toward(w.typeOf(parent), m).Max == 1 {
+			w.add(node{op: step, of: m, a: parent}) // which is there if the type of the parent requires it
+		}
 	}
 	return slices.ContainsFunc(w.inputs(), func(c class) bool {
 		if up := w.known(node{op: parentOf, a: c}); parent != 0 && !w.equal(up, parent) {

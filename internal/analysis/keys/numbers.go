@@ -127,7 +127,7 @@ func (w *world) isPositive(f form, depth int) bool {
 func (w *world) bounds(c class) (all []class) {
 	for _, n := range w.members[w.find(c)] {
 		if n.op == position {
-			all = append(all, w.apply(count, n.a))
+			all = append(all, w.nodes[w.find(n.a)].b)
 		}
 	}
 	for _, n := range w.members[w.find(w.yes)] {

@@ -23,7 +23,7 @@ func (b *builder) selected(e core.Expr, s *env) (ways []way, ok bool) {
 		if n, ok := b.flow.Integer(e.Predicate); ok && n == 1 {
 			return b.first(e.Base, s), true
 		}
-		return b.filtered(b.items(e.Base, s), once(func() *term { return b.termOf(e.Base, s) }), e.Predicate, s), true
+		return b.filtered(b.items(e.Base, s), once(func() *term { return b.list(e.Base, s) }), e.Predicate, s), true
 	case *core.Combine:
 		if e.Op == core.Union {
 			return asSet(slices.Concat(forked(b.items(e.Left, s), e, 0), forked(b.items(e.Right, s), e, 1))), true
@@ -93,9 +93,9 @@ func (b *builder) steppedBy(e *core.Step, axis xdm.Axis, s *env, predicates int)
 	whole := once(func() *term {
 		t := b.sifted(&term{op: step, of: move{axis, e.Test}, a: s.focus.it.term}, e.Predicates[:predicates-1], b.flow.Step(s.focus.it.t, axis, e.Test), s)
 		if axis.Reverse() {
-			return function(fn.Reverse, t)
+			t = function(fn.Reverse, t)
 		}
-		return t
+		return apply(listed, t, apply(count, t, nil))
 	})
 	if n, constant := b.flow.Integer(last); constant && n == 1 && !axis.Reverse() {
 		return b.firstOf(ways, whole(), func() []way {
@@ -135,7 +135,7 @@ func (b *builder) first(e core.Expr, s *env) (all []way) {
 		return b.items(e, s)
 	}
 	if !isList {
-		return b.firstOf(b.items(e, s), b.termOf(e, s), func() []way { return b.items(e, s) })
+		return b.firstOf(b.items(e, s), b.list(e, s), func() []way { return b.items(e, s) })
 	}
 	var none []*fact
 	for _, part := range list.Items {
@@ -217,7 +217,7 @@ func (b *builder) reaching(from *value, m move, t flow.Type) []*fact {
 		facts = append(facts, same(up(n.a), up(from.term)))
 	default:
 		below := b.flow.Below
-		if len(flow.Common(below(t.Nodes), from.t.Nodes))+len(flow.Common(below(from.t.Nodes), t.Nodes)) > 0 {
+		if len(flow.Common(below(t.Nodes), from.t.Nodes))+len(flow.Common(below(from.t.Nodes), t.Nodes)) > 0 || b.root(from) == nil {
 			facts = append(facts, untold())
 		}
 	}

@@ -290,7 +290,7 @@ func (k *walker) expand(owner *place, w way, in *visit) {
 		return
 	}
 	if w.it.made != nil && w.it.made.OmitEmpty {
-		p.way = p.with(untold())
+		p.way = w.with(untold())
 	}
 	if k.found = append(k.found, p); p.kind == xmltree.Element && k.enters != nil && k.enters(p) {
 		k.content(p, p.way, in)

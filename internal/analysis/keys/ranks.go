@@ -12,6 +12,97 @@ import (
 
 // This file knows the numbers that an item gets by counting others, as xsl:number does.
 
+// list returns the term of a sequence in which positions are counted.
+func (b *builder) list(e core.Expr, s *env) *term {
+	return apply(listed, b.termOf(e, s), b.length(e, s))
+}
+
+// defining follows a variable to the expression that it stands for.
+func (b *builder) defining(e core.Expr, s *env) (core.Expr, *env) {
+	if ref, ok := e.(*core.VarRef); ok {
+		if x := b.lookup(s, ref.Var); x != nil && x.e != nil && (x.to == nil || allAre(b.flow.Of(x.e), x.to)) {
+			return b.defining(x.e, x.env)
+		}
+	}
+	return e, s
+}
+
+// length returns the count of an expression, which sorting does not change, nor a loop that gives one item for each.
+func (b *builder) length(e core.Expr, s *env) *term {
+	isOne := func(body core.Expr) bool {
+		for let, ok := body.(*core.Let); ok; let, ok = body.(*core.Let) {
+			body = let.Body
+		}
+		if leaf, ok := body.(*core.Keyed); ok {
+			body = leaf.Body
+		}
+		return b.flow.Of(body).Min == 1 && b.flow.Of(body).Max == 1 && !isClause(body)
+	}
+	e, s = b.defining(e, s)
+	switch e := e.(type) {
+	case *core.Sort:
+		if loop, ok := e.Source.(*core.For); ok && isOne(loop.Body) {
+			return b.length(loop.In, s)
+		}
+	case *core.For:
+		if isOne(e.Body) {
+			return b.length(e.In, s)
+		}
+	case *core.Map:
+		if isOne(e.Right) {
+			return b.length(e.Left, s)
+		}
+	case *core.Call:
+		if e.Func.ID == fn.Reverse || e.Func.ID == fn.Sort {
+			return b.length(e.Args[0], s)
+		}
+	default:
+	}
+	return apply(count, b.termOf(e, s), nil)
+}
+
+// isClause reports whether an expression may be part of the source of a Sort, where its type need not count its tuples.
+func isClause(e core.Expr) bool {
+	leaf := false
+	core.Walk(e, func(e core.Expr) bool {
+		_, isKeyed := e.(*core.Keyed)
+		_, isTuple := e.(*core.Tuple)
+		leaf = leaf || isKeyed || isTuple
+		return !leaf
+	})
+	return leaf
+}
+
+// positions is the rule of 1 to count($items), and of index-of($items, $wanted): each number is the position of an item.
+func (b *builder) positions(e *core.Call, s *env) (all []way, ok bool) {
+	of, from := e.Args[0], s
+	if e.Func.ID == fn.OpTo {
+		last, env := b.defining(e.Args[1], s)
+		if first, ok := b.flow.Integer(e.Args[0]); !ok || first != 1 || !flow.IsCall(last, fn.Count) {
+			return nil, false
+		}
+		of, from = core.Children(last)[0], env
+	}
+	ways := b.items(of, from)
+	if e.Func.ID == fn.IndexOf {
+		by, ok := sortOf(b.flow.Atomized(b.flow.Of(of)).Or(b.flow.Atomized(b.flow.Of(e.Args[1]))), collationOf(e))
+		if !ok || !by.exact || len(e.Args) > 2 || b.flow.Of(of).Funcs {
+			return nil, false
+		}
+		var wanted *term
+		notes := b.noting(func() { wanted = by.of(b.spell(b.convert(b.value(e.Args[1], s), xdm.AnyAtomic))) })
+		ways = guarded(notes, b.converted(ways, xdm.AnyAtomic))
+		for i, w := range ways {
+			ways[i] = w.with(same(by.of(b.spell(w.it)), wanted))
+		}
+	}
+	whole := b.list(of, from)
+	for _, w := range ways {
+		all = append(all, way{facts: w.facts, id: w.id, it: &value{term: apply(position, whole, w.id), t: b.flow.Of(e).Item()}})
+	}
+	return all, true
+}
+
 // ranked notes that count(preceding-sibling::a) tells apart the <a> of one parent, and count(preceding::a) those of a document.
 func (b *builder) ranked(n *term, of core.Expr, s *env) *term {
 	if s.depth > 0 {

@@ -34,13 +34,15 @@ const (
 	atomOf    // data(a)
 	spelt     // one value of the sort a, whose string is b
 	words     // of a string
+	double    // of the integer a
+	listed    // the sequence a, which has b items
 	nth       // the item of a that has the index b
 
 	numeral  // that int
 	numberOf // the decimal that a string spells
 	sum
 	times    // a, by that int
-	position // in the sequence a, of the item with the id b
+	position // in the listed sequence a, of the item with the id b
 	count
 
 	// The ids of items.

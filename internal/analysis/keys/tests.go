@@ -73,17 +73,17 @@ func (b *builder) assumingByKind(e core.Expr, s *env, truth bool) ([]*fact, bool
 		}
 	case *core.Call:
 		if t, negated, ok := b.compared(e, s); ok {
-			return t.being(truth != negated)
+			facts, possible := t.being(truth != negated)
+			if e.Func.Relation == xdm.Eq && truth || e.Func.Relation == xdm.Ne && !truth {
+				facts = slices.Concat(facts, b.allDiffer(e.Args[0], e.Args[1], s), b.allDiffer(e.Args[1], e.Args[0], s))
+			}
+			return facts, possible
 		}
 	default:
 	}
 	var v *value
 	notes := b.noting(func() { v = b.value(e, s) })
-	facts := append(notes, &fact{kind: isTest, a: function(fn.Boolean, v.term), truth: truth})
-	if call, ok := e.(*core.Call); ok && (call.Func.Relation == xdm.Eq && truth || call.Func.Relation == xdm.Ne && !truth) {
-		facts = slices.Concat(facts, b.allDiffer(call.Args[0], call.Args[1], s), b.allDiffer(call.Args[1], call.Args[0], s))
-	}
-	return facts, true
+	return append(notes, &fact{kind: isTest, a: function(fn.Boolean, v.term), truth: truth}), true
 }
 
 // allDiffer returns the law that follows if count(distinct-values($nodes)) equals count($nodes), where that is what two expressions are.

@@ -3,6 +3,7 @@ package keys
 import (
 	"slices"
 
+	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
@@ -60,12 +61,16 @@ func (b *builder) valueByKind(e core.Expr, s *env) *value {
 	case *core.Cast:
 		return b.cast(e, s)
 	case *core.Construct:
-		return &value{term: s.unique(), t: flow.Type{Live: true, Min: 1, Max: 1, Built: []*core.Construct{e}}, made: e, env: s}
+		return &value{term: s.unique(), t: flow.Type{Live: true, Min: min(t.Min, 1), Max: 1, Built: []*core.Construct{e}}, made: e, env: s}
 	case *core.Sequence:
 		if len(e.Items) == 0 {
 			return &value{term: &term{op: nothing}, t: flow.Empty()}
 		}
 		return b.defined(e, s)
+	case *core.InstanceOf:
+		if b.flow.Of(e.Operand).Atomic {
+			return &value{term: s.unique(), t: t} // equal numbers have one term, whatever their types
+		}
 	case *core.MakeMap:
 		return &value{term: b.generic(e, s), t: t, entries: e, env: s}
 	case *core.MakeArray:
@@ -163,7 +168,7 @@ func (b *builder) root(it *value) *value {
 	if it.made != nil && !it.adrift {
 		return it
 	}
-	if !it.isInput() || !it.isOne() || it.t.Nodes[0].Input != slices.MaxFunc(it.t.Nodes, byInput).Input || it.t.Nodes[0].Input != slices.MinFunc(it.t.Nodes, byInput).Input {
+	if !it.isInput() || !it.isOne() || slices.ContainsFunc(it.t.Nodes, func(n *btt.Node) bool { return n.Input != it.t.Nodes[0].Input }) {
 		return nil
 	}
 	return b.document(it.t.Nodes[0].Input)
