@@ -6,11 +6,9 @@ import (
 	"time"
 
 	"github.com/xqtc/xqtc/check/internal/witness"
-	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/analysis/keys"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/lang/core"
-	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/setup/load"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/internal/types/feature"
@@ -29,12 +27,8 @@ type keying struct {
 
 // settleKeys is settleRules for the IDs and keys of the output. It also reports whether it has proved any, and so used what is given of the inputs.
 func (r *Report) settleKeys(ctx context.Context, loaded *load.Loaded, covered *problem.Problem, opts Options, features []source.Premise) (_ []source.Premise, used bool) {
-	if loaded.Compat {
-		return features, false
-	}
-	r.searchMaps(ctx, loaded, covered, opts)
 	all := keys.Of(loaded.Output)
-	if len(all) == 0 {
+	if len(all) == 0 || loaded.Compat {
 		return features, false
 	}
 	start := time.Now()
@@ -51,33 +45,6 @@ func (r *Report) settleKeys(ctx context.Context, loaded *load.Loaded, covered *p
 	}
 	r.Stats = append(r.Stats, Stat{Name: "keys", Time: time.Since(start)})
 	return x.withLacked(features), slices.Contains(x.fates, isProved)
-}
-
-// searchMaps looks for two equal keys where a map is in doubt.
-func (r *Report) searchMaps(ctx context.Context, loaded *load.Loaded, covered *problem.Problem, opts Options) {
-	if !r.has(Unproven) || r.has(Confirmed) {
-		return
-	}
-	var maps []Place
-	for _, stage := range loaded.Stages() {
-		for e := range stage.All() {
-			if _, made := e.(*core.MakeMap); made || flow.IsCall(e, fn.MapMerge) {
-				maps = append(maps, PlaceOf(e.Span()))
-			}
-		}
-	}
-	if !slices.ContainsFunc(r.Findings, func(f Finding) bool { return f.Status == Unproven && slices.Contains(maps, f.Place) }) {
-		return
-	}
-	runner := witness.New(loaded.Problem)
-	for trial := range runner.Collisions(ctx, searchBudget*max(opts.Effort, 1)) {
-		for _, f := range trial.Faults {
-			if found := newRuling(ctx, r, loaded, covered, opts).confirmed(runner, f, bySearch); found.Needs&feature.Extra&^loaded.Extras == 0 {
-				r.Findings = append(slices.DeleteFunc(r.Findings, func(f Finding) bool { return f.Status == Unproven && f.Place == found.Place }), found)
-				return
-			}
-		}
-	}
 }
 
 // prove tries each constraint on inputs with every feature that may matter, and then with fewer.
