@@ -53,6 +53,9 @@ func (g Grower) Child(n *xmltree.Node, local string, force bool) {
 	}
 	if force && len(options) > 0 {
 		n.Children = n.Children[:m.lastStart(n, r, options[0])]
+		if len(n.Children) == 0 {
+			m.leadUpTo(n, r, options[0])
+		}
 		insert(n, len(n.Children), m.element(options[0], room{}))
 	}
 }
@@ -69,4 +72,18 @@ func (m *repairer) lastStart(n *xmltree.Node, r run, e *grammar.Element) (last i
 		}
 	}
 	return last
+}
+
+// leadUpTo gives an empty element a child that another may follow, if that cannot come first: (leader, datafield*)?.
+func (m *repairer) leadUpTo(n *xmltree.Node, r run, e *grammar.Element) {
+	start := m.terms.Compile(r.decl.Content)
+	if term.Derive(m.terms, start, e) != term.None {
+		return
+	}
+	for _, first := range r.letters.elements.all {
+		if m.sizes.ofElement(first) <= maxSampleSize && term.Derive(m.terms, term.Derive(m.terms, start, first), e) != term.None {
+			insert(n, 0, m.element(first, room{}))
+			return
+		}
+	}
 }

@@ -33,8 +33,8 @@ func (r *rewriter) analyzed(e *core.Call, s *scope) core.Expr {
 	m := marker{at, re, strlang.Over(source.Alphabet())}
 	row, isRow := strlang.Pieces(settings[0], settings[1])
 	match := func() core.Expr {
-		if isRow && len(re.Parents) > 1 && m.isFlat(row) {
-			return m.element("match", m.pieces(row)...)
+		if content, ok := m.inOrder(re.Root); ok && len(re.Parents) > 1 {
+			return m.element("match", content)
 		}
 		return m.element("match", m.inside(0, matched)...)
 	}
@@ -140,23 +140,43 @@ func (m marker) repeated(e core.Expr) core.Expr {
 	return each(builtin(m.at, fn.OpTo, integer(m.at, 1), calling(m.at, values.SomeCount())), func(*value) core.Expr { return e })
 }
 
-// isFlat reports whether each outermost group is one piece of a row, and so takes part in every match, once.
-func (m marker) isFlat(row strlang.Sequence) bool {
-	for n := 1; n < len(m.re.Parents); n++ {
-		if m.re.Parents[n] == 0 && !slices.ContainsFunc(row.Parts, func(p strlang.Piece) bool { return p.Group == n && !p.Lang.Has("") }) {
-			return false
+// inOrder returns the content that a part of the pattern gives, with each group in its place. It is not ok for a
+// group that is repeated or may be empty, which processors place in their own ways.
+func (m marker) inOrder(n *strlang.Node) (content core.Expr, ok bool) {
+	texts, regular := m.re.Texts(n)
+	switch {
+	case n.Op == strlang.OpBegin || n.Op == strlang.OpEnd:
+		return sequence(m.at), true
+	case regular && !captures(n):
+		return &core.Construct{At: m.at, Kind: xmltree.Text, Content: []core.Expr{m.text(texts)}}, true
+	case n.Op == strlang.OpBackref, n.Op == strlang.OpRepeat && n.Max != 1, n.Group > 0 && (!regular || texts.Has("")):
+		return nil, false
+	case n.Group > 0 && !captures(n.Parts[0]):
+		return m.group(n.Group, m.text(texts)), true
+	}
+	parts := make([]core.Expr, len(n.Parts))
+	for i, part := range n.Parts {
+		if parts[i], ok = m.inOrder(part); !ok && n.Group > 0 {
+			return m.group(n.Group, m.inside(n.Group, texts)...), true
+		} else if !ok {
+			return nil, false
 		}
 	}
-	return true
+	switch {
+	case n.Group > 0:
+		return m.group(n.Group, parts...), true
+	case n.Op == strlang.OpRepeat && n.Min == 0:
+		return when(unknown(m.at, xdm.Boolean), parts[0]), true
+	case n.Op == strlang.OpChoice:
+		for content = parts[0]; len(parts) > 1; parts = parts[1:] {
+			content = &core.If{At: m.at, Cond: unknown(m.at, xdm.Boolean), Then: parts[1], Else: content}
+		}
+		return content, true
+	}
+	return sequence(m.at, parts...), true
 }
 
-func (m marker) pieces(row strlang.Sequence) (content []core.Expr) {
-	for _, p := range row.Parts {
-		if p.Group == 0 {
-			content = append(content, m.text(p.Lang))
-		} else {
-			content = append(content, m.group(p.Group, m.inside(p.Group, p.Lang)...))
-		}
-	}
-	return content
+// captures reports whether a part of a pattern is a group with a number, or holds one.
+func captures(n *strlang.Node) bool {
+	return n.Op == strlang.OpGroup && n.Group > 0 || slices.ContainsFunc(n.Parts, captures)
 }

@@ -42,6 +42,14 @@ func movesDates(call *core.Call) bool {
 	})
 }
 
+// takesComputedPattern reports whether the pattern or the replacement of a call is no literal.
+func takesComputedPattern(call *core.Call) bool {
+	return call.Func.Is(fn.TakesPattern) && slices.ContainsFunc(call.Args[1:], func(e core.Expr) bool {
+		_, literal := e.(*core.Literal)
+		return !literal
+	})
+}
+
 // hints are what the queries mention, and so what inputs should often hold.
 type hints struct {
 	names     []string // the local names that steps and types test
@@ -71,6 +79,9 @@ func gather(stages []*core.Program, conditions ...core.Expr) *hints {
 			}
 			if call, ok := e.(*core.Call); ok && movesDates(call) {
 				add(&h.constants, "value ", besideYearZero()...)
+			}
+			if call, ok := e.(*core.Call); ok && takesComputedPattern(call) {
+				add(&h.constants, "value ", "(", "$")
 			}
 			if cast, ok := e.(*core.Cast); ok && cast.Type == xdm.QName {
 				add(&h.constants, "value ", namespaceOf(cast)...)

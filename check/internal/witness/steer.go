@@ -50,8 +50,11 @@ func (r *Runner) Steered(ctx context.Context, target Target, budget int) iter.Se
 		x.pinned = map[string]bool{}
 		s := &steering{explorer: x, index: index.New(program, program.Body), reached: map[outcome]bool{}, tried: map[wish]bool{}, grown: map[wish]bool{}}
 		s.attempt(&survey{inputs: start}, func(Inputs) {})
-		for i := 0; i < len(s.kept) && x.budget > budget/2; i++ {
-			s.climb(s.kept[i], budget/2)
+		for i := 0; i < len(s.kept) && x.budget > budget/2; {
+			tried := len(s.tried) + len(s.grown)
+			if s.climb(s.kept[i], budget/2); len(s.tried)+len(s.grown) == tried {
+				i++
+			}
 		}
 		if len(s.kept) == 0 {
 			return
@@ -225,7 +228,7 @@ func (s *steering) upset(target Target) {
 			s.vary(f, func(in Inputs, n *xmltree.Node) { s.put(in, n, strings.Replace(n.StringValue(), "2001", "0000", 1)) })
 		}
 	}
-	values := s.hints().values()
+	values := gather(nil, target.Sources[:min(len(target.Sources), maxTraced)]...).values()
 	values = values[:min(len(values), maxValues)]
 	for _, value := range values {
 		s.offer(best, s.flood(value))

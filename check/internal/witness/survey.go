@@ -3,6 +3,7 @@ package witness
 import (
 	"cmp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
@@ -197,6 +198,10 @@ func (s *survey) compared(e, operand, other core.Expr) {
 			if members := matching(call.Func, text); other == call.Args[1] && len(members) > 0 {
 				texts = append(append(texts, members[max(len(members)-2, 0):]...), members[0])
 			}
+		case numeric && isLength(s.index.Defined(operand)):
+			if n, err := strconv.Atoi(text); err == nil && n >= 0 && n <= maxSwept {
+				texts = append(texts, strings.Repeat("a", n), strings.Repeat("1", n), strings.Repeat("a", n+1))
+			}
 		case numeric:
 			texts = append(append(texts, text), neighbours(value)[:2]...)
 		case isCall && !call.Func.Is(fn.Operator) && call.Func.Param(1).Item.Atomic == xdm.String:
@@ -206,6 +211,11 @@ func (s *survey) compared(e, operand, other core.Expr) {
 		}
 	}
 	s.wantValues(e, operand, texts)
+}
+
+func isLength(e core.Expr) bool {
+	call, ok := e.(*core.Call)
+	return ok && call.Func.ID == fn.StringLength
 }
 
 // atomsIn returns the first few values of a sequence, with the keys of a map in its place.

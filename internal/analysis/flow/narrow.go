@@ -339,7 +339,7 @@ func (a *Analysis) variableIn(operand core.Expr) core.Expr {
 		}
 		e = varying[0]
 	}
-	if v := a.variable(e); v == nil || e != operand && !isNumber(a.Of(e)) && v != a.dot && a.Index.RangeOf(v) == nil {
+	if v := a.variable(e); v == nil || e != operand && a.mayBeText(e) && v != a.dot && a.Index.RangeOf(v) == nil {
 		return nil
 	}
 	return e

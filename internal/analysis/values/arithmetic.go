@@ -3,6 +3,7 @@ package values
 import (
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
@@ -466,8 +467,34 @@ func roundingRule(mode xdm.Rounding) rule {
 			}
 			places = int(n.Float64())
 		}
-		return rounding(places, mode).rule(), true
+		return keepingShort(places, rounding(places, mode).rule()), true
 	}, numericMap{anyNumber, anyNumber}.rule())
+}
+
+// keepingShort knows that a decimal with no more than so many places is its own rounding, as it is written.
+// So an amount that is rounded to cents keeps its bound on the total of digits.
+func keepingShort(places int, r rule) rule {
+	if places <= 0 {
+		return r
+	}
+	pre := r.pre
+	r.pre = func(args []Set, want Set) (boxes [][]Set) {
+		wanted := want.of(xdm.Decimal)
+		if wanted.isEmpty() || wanted.lang == strlang.Any() {
+			return pre(args, want)
+		}
+		possible := strlang.Union(pattern(`.*\.[0-9]{`+strconv.Itoa(places+1)+`,}`), wanted.spelling())
+		for _, box := range pre(args, want) {
+			boxes = append(boxes, replaced(box, 0, box[0].mapParts(func(p part) part {
+				if p.typ == xdm.Decimal {
+					return p.spelled(possible)
+				}
+				return p
+			})))
+		}
+		return boxes
+	}
+	return r
 }
 
 // WithSign returns the members of s, except for the numbers and durations whose sign, -1, 0 or 1, is not in signs.

@@ -41,6 +41,15 @@ func Pieces(expr, flags string) (seq Sequence, ok bool) {
 	return seq, true
 }
 
+// Texts returns the strings that a part of the expression matches, if it has no anchor and no back-reference.
+func (re *Regexp) Texts(n *Node) (*Lang, bool) {
+	m, ok := re.match(n)
+	if !ok || m.anchored() {
+		return nil, false
+	}
+	return m[free], true
+}
+
 // mayStopShort reports whether a node holds an alternative or a reluctant quantifier.
 func (n *Node) mayStopShort() bool {
 	return n.Lazy || n.Op == OpChoice && len(n.Parts) > 1 || slices.ContainsFunc(n.Parts, (*Node).mayStopShort)

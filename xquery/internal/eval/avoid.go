@@ -79,6 +79,14 @@ func (m *machine) onlyCounted(err error) error {
 	return m.avoid(err, func(s shape) bool { return s.sized })
 }
 
+// surelyThere reports whether a run may go on as if a variable with an error had an item, as in
+// if (exists($n)) then <a>{ $n }</a> …. A processor either knows that, or fails here, with no try to catch it.
+func (m *machine) surelyThere(e core.Expr, err error) bool {
+	_, variable := e.(*core.VarRef)
+	cause := m.confirming(err)
+	return variable && m.tries == 0 && m.maySkip(err) && cause.sized && (!cause.Avoidable || cause.asMember)
+}
+
 // onlyTested is for an error in the operand of "instance of".
 func (m *machine) onlyTested(e *core.InstanceOf, err error) error {
 	test := e.Type.Item.Node
@@ -113,11 +121,21 @@ func either(first, second error) error {
 	return first
 }
 
+// keepsMembers reports whether the maps and arrays that e is given are in its value, whole.
+func keepsMembers(e core.Expr) bool {
+	switch e := e.(type) {
+	case *core.MakeMap, *core.MakeArray, *core.VarRef, *core.Path:
+		return true
+	case *core.Call:
+		return e.Func.ID == fn.MapEntry || e.Func.ID == fn.MapMerge || e.Func.ID == fn.MapPut || e.Func.ID == fn.ArrayAppend
+	default:
+		return false
+	}
+}
+
 // reshape notes that err is now the value of e.
 func (m *machine) reshape(e core.Expr, err error) {
-	switch e.(type) {
-	case *core.MakeMap, *core.MakeArray, *core.VarRef, *core.Path:
-	default:
+	if !keepsMembers(e) {
 		m.takenApart(err)
 	}
 	s := &m.confirming(err).shape

@@ -17,6 +17,9 @@ func (m *machine) call(e *core.Call, f frame) (xdm.Sequence, error) {
 	switch e.Func.ID {
 	case fn.Exists, fn.Empty:
 		items, err := m.take(e.Args[0], f, 1)
+		if m.surelyThere(e.Args[0], err) {
+			return boolean(e.Func.ID == fn.Exists, nil)
+		}
 		return boolean((len(items) > 0) == (e.Func.ID == fn.Exists), m.onlyCounted(err))
 	case fn.Boolean, fn.Not:
 		items, err := m.leading(e.Args[0], f)
