@@ -71,7 +71,7 @@ func (r *Resolver) linked(folder, link string) string {
 
 // searchProject finds the file for a path in Oracle's metadata store, which a
 // project keeps in some folder of its own. It looks for the path, with or
-// without its leading "apps", under each folder above, and then anywhere in the project.
+// without its leading "apps", under each folder above, then anywhere in the project, and at last in a folder mds at any height.
 func (r *Resolver) searchProject(folder, location string) string {
 	wanted := path.Clean("/" + strings.ReplaceAll(location, `\`, "/"))
 	suffixes := slices.Compact([]string{wanted, "/" + strings.TrimPrefix(wanted[1:], "apps/")})
@@ -90,7 +90,7 @@ func (r *Resolver) searchProject(folder, location string) string {
 			return found
 		}
 	}
-	return ""
+	return r.linked(folder, "mds"+wanted)
 }
 
 // projectFolders returns a folder and those above it, up to the top of its repository.

@@ -261,6 +261,8 @@ func (ref reference) missing(g *grammar.Grammar, uri string) error {
 	err := source.Errorf(ref.span, "%s declares no %s %s", uri, kind, ref.path[0])
 	if near := spell.Nearest(ref.path[0].String(), names); near != "" {
 		err.Hint = "did you mean " + near + "?"
+	} else if len(g.Unread) > 0 {
+		err.Hint = "it may be declared in " + g.Unread[0].Name + ", which was not found"
 	}
 	return err
 }
