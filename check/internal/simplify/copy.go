@@ -1,7 +1,6 @@
 package simplify
 
 import (
-	"reflect"
 	"slices"
 
 	"github.com/xqtc/xqtc/internal/lang/core"
@@ -15,27 +14,6 @@ func (r *rewriter) exprs(list []core.Expr, s *scope) []core.Expr {
 	return rewritten
 }
 
-// mapped returns a copy of e with f applied to each field that holds an expression, and to each item of a list of them.
-// It does not reach the catch clauses of a try or the body of a closure.
-func mapped(e core.Expr, f func(core.Expr) core.Expr) core.Expr {
-	c := reflect.New(reflect.TypeOf(e).Elem())
-	c.Elem().Set(reflect.ValueOf(e).Elem())
-	for i := range c.Elem().NumField() {
-		switch field := c.Elem().Field(i).Addr().Interface().(type) {
-		case *core.Expr:
-			if *field != nil {
-				*field = f(*field)
-			}
-		case *[]core.Expr:
-			*field = slices.Clone(*field)
-			for j, child := range *field {
-				(*field)[j] = f(child)
-			}
-		}
-	}
-	return c.Interface().(core.Expr)
-}
-
 // copy keeps the form of an expression, and rewrites what is inside it.
 func (r *rewriter) copy(e core.Expr, s *scope) core.Expr {
 	r.copied++
@@ -44,7 +22,7 @@ func (r *rewriter) copy(e core.Expr, s *scope) core.Expr {
 		*core.Filter, *core.Combine, *core.InstanceOf, *core.Treat, *core.Cast, *core.Construct, *core.Sort, *core.Pragma,
 		*core.Validate, *core.Keyed, *core.Tuple, *core.MakeMap, *core.MakeArray, *core.Lookup, *core.Invoke,
 		*core.WindowPart, *core.Positions: // these bind no variable
-		return mapped(e, func(child core.Expr) core.Expr { return r.expr(child, s) })
+		return core.With(e, func(child core.Expr) core.Expr { return r.expr(child, s) }, nil)
 	case *core.VarRef:
 		return r.ref(e.At, s.lookup(e.Var))
 	case *core.Sequence:

@@ -126,12 +126,12 @@ func buildsTree(e core.Expr) bool {
 // replaced returns the last expression of a way with the first replaced. It shares all that it does not change.
 func replaced(way []core.Expr, with core.Expr) core.Expr {
 	for i, outer := range way[1:] {
-		with = mapped(outer, func(child core.Expr) core.Expr {
+		with = core.With(outer, func(child core.Expr) core.Expr {
 			if child == way[i] {
 				return with
 			}
 			return child
-		})
+		}, nil)
 	}
 	return with
 }
