@@ -213,7 +213,9 @@ func (c *Checker) readElement(key fieldKey, f *fieldMachine, q int, it *Item) Ou
 	var moving []xmltree.NameSet
 	var targets []int
 	byTarget := map[int][]xmltree.NameSet{}
-	for _, x := range c.lettersOf(key.layout, it) {
+	letters := c.lettersOf(key.layout, it)
+	c.Spend(len(letters) / 4)
+	for _, x := range letters {
 		if x.field != key.field {
 			continue
 		}

@@ -235,11 +235,17 @@ func (c *Rules) aggregateIn(e *core.Call, in *Env, want values.Set) *Claim {
 // nameIn is the rule for local-name(.) = "a" and its kin. It keeps each type of node that may have such a name; no node
 // gives what a text does.
 func (c *Rules) nameIn(e *core.Call, in *Env, want values.Set) *Claim {
+	work := 1 + nameWork*(want.Lang().Cost()-1)
 	gives := func(kind xmltree.Kind, names xmltree.NameSet, prefix *string) bool {
 		if name, single := names.Single(); single && e.Func.ID == fn.LocalName && (kind == xmltree.Element || kind == xmltree.Attribute) {
 			return want.MayHold(xdm.NewString(name.Local))
 		}
-		return !flow.NameValues(e.Func.ID, kind, names, prefix).Intersect(want).IsEmpty()
+		possible := flow.NameValues(e.Func.ID, kind, names, prefix)
+		if name, constant := possible.Const(); constant {
+			return want.MayHold(name)
+		}
+		c.Spend(work)
+		return !possible.Intersect(want).IsEmpty()
 	}
 	from := c.StreamOf(e.Args[0], in)
 	p := c.Some(from, nil, func(it *Item) *Claim {
@@ -255,6 +261,9 @@ func (c *Rules) nameIn(e *core.Call, in *Env, want values.Set) *Claim {
 	})
 	return c.Or(p, c.And(Constant(gives(xmltree.Text, xmltree.NameSet{}, nil)), c.Inhabited(from).No))
 }
+
+// nameWork is what it costs to meet the spellings of one name with a language of many words, for each unit of its cost.
+const nameWork = 40
 
 // wildcardIn returns a formula that holds if a call of fn:name or its kin, on the node of a wildcard, may give a string of a language.
 func (c *Rules) wildcardIn(e *core.Call, nodes []*btt.Node, lang *strlang.Lang) *logic.Formula {

@@ -73,7 +73,7 @@ func explore(l *Lang) (automaton, bool) {
 	sources := map[int][]int{}
 	var live []int
 	for i := 0; i < len(states); i++ {
-		if len(states)*states[i].cost() > plainStates {
+		if len(states)*states[i].Cost() > plainStates {
 			return a, false
 		}
 		arcs := map[int]Set{}

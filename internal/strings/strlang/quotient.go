@@ -19,7 +19,7 @@ func Reach(l, prefixes *Lang, limit int) ([]*Lang, bool) {
 			found[p.state] = true
 			reached = append(reached, p.state)
 		}
-		if budget -= p.state.cost() + p.prefixes.cost() - 1; budget < 0 || len(reached) > limit {
+		if budget -= p.state.Cost() + p.prefixes.Cost() - 1; budget < 0 || len(reached) > limit {
 			return nil, false
 		}
 		if p.state == all {

@@ -143,7 +143,7 @@ type lister struct {
 
 // walk lists the members of l behind prefix, and reports whether it could.
 func (w *lister) walk(l *Lang, prefix []rune) bool {
-	if w.steps -= l.cost(); w.steps < 0 || w.onPath[l] {
+	if w.steps -= l.Cost(); w.steps < 0 || w.onPath[l] {
 		return false
 	}
 	// A literal is taken in one step: its derivatives would cost the square of its length.

@@ -55,8 +55,8 @@ func (l *Lang) isEvidentlyEmpty() bool {
 // fullBudget leaves room for walking to the shortest member.
 func (l *Lang) fullBudget() int { return searchBudget + 3*min(l.shortest, longestExample) }
 
-// cost is what expanding the state l takes from a budget.
-func (l *Lang) cost() int { return 1 + l.width/widthPerStep }
+// Cost is what expanding the state l takes from a budget.
+func (l *Lang) Cost() int { return 1 + l.width/widthPerStep }
 
 func (l *Lang) decide() int32 {
 	verdict := func(isEmpty bool) int32 {
@@ -228,7 +228,7 @@ func search(l *Lang, readable bool, budget int) (string, int32) {
 		if v.state.nullable && v.depth >= s.lo {
 			return s.spell(i), inhabited
 		}
-		if budget -= v.state.cost(); budget < 0 {
+		if budget -= v.state.Cost(); budget < 0 {
 			return "", undecided
 		}
 		for _, e := range v.state.Edges() {
