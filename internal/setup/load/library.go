@@ -104,7 +104,7 @@ func (l *loader) argumentOf(s *stage, f *core.Function, i int, entry bool) core.
 	item := declared.Item
 	concrete := item.Atomic != nil && !item.Atomic.IsAbstract() && item.Atomic != xdm.TypeNamed("QName")
 	exact := concrete && declared.Max == 1 && !testsSubtype(f.Body, item.Atomic)
-	text := item == xdm.ItemType{} || item.Atomic == xdm.TypeNamed("anyAtomicType")
+	text := item == xdm.ItemType{} && !isRequestBody(f, i) || item.Atomic == xdm.TypeNamed("anyAtomicType")
 	if !exact && (!entry || !concrete && !text || declared.Max == 0 || !core.Reads(f.Body, f.Params[i])) {
 		unknown := &core.Function{Name: xmltree.Name{Local: "$" + f.Params[i].Name.Local}, Result: *declared, Span: at.Source, ResultSpan: at.Source}
 		s.Functions = append(s.Functions, unknown)

@@ -10,10 +10,18 @@ import (
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
 
+// headOf returns the text of a function's declaration up to its parameters, which holds its annotations.
+func headOf(f *core.Function) string { return f.Span.File.Text[f.Span.Start:f.ParamSpans[0].Start] }
+
+// isRequestBody reports whether a parameter takes what is posted, which is seldom a string.
+func isRequestBody(f *core.Function, i int) bool {
+	return regexp.MustCompile(`:(?:POST|PUT)\s*\(\s*["']\{\s*\$` + regexp.QuoteMeta(f.Params[i].Name.Local) + `\s*\}`).MatchString(headOf(f))
+}
+
 // inPath narrows a string argument to what a RESTXQ path lets through: {$id} is never empty, and {$id=[0-9]+} matches.
 // Any other value is a deliberate rejection, as it is in the server.
 func inPath(f *core.Function, i int, arg core.Expr) core.Expr {
-	pattern := pathPattern(f.Span.File.Text[f.Span.Start:f.ParamSpans[0].Start], f.Params[i].Name.Local)
+	pattern := pathPattern(headOf(f), f.Params[i].Name.Local)
 	if pattern == "" {
 		return arg
 	}

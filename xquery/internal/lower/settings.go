@@ -142,7 +142,7 @@ func (m *module) apply(s syntax.Setting) (code string) {
 		fail(s.Source, "XQST0070", "", "the namespace %q is reserved", s.Value)
 	}
 	if s.Name == "default function namespace" {
-		m.functionSpace, m.ownFunctions = s.Value, false
+		m.functionSpace, m.ownFunctions = s.Value, m.syntax.Version == syntax.EarlyMarkLogic && s.Value != xdm.FnNamespace
 	} else {
 		m.static.Scope = append(m.static.Scope, xmltree.Binding{URI: s.Value})
 	}
