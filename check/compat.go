@@ -46,6 +46,9 @@ func keepsKeys(ctx context.Context, p *problem.Problem) bool {
 	if err != nil {
 		return false
 	}
-	proved, _ := keys.Prove(ctx, analysis, all, 1) // an xsi:type means the same in both schemas
-	return !slices.Contains(proved, false)
+	prover := keys.NewProver(1)
+	return !slices.ContainsFunc(all, func(c keys.Constraint) bool {
+		proved, _ := prover.Prove(analysis, c) // an xsi:type means the same in both schemas
+		return !proved
+	})
 }

@@ -23,6 +23,8 @@ type keying struct {
 	all    []keys.Constraint
 	fates  []fate
 	strict bool
+	prover *keys.Prover
+	hoped  []bool // which are proved for inputs with no extra feature, once that is known
 }
 
 // settleKeys is settleRules for the IDs and keys of the output. It also reports whether it has proved any, and so used what is given of the inputs.
@@ -32,7 +34,7 @@ func (r *Report) settleKeys(ctx context.Context, loaded *load.Loaded, covered *p
 		return features, false
 	}
 	start := time.Now()
-	x := &keying{newRuling(ctx, r, loaded, covered, opts), all, make([]fate, len(all)), opts.Strict || loaded.Strict}
+	x := &keying{newRuling(ctx, r, loaded, covered, opts), all, make([]fate, len(all)), opts.Strict || loaded.Strict, keys.NewProver(opts.Effort), nil}
 	x.prove()
 	x.search(x.problem)
 	if r.Audit != nil {
@@ -47,26 +49,28 @@ func (r *Report) settleKeys(ctx context.Context, loaded *load.Loaded, covered *p
 	return x.withLacked(features), slices.Contains(x.fates, isProved)
 }
 
-// prove tries each constraint on inputs with every feature that may matter, and then with fewer.
+// prove tries each constraint on plain inputs. If extra features may matter, it tries again with all of them, and then with fewer.
 func (x *keying) prove() {
 	if x.report.has(Confirmed) {
 		return // a proof is about results of valid structure
 	}
 	all := x.could & feature.Extra
 	whole := &core.Context{At: core.At{Source: x.problem.Body.Span()}}
-	if !x.sees(whole) && !x.copiesTypes() {
-		proved, typed := x.proofs(0)
-		if !typed || !all.Has(feature.SimpleXSIType) || !slices.Contains(proved, true) {
-			x.record(proved, 0)
-			return
-		}
+	proved, typed := x.proofs(0)
+	if !slices.Contains(proved, true) || !x.sees(whole) && !x.copiesTypes() && (!typed || !all.Has(feature.SimpleXSIType)) {
+		x.record(proved, 0)
+		return
 	}
+	x.hoped = proved
 	for _, with := range slices.Compact([]feature.Set{all, all&^feature.SimpleXSIType | all&x.given, all & x.given}) {
-		if what, _ := beyondRules(x.ctx, piped(x.covered.Having(x.covered.Features()|with), whole), with&^x.given != 0); with == 0 || what == "" {
+		if with == 0 {
+			x.record(x.hoped, all)
+		} else if what, _ := beyondRules(x.ctx, piped(x.covered.Having(x.covered.Features()|with), whole), with&^x.given != 0); what == "" {
 			proved, _ := x.proofs(with)
-			if x.record(proved, all&^with); !slices.Contains(x.fates, isOpen) {
-				return
-			}
+			x.record(proved, all&^with)
+		}
+		if slices.EqualFunc(x.fates, x.hoped, func(f fate, hoped bool) bool { return (f == isProved) == hoped }) {
+			return
 		}
 	}
 }
@@ -94,7 +98,14 @@ func (x *keying) proofs(with feature.Set) (proved []bool, typed bool) {
 	if err != nil {
 		return nil, false
 	}
-	return keys.Prove(x.ctx, analysis, x.all, x.effort)
+	proved = make([]bool, len(x.all))
+	for i, c := range x.all {
+		if x.fates[i] == isOpen && (x.hoped == nil || x.hoped[i]) && x.ctx.Err() == nil {
+			holds, rests := x.prover.Prove(analysis, c)
+			proved[i], typed = holds, typed || holds && rests
+		}
+	}
+	return proved, typed
 }
 
 func (x *keying) record(proved []bool, lacked feature.Set) {

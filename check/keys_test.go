@@ -109,3 +109,29 @@ func TestCompatOfKeys(t *testing.T) {
 		}
 	}
 }
+
+func TestKeysFollowFromAnAssumption(t *testing.T) {
+	dir := t.TempDir()
+	for name, text := range map[string]string{
+		"in.dtd": `<!ELEMENT r (i*)> <!ELEMENT i EMPTY> <!ATTLIST i k CDATA #REQUIRED>`,
+		"out.xsd": `<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="o"><complexType><sequence><element name="k" type="string" minOccurs="0" maxOccurs="unbounded"/></sequence></complexType>
+			<key name="k"><selector xpath="k"/><field xpath="."/></key></element></schema>`,
+		"q.xq": `<o>{ /r/i ! <k>{ string(@k) }</k> }</o>`,
+	} {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for assume, want := range map[string]check.Verdict{
+		"count(distinct-values(//i/@k)) = count(//i/@k)":               check.Valid,
+		"every $i in //i satisfies not($i/@k = $i/preceding::i/@k)":    check.Valid,
+		"every $i in //i satisfies not($i/@k = $i/preceding::i[2]/@k)": check.Invalid,
+	} {
+		r, err := check.Check(t.Context(), filepath.Join(dir, "q.xq"), check.Options{In: filepath.Join(dir, "in.dtd"), Out: filepath.Join(dir, "out.xsd"), Assume: []string{assume}})
+		if err != nil {
+			t.Fatal(err)
+		} else if r.Verdict != want || slices.ContainsFunc(r.Assumes, func(a check.Assumption) bool { return a.Kind == "key" }) {
+			t.Errorf("%s: got %s, assuming %v", assume, r.Verdict, r.Assumes)
+		}
+	}
+}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/internal/types/datatype"
 	"github.com/xqtc/xqtc/internal/types/grammar"
@@ -16,6 +17,9 @@ type Constraint struct {
 	Role datatype.Role // ID or IDREF, unless it is a Key
 	Key  *grammar.Key
 	Span source.Span
+
+	attributes            xmltree.NameSet // that may have the Role
+	ofElements, defaulted bool            // an element may have it; an attribute with a default
 }
 
 // Of lists the constraints of an output, which may be nil.
@@ -77,7 +81,11 @@ func (s *survey) walk(p *grammar.Pattern, owner *grammar.Element) {
 	}
 	for _, role := range []datatype.Role{datatype.ID, datatype.IDREF} {
 		if t.Has(role) {
-			s.add(Constraint{Role: role, Span: at})
+			if c := s.add(Constraint{Role: role, Span: at}); p.Op == grammar.Attr {
+				c.attributes, c.defaulted = c.attributes.Union(p.Attribute.Names), c.defaulted || p.Attribute.Default != nil
+			} else {
+				c.ofElements = true
+			}
 		}
 	}
 	for _, item := range p.Items {
@@ -85,10 +93,12 @@ func (s *survey) walk(p *grammar.Pattern, owner *grammar.Element) {
 	}
 }
 
-func (s *survey) add(c Constraint) {
-	if !slices.ContainsFunc(s.found, func(d Constraint) bool { return d.Role == c.Role && d.Key == c.Key }) {
-		s.found = append(s.found, c)
+func (s *survey) add(c Constraint) *Constraint {
+	i := slices.IndexFunc(s.found, func(d Constraint) bool { return d.Role == c.Role && d.Key == c.Key })
+	if i < 0 {
+		i, s.found = len(s.found), append(s.found, c)
 	}
+	return &s.found[i]
 }
 
 // Premise returns the assumption that the output keeps the constraint.

@@ -23,17 +23,23 @@ type axioms struct {
 	spelled bool
 }
 
-// mostConditions is how many of the conditions on the inputs a proof looks at.
-const mostConditions = 8
+// How many of the conditions on the inputs a proof looks at, and the work for each.
+const (
+	mostConditions = 8
+	conditionSteps = 4000
+)
 
 func (b *builder) axioms() (x axioms) {
 	p := b.flow.Problem
 	for _, e := range b.flow.Conditions[:min(len(b.flow.Conditions), mostConditions)] {
+		left := b.left
+		b.left = conditionSteps
 		attempt(func() bool {
 			facts, _ := b.assuming(e, b.start, true)
-			x.conditions = append(x.conditions, facts...)
+			x.conditions = append(x.conditions, those(facts, func(f *fact) bool { return f.kind != isOneOf })...)
 			return true
 		})
+		b.left = left - conditionSteps
 	}
 	for i, in := range p.Inputs {
 		if in.Grammar == nil || in.Atomic != nil {

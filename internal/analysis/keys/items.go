@@ -41,9 +41,9 @@ func (b *builder) forced(call *value) []way {
 
 // each returns the ways of an expression. A call of a recursive function counts as one item.
 func (b *builder) each(e core.Expr, s *env) (ways []way) {
-	b.spend(1)
+	b.spend(8)
 	b.noting(func() { ways = b.eachByKind(e, s) })
-	b.spend(len(ways))
+	b.spend(2 * len(ways))
 	require(len(ways) < mostWays)
 	return ways
 }

@@ -1,7 +1,6 @@
 package keys
 
 import (
-	"context"
 	"slices"
 
 	"github.com/xqtc/xqtc/internal/analysis/flow"
@@ -13,31 +12,35 @@ import (
 	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
-// The work for all the constraints of a query, and for any one, in steps of about a tenth of a microsecond.
+// The work for all the constraints of a query, and for any one.
 const (
-	allSteps  = 12_000_000
-	eachSteps = 4_000_000
+	allSteps  = 1_500_000
+	eachSteps = 500_000
 )
 
-// Prove reports which of some constraints every result of valid structure keeps. The query has no later stages.
-// With typed, a proof may rest on no input element having an xsi:type that names a simple type.
-func Prove(ctx context.Context, a *flow.Analysis, all []Constraint, effort int) (proved []bool, typed bool) {
-	proved = make([]bool, len(all))
-	if isTrimmed(a) {
-		return proved, false
-	}
-	work, ks, left := &budget{}, newKinds(a), allSteps*max(effort, 1)
-	for i, c := range all {
-		work.left = min(left, eachSteps*max(effort, 1))
-		left -= work.left
-		proved[i] = ctx.Err() == nil && attempt(func() bool {
-			b := newBuilder(a, work)
-			p := &prover{builder: b, kinds: ks, axioms: b.axioms()}
-			typed = p.axioms.spelled
-			return p.keeps(newResult(b), c)
-		})
-		left += max(work.left, 0)
-	}
+// A Prover spends one budget on the constraints of one query.
+type Prover struct{ left, each int }
+
+// NewProver returns a Prover that may do so many times the usual work.
+func NewProver(effort int) *Prover {
+	return &Prover{allSteps * max(effort, 1), eachSteps * max(effort, 1)}
+}
+
+// Prove reports whether every result of valid structure keeps a constraint. The query has no later stages.
+// With typed, the proof may rest on no input element having an xsi:type that names a simple type.
+func (p *Prover) Prove(a *flow.Analysis, c Constraint) (proved, typed bool) {
+	work := &budget{min(p.left, p.each)}
+	defer func(before int) { p.left -= before - work.left }(work.left)
+	proved = work.left > 0 && !isTrimmed(a) && attempt(func() bool {
+		b := newBuilder(a, work)
+		r := newResult(b)
+		if r.lacks(c) {
+			return true
+		}
+		inner := &prover{builder: b, kinds: newKinds(a), axioms: b.axioms()}
+		typed = inner.axioms.spelled
+		return inner.keeps(r, c)
+	})
 	return proved, typed
 }
 

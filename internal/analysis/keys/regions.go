@@ -15,6 +15,9 @@ import (
 // that it visits. If each call goes down, and no two calls of one kind come to one node, then by induction from the
 // top no node is visited twice.
 
+// mostVisits bounds the kinds of node in one recursion, as the work grows with their cube.
+const mostVisits = 12
+
 // A region is one such recursion.
 type region struct {
 	entry  *visit
@@ -119,6 +122,7 @@ func idsOf(types []*btt.Node) (ids []int) {
 
 // begin adds a visit to a region, and visits what that gives.
 func (k *walker) begin(g *region, key any, like *value, types []*btt.Node) {
+	require(len(g.visits) < mostVisits)
 	n := someNode(types)
 	v := &visit{region: g, key: key, node: inputNode(n.a, types), below: related(above, g.entry.node.term, n.a), every: untold()}
 	id := &term{op: branch, of: fork{g, len(g.visits)}, a: apply(nested, g.again, only(v.node).id)}

@@ -21,7 +21,7 @@ func (b *builder) quietly(e core.Expr, s *env) (v *value) {
 }
 
 func (b *builder) value(e core.Expr, s *env) *value {
-	b.spend(1)
+	b.spend(4)
 	t, v := b.flow.Of(e), b.valueByKind(e, s)
 	if v == nil {
 		v = &value{term: b.generic(e, s), t: t}
