@@ -11,6 +11,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
+	"github.com/xqtc/xqtc/internal/lang/index"
 	"github.com/xqtc/xqtc/internal/setup/load"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/internal/setup/rule"
@@ -220,6 +221,8 @@ func (x *ruling) attempt(r *rule.Rule, p *problem.Problem, with feature.Set) (pr
 	if pr.effort = x.effort; x.solved > pr.times(allRuleSteps) {
 		pr.solve = rationed(briefSolve)
 	}
+	// Recursion seldom yields to more steps, and a rule that stays open changes no verdict.
+	pr.aside = len(p.Then) > 0 && index.New(p.Program, p.Body).Graph().HasCycles()
 	if with != 0 {
 		pr.triedShortCut = true // the grammar of a pass would not say that it has these features
 		pr.proveWidened(true)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -73,7 +74,7 @@ func (r *rewriter) apply(e *core.Apply, s *scope) core.Expr {
 	}
 	constants := make([]core.Expr, len(e.Args))
 	for i, arg := range e.Args {
-		arg = r.resolved(arg, s)
+		arg = r.nextLevel(r.resolved(arg, s), f.Params[i], s)
 		// The flow analysis knows a single constant, but not that a list holds every one of its members.
 		list, ok := literals(arg)
 		if ok && f.Body != nil && xdm.Matches(list, f.Types[i]) && !slices.ContainsFunc(list, isQName) &&
@@ -82,6 +83,29 @@ func (r *rewriter) apply(e *core.Apply, s *scope) core.Expr {
 		}
 	}
 	return &core.Apply{At: e.At, Func: r.declared(version{of: f}, constants...), Args: r.exprs(e.Args, s)}
+}
+
+// nextLevel returns the constant that $level + 1 is in a copy of a function, if the parameter takes few values.
+// So recursion that counts its depth has a copy for each level. Any other argument is returned as it is.
+func (r *rewriter) nextLevel(arg core.Expr, param *core.Var, s *scope) core.Expr {
+	const maxLevels = 16
+	call, ok := arg.(*core.Call)
+	if !ok || call.Func.ID != fn.OpAdd && call.Func.ID != fn.OpSubtract {
+		return arg
+	}
+	level, fixed := smallInteger(r.resolved(call.Args[0], s))
+	step, steady := smallInteger(r.resolved(call.Args[1], s))
+	if call.Func.ID == fn.OpSubtract {
+		step = -step
+	}
+	if !fixed || !steady {
+		return arg
+	}
+	levels := r.flow.Var(param).Values()
+	if _, few := levels.Members(maxLevels); !few || !levels.MayHold(xdm.NewInteger(level+step)) {
+		return arg
+	}
+	return integer(call.At, level+step)
 }
 
 func isQName(item xdm.Item) bool { return item.(xdm.Atomic).Type() == xdm.QName }

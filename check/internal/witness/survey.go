@@ -112,6 +112,8 @@ func (s *survey) observe(e core.Expr, items xdm.Sequence, _ bool) {
 	case *core.Cast:
 		if e.Test && !o.something {
 			s.wantValues(e, e.Operand, castableTo(e.Type))
+		} else if !e.Test && e.Type == xdm.Boolean {
+			s.wantValues(e, e.Operand, []string{strconv.FormatBool(!o.something)})
 		}
 	case *core.Call, *core.Invoke, *core.Lookup:
 		if operands := core.Children(e); !o.something && len(operands) > 1 {

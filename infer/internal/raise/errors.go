@@ -262,10 +262,20 @@ func (c *checker) failures(e core.Expr, message string, all []values.Failure, in
 		code := all[0].Code
 		same := Filtered(all, func(f values.Failure) bool { return f.Code == code })
 		all = Filtered(all, func(f values.Failure) bool { return f.Code != code })
-		c.raises(e, codes.Code(code), message, true, func(in *Env) *Claim {
+		c.raises(e, codes.Code(code), cmp.Or(demandOf(codes.Code(code)), message), true, func(in *Env) *Claim {
 			return c.Or(Mapped(same, func(f values.Failure) *Claim { return inBox(in, f.Args) })...)
 		})
 	}
+}
+
+// demandOf says what keeps an operation from raising an error, where the code alone tells. Otherwise it is "".
+func demandOf(code codes.Code) string {
+	return map[codes.Code]string{
+		codes.FOAR0001: "the divisor must not be zero",
+		"FORX0002":     "the pattern must be a regular expression",
+		"FORX0003":     "the pattern must not match the empty string",
+		"FORX0004":     "each $ and \\ of the replacement must be escaped, or name a group",
+	}[code]
 }
 
 // castErrors adds the obligations of xs:date(@d): the operand is one value, and none of those on which the cast fails.
