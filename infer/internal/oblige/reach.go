@@ -12,6 +12,7 @@ import (
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/index"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
+	"github.com/xqtc/xqtc/internal/types/grammar"
 )
 
 // A Site is where a violation happens, seen from an expression around it.
@@ -93,10 +94,11 @@ func catches(try *core.Try, code codes.Code) bool {
 func (c *Ledger) reachParent(made *core.Construct, s Site, violation func(*Env) *Claim) *Claim {
 	outer := s
 	outer.Expr, outer.Targets = made, nil
+	seen := map[*grammar.Element]bool{}
 	for _, t := range s.Targets {
 		for _, parent := range c.Parents[t] {
-			if parent.Made == made && !slices.Contains(outer.Targets, parent) {
-				outer.Targets = append(outer.Targets, parent)
+			if parent.Made == made && !seen[parent.Decl] {
+				seen[parent.Decl], outer.Targets = true, append(outer.Targets, parent)
 			}
 		}
 	}

@@ -193,10 +193,8 @@ func Truth(t Type) Match {
 	if !t.Live {
 		return Match{}
 	}
-	return Match{
-		Yes: t.HasNodes() || t.Atomic && !t.Atoms.Truthy().IsEmpty(),
-		No:  t.Min == 0 || t.Atomic && !t.Atoms.Falsy().IsEmpty(),
-	}
+	truthy, falsy := t.Values().Truths()
+	return Match{Yes: t.HasNodes() || truthy, No: t.Min == 0 || falsy}
 }
 
 func boolean(m Match) Type {

@@ -280,6 +280,14 @@ func (s Set) Truthy() Set {
 	return s.mapParts(func(p part) part { return p.withTruth(true) })
 }
 
+// Truths reports whether Truthy has a member, and whether Falsy has.
+func (s Set) Truths() (truthy, falsy bool) {
+	if len(s.parts) == 1 && s.parts[0].typ == xdm.Boolean {
+		return s.parts[0].lang.Has("true"), s.absent || s.parts[0].lang.Has("false")
+	}
+	return !s.Truthy().IsEmpty(), !s.Falsy().IsEmpty()
+}
+
 // Falsy returns the members whose effective boolean value is false, as that of the empty sequence is.
 // A value that has none, such as a date, is neither truthy nor falsy.
 func (s Set) Falsy() Set {

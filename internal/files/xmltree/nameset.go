@@ -75,20 +75,24 @@ func (s NameSet) Union(t NameSet) NameSet { return s.merge(t, func(a, b bool) bo
 
 // UnionOf returns the names in any of the sets, in time close to linear.
 func UnionOf(sets []NameSet) NameSet {
-	var finite, rest NameSet
+	var finite NameSet
 	var wild []NameSet // most are copies of a few
 	for _, s := range sets {
 		if s.Finite() {
 			finite.names = append(finite.names, s.names...)
 		} else if !slices.ContainsFunc(wild, s.equal) {
-			rest, wild = rest.Union(s), append(wild, s)
+			wild = append(wild, s)
 		}
 	}
 	slices.SortFunc(finite.names, compareNames)
-	if finite.names = slices.Compact(finite.names); rest.IsEmpty() {
+	if finite.names = slices.Compact(finite.names); wild == nil {
 		return finite
 	}
-	return rest.Union(finite)
+	// Halves first, so that one long list of exceptions is not merged again for each of the others.
+	for ; len(wild) > 1; wild = wild[2:] {
+		wild = append(wild, wild[0].Union(wild[1]))
+	}
+	return wild[0].Union(finite)
 }
 
 func (s NameSet) equal(t NameSet) bool {
