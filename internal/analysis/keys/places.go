@@ -110,10 +110,11 @@ func (r *result) declarations(p *place) *declared {
 	d := &declared{loose: outer.loose}
 	contents := &grammar.Pattern{Op: grammar.Choice} // they share most of their parts, so they are walked as one
 	for _, owner := range outer.all() {
+		r.spend(1)
 		contents.Items = append(contents.Items, owner.Content, owner.Nil)
 	}
 	contents.Walk(func(q *grammar.Pattern) {
-		if r.spend(2); q.Op == grammar.Attr && p.kind == xmltree.Attribute && r.fits(q.Attribute.Names, p.names) {
+		if q.Op == grammar.Attr && p.kind == xmltree.Attribute && r.fits(q.Attribute.Names, p.names) {
 			d.attributes, d.loose = append(d.attributes, q.Attribute), d.loose || !q.Attribute.Names.Finite()
 		} else if q.Op == grammar.Child && p.kind == xmltree.Element && r.fits(q.Element.Names, p.names) && !slices.Contains(d.elements, q.Element) {
 			d.elements, d.loose = append(append(d.elements, q.Element), q.Element.Alternatives...), d.loose || !q.Element.Names.Finite()

@@ -177,7 +177,6 @@ func (b *builder) instance(e *core.InstanceOf, s *env) (test, bool) {
 	if wanted == nil || !v.isOne() || !isKnown(v) || e.Type.Max == 0 {
 		return test{}, false
 	}
-	b.spend(len(v.t.Nodes) / 4)
 	t := test{term: function(*wanted, v.term)}
 	if v.made == nil && !original(v).t.MayMismatch(e.Type) || v.made != nil && !flow.Passes(*wanted, v.made.Kind, b.namesOf(v)).No {
 		t.cases = [][]*fact{nil}
