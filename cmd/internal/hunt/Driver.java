@@ -27,6 +27,7 @@ import org.xml.sax.helpers.DefaultHandler;
  * add POOL (BIND SCHEMA TEXT)*   nothing, or why the inputs are not valid and were left out
  * compile SCHEMA (ENGINE PATH TEXT)+   nothing
  * run POOL FROM TO               how many were run and, if the last one failed, why
+ * assume BOOLEAN                 nothing; whether to overlook the IDs and keys of a result
  * forget                         nothing; drops the pools
  * </pre>
  */
@@ -34,7 +35,7 @@ import org.xml.sax.helpers.DefaultHandler;
 public class Driver {
     static final int PATIENCE_SECONDS = 20, SCHEMAS_KEPT = 40;
     static final Pattern ROOT = Pattern.compile("<((?:[^\\s<>/?!:]+:)?([^\\s<>/?!]+))");
-    /** A proof says nothing of IDs and keys in the output, and no counter-example rests on them. */
+    /** The faults of IDs and keys. */
     static final Pattern IDENTITY = Pattern.compile("cvc-id|of type ID must be unique|An element with the identifier");
 
     static final Processor saxon = Replay.saxon;
@@ -44,6 +45,7 @@ public class Driver {
     };
     static final List<Stage> stages = new ArrayList<>();
     static String outputSchema;
+    static boolean keysAssumed;
     static Thread worker;
 
     public static void main(String[] args) throws Exception {
@@ -83,6 +85,7 @@ public class Driver {
         switch (f[0]) {
             case "add": return add(f);
             case "run": return run(pools.get(f[1]).subList(Integer.parseInt(f[2]), Integer.parseInt(f[3])));
+            case "assume": keysAssumed = Boolean.parseBoolean(f[1]); break;
             case "compile": compile(f); break;
             default: pools.clear(); checkers.values().forEach(c -> c.seen.clear());
         }
@@ -162,7 +165,7 @@ public class Driver {
             serializer.setOutputProperty(Serializer.Property.OMIT_XML_DECLARATION, "yes");
             text = serializer.serializeNodeToString(node);
         }
-        for (String fault : faults(outputSchema, text)) if (!IDENTITY.matcher(fault).find()) return fault;
+        for (String fault : faults(outputSchema, text)) if (!keysAssumed || !IDENTITY.matcher(fault).find()) return fault;
         return null;
     }
 

@@ -117,13 +117,18 @@ func (h *hunter) try(s *subject, loaded *load.Loaded, n int) (check.Verdict, err
 	for _, stage := range loaded.Stages() {
 		t.texts = append(t.texts, stage.File.Text)
 	}
-	switch {
-	case err != nil:
+	if err != nil {
 		return check.Unknown, t.disagree(crash, err.Error(), nil)
-	case report.Verdict == check.Valid:
+	}
+	assumed := report.Verdict == check.Valid && slices.ContainsFunc(report.Assumes, func(a check.Assumption) bool { return a.Kind == "key" })
+	if _, err := h.engines.ask("assume", strconv.FormatBool(assumed)); err != nil {
+		return check.Unknown, err
+	}
+	switch report.Verdict {
+	case check.Valid:
 		h.tally[proved]++
 		err = t.testProof()
-	case report.Verdict == check.Invalid:
+	case check.Invalid:
 		h.tally[refuted]++
 		err = t.replay(report.Findings)
 	default:
