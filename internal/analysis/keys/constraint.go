@@ -74,9 +74,10 @@ func (s *survey) walk(p *grammar.Pattern, owner *grammar.Element) {
 	}
 	s.seen[p] = true
 	t, at := p.Type, owner.Span
-	if p.Op == grammar.Attr {
+	switch p.Op {
+	case grammar.Attr:
 		t, at = p.Attribute.Type, p.Attribute.Span
-	} else if p.Op == grammar.Child {
+	case grammar.Child:
 		s.queue = append(s.queue, p.Element)
 	}
 	for _, role := range []datatype.Role{datatype.ID, datatype.IDREF} {

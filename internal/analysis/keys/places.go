@@ -59,7 +59,6 @@ type result struct {
 	out     *grammar.Grammar
 	top     *place // around the root element
 	retypes bool   // some element may have an xsi:type
-	closure []*grammar.Element
 	inners  map[*grammar.Element][]*grammar.Element
 }
 

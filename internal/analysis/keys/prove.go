@@ -129,10 +129,10 @@ func (p *prover) resolves(shared []*fact, ref row, targets []row) bool {
 }
 
 func (p *prover) keeps(r *result, c Constraint) bool {
-	switch {
-	case c.Role == datatype.ID:
+	switch c.Role {
+	case datatype.ID:
 		return p.allApart(nil, r.marked(datatype.ID, false))
-	case c.Role == datatype.IDREF:
+	case datatype.IDREF:
 		refs := r.marked(datatype.IDREF, false)
 		targets := once(func() []row { return r.marked(datatype.ID, true) })
 		return !slices.ContainsFunc(refs, func(ref row) bool { return !p.resolves(nil, ref, targets()) })
