@@ -25,7 +25,7 @@ func headerOf(text string) (fields map[string]string, query string) {
 
 // TestIndustryMappings proves each mapping between industry schemas, and refutes its broken twin.
 func TestIndustryMappings(t *testing.T) {
-	folder, workspace := suitetest.Dir(t, "industry"), check.NewWorkspace()
+	folder := suitetest.Dir(t, "industry")
 	archives, _ := filepath.Glob("testdata/mappings/*/*.txtar")
 	if len(archives) == 0 {
 		t.Fatal("found no mappings")
@@ -48,7 +48,7 @@ func TestIndustryMappings(t *testing.T) {
 						t.Skip("xqtc does not decide it")
 					}
 					t.Parallel()
-					opts := check.Options{In: filepath.Join(folder, fields["in"]), Overlay: map[string]string{file.Name: text}, Workspace: workspace}
+					opts := check.Options{In: filepath.Join(folder, fields["in"]), Overlay: map[string]string{file.Name: text}}
 					if fields["out"] != "" {
 						opts.Out = filepath.Join(folder, fields["out"])
 					}
