@@ -6,6 +6,7 @@ import (
 
 	"github.com/xqtc/xqtc/check/internal/witness"
 	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/internal/types/feature"
@@ -36,6 +37,9 @@ func (pr *prover) rank() {
 		if pr.repeatsParameter(f) {
 			f.Needs |= feature.RepeatedParameter
 		}
+		if pr.callsTest() && !certain() {
+			f.Needs |= feature.TestArgument
+		}
 		if f.Needs != 0 {
 			f.Rank = Exotic
 		} else if certain() || f.Always && slices.ContainsFunc(pr.goalsOf(fault), pr.isNeverMet) {
@@ -57,6 +61,14 @@ func (pr *prover) repeatsParameter(f *Finding) bool {
 		names[value.Name.Local] = true
 	}
 	return len(names) < len(values)
+}
+
+// callsTest reports whether the problem makes up arguments for a function of XQSuite, which only its annotations give it.
+func (pr *prover) callsTest() bool {
+	call, ok := pr.problem.Body.(*core.Apply)
+	return ok && len(call.Args) > 0 && slices.ContainsFunc(call.Func.Annotations, func(a xmltree.Name) bool {
+		return a.Space == "http://exist-db.org/xquery/xqsuite"
+	})
 }
 
 // isNeverMet reports whether the solver finds at once that every input may break a goal.

@@ -121,7 +121,8 @@ const (
 )
 
 // Features is a set of features of inputs. Its Names are those that Options.With takes,
-// "no-schema" for an input that has none, and "repeated-parameter" for a request that has one.
+// "no-schema" for an input that has none, "repeated-parameter" for a request that has one,
+// and "test-argument" for an argument that xqtc made up for a test function.
 type Features = feature.Set
 
 // A Fix is a change to the query. With it the finding is gone, and no new one appears.

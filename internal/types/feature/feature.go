@@ -29,6 +29,8 @@ const (
 	NoSchema
 	// RepeatedParameter is none either. It stands for a request that gives one parameter several times.
 	RepeatedParameter
+	// TestArgument stands for an argument of a test function other than those that its annotations give.
+	TestArgument
 
 	All     = NoSchema - 1
 	Extra   = OwnXSIType - 1 // those that inputs lack by default
@@ -48,6 +50,7 @@ var words = [...]struct{ name, what string }{
 	{"omitted-defaults", "attribute left out that has a default"},
 	{"no-schema", "schema"},
 	{"repeated-parameter", "parameter that is given twice"},
+	{"test-argument", "argument that a test does not list"},
 }
 
 // Has reports whether s has any member of other.
