@@ -252,6 +252,12 @@ func (r *rewriter) rule(e core.Expr, s *scope) core.Expr {
 		return r.invoke(e, s)
 	case *core.Lookup:
 		return r.lookup(e, s)
+	case *core.Let:
+		if variableOf(e.Body) != e.Var {
+			return nil
+		}
+		r.changed = true // let $x := e return $x is e
+		return r.expr(e.Value, s)
 	default:
 		return nil
 	}
