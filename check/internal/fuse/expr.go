@@ -88,9 +88,9 @@ func (f *Fuser) tuples(e core.Expr, s *env) core.Expr {
 		return &core.If{At: e.At, Cond: f.truth(e.Cond, s), Then: f.tuples(e.Then, s), Else: f.tuples(e.Else, s)}
 	case *core.Keyed, *core.Tuple, *core.Sequence:
 		return f.copy(e, s)
-	default:
-		panic(noResidue{})
+	default: // no other form can be kept
 	}
+	panic(noResidue{})
 }
 
 func (f *Fuser) focused(e core.Expr, s *env) core.Expr {

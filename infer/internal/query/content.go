@@ -70,6 +70,7 @@ func (c *Facts) isCopy(e core.Expr, to *datatype.Type, survives func(from *datat
 			return c.isCopy(e.Args[0], to, survives)
 		case fn.NormalizeSpace:
 			return len(e.Args) == 1 && to.IgnoresSpelling() && c.isCopy(e.Args[0], to, survives)
+		default: // no rule of its own
 		}
 	default:
 	}

@@ -133,6 +133,7 @@ func Keyed(e core.Expr) (from, key core.Expr, ok bool) {
 			return e.Args[0], e.Args[1], true
 		case fn.ArrayHead, fn.ArrayTail:
 			return e.Args[0], nil, true
+		default: // no rule of its own
 		}
 	default: // reads none
 	}

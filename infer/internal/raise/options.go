@@ -28,7 +28,8 @@ func (c *checker) hasHarmlessOptions(e *core.Call) bool {
 				return false
 			}
 			allowed, known := harmlessParameters[name.String()]
-			if !known || !(allowed == nil && value.Type() == xdm.Boolean || value.Type() == xdm.String && slices.Contains(allowed, value.String())) {
+			fits := known && (allowed == nil && value.Type() == xdm.Boolean || value.Type() == xdm.String && slices.Contains(allowed, value.String()))
+			if !fits {
 				return false
 			}
 		}

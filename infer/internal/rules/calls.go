@@ -83,6 +83,7 @@ func (c *Rules) call(e *core.Call, in *Env, m *Machine, q int) Outcomes {
 		if document := c.DocumentOf(t.Nodes); document != nil && t.OnlyInput() {
 			return c.StepIf(c.Inhabited(first), m, q, c.NodeAt(document))
 		}
+	default: // no rule of its own
 	}
 	return c.scalar(e, in, m, q)
 }

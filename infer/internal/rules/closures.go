@@ -64,6 +64,7 @@ func (c *Rules) invoke(e core.Expr, in *Env, m *Machine, q int) Outcomes {
 		}), q)
 	case fn.ForEachPair:
 		return c.pairs(call, in, m, q, func(q int, a, b *Item) Outcomes { return with(m, q, Binding{Item: a}, Binding{Item: b}) })
+	default: // no rule of its own
 	}
 	return with(m, q, c.ByName(call.Args[1], in))
 }

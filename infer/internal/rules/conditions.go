@@ -122,6 +122,7 @@ func (c *Rules) booleanCall(e *core.Call, in *Env) (Condition, bool) {
 			}
 			return c.Exactly(it.At, c.Along(xdm.Child, c.NotAttribute()))
 		}), true
+	default: // no rule of its own
 	}
 	if k, ok := c.comparesWithEnd(e, in); ok {
 		return k, true

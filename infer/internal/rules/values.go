@@ -165,6 +165,7 @@ func (c *Rules) functionRule(e *core.Call, in *Env, want values.Set) *Claim {
 		return c.truthIn(c.sameNode(e, in), want)
 	case fn.OpPrecedes, fn.OpFollows:
 		return c.truthIn(c.documentOrder(e, in), want)
+	default: // no rule of its own
 	}
 	return nil
 }
@@ -279,6 +280,7 @@ func (c *Rules) wildcardIn(e *core.Call, nodes []*btt.Node, lang *strlang.Lang) 
 	case fn.Name:
 		gives = func(name string) *logic.Formula { return b.Local(name[strings.IndexByte(name, ':')+1:]) }
 		surely = func(name string) *logic.Formula { return b.Named(xmltree.OneName(xmltree.Name{Local: name})) }
+	default: // no rule of its own
 	}
 	nameless := b.Not(b.Named(xmltree.AllNames()))
 	if listed, finite := lang.Members(query.MaxListed); finite {

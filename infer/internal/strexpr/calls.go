@@ -39,6 +39,7 @@ func (b *builder) call(e *core.Call, at env, separator *strlang.Lang) (sequence,
 		return b.serialized(e, at)
 	case fn.Substring:
 		return b.substring(e, at)
+	default: // no rule of its own
 	}
 	if e.Func.Is(fn.Selects) {
 		t := b.typeOf(e, at)

@@ -77,6 +77,7 @@ func (a *Analysis) arrayFunction(e *core.Call, u *Use, args []Type) (Type, bool)
 		return a.subarray(e, u, s, args), true
 	case fn.ArrayJoin:
 		return a.array(e, s.value(), product(s.min, args[0].Min), product(s.max, args[0].Max)), true
+	default: // no rule of its own
 	}
 	return Type{}, false
 }

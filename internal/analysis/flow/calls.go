@@ -131,6 +131,7 @@ func (a *Analysis) sequenceFunction(e *core.Call, args []Type) (Type, bool) {
 			}
 			return elements, true
 		}
+	default: // no rule of its own
 	}
 	return Type{}, false
 }
@@ -171,6 +172,7 @@ func (a *Analysis) valueFunction(e *core.Call, args []Type, s *scope) (Type, boo
 		return Scalar(values.Integers(1, 1)), true
 	case fn.True, fn.False:
 		return Scalar(values.Bool(e.Func.ID == fn.True)), true
+	default: // no rule of its own
 	}
 	if len(args) == 0 {
 		return Type{}, false
@@ -204,6 +206,7 @@ func (a *Analysis) valueFunction(e *core.Call, args []Type, s *scope) (Type, boo
 		return Scalar(values.Strings(strlang.Repeat(strlang.MustPattern(`[A-Za-z][A-Za-z0-9]*`), min(first.Min, 1), 1))), true
 	case fn.OpTo:
 		return integerRange(first, args[1]), true
+	default: // no rule of its own
 	}
 	return Type{}, false
 }

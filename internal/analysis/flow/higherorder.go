@@ -95,6 +95,7 @@ func (a *Analysis) higherOrder(e *core.Call, u *Use, args []Type) (Type, bool) {
 		return fold(s, args[1], func(sofar Type) Type { return call(s.max, sofar, s.value()) }), true
 	case fn.FoldRight, fn.ArrayFoldRight:
 		return fold(s, args[1], func(sofar Type) Type { return call(s.max, s.value(), sofar) }), true
+	default: // no rule of its own
 	}
 	return Type{}, false
 }

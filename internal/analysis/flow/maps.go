@@ -89,6 +89,7 @@ func (a *Analysis) mapFunction(e *core.Call, u *Use, args []Type) (Type, bool) {
 			return Empty(), true
 		}
 		return s.each(a.callBack(u, args[1], s.keys(), s.value())), true
+	default: // no rule of its own
 	}
 	return Type{}, false
 }

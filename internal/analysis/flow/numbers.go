@@ -158,6 +158,7 @@ func (r *reader) arithmetic(e *core.Call, own linear.Term) linear.Term {
 		if fixed && places >= 0 && places <= xdm.DivisionPlaces {
 			r.near(own, arg(0), new(big.Rat).Quo(tenth(places), big.NewRat(2, 1)))
 		}
+	default: // no rule of its own
 	}
 	return own
 }

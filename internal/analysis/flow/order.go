@@ -51,6 +51,7 @@ func (a *Analysis) related(e *core.Call, s *scope, result values.Set) values.Set
 		if inner != nil && a.Index.Same(inner[0], e.Args[0]) && a.isBlank(inner[2]) && a.isBlank(e.Args[2]) {
 			return result.Spelled(strlang.Over(a.Optional(a.Of(inner[1])).Lang().Alphabet()))
 		}
+	default: // no rule of its own
 	}
 	return result
 }

@@ -74,7 +74,7 @@ func (r *reader) countRule(e core.Expr, t linear.Term) {
 		r.rounds(t, parts[0], r.Of(parts[1]))
 	case *core.Path:
 		each := r.Of(e.Right)
-		if each.HasNodes() && !(r.stages(e.Left).distinct && staysApart(e.Right)) {
+		if each.HasNodes() && (!r.stages(e.Left).distinct || !staysApart(e.Right)) {
 			each.Min = 0 // duplicates are dropped
 		}
 		r.rounds(t, e.Left, each)
@@ -137,6 +137,7 @@ func (r *reader) countCall(e *core.Call, t linear.Term) {
 		if !r.lazy && r.areWhole(e.Args...) {
 			r.facts.Equal(t, r.greatest(r.number(e.Args[1]).Minus(r.number(e.Args[0])).Plus(unit), nought))
 		}
+	default: // no rule of its own
 	}
 }
 

@@ -22,6 +22,7 @@ func (a *Analysis) Pieces(e *core.Call, arg Type) Type {
 			chars = values.Characters(arg.Values())
 		}
 		return Scalar(values.Strings(strlang.Repeat(strlang.Chars(chars), min(arg.Min, 1), Bound(arg.Max))))
+	default: // no rule of its own
 	}
 	text, settings := a.Optional(arg).Lang(), []string{" ", ""} // the pattern and the flags
 	if len(e.Args) == 1 {

@@ -33,6 +33,7 @@ func (m *machine) call(e *core.Call, f frame) (xdm.Sequence, error) {
 		return slices.Clip(items[:min(1, len(items))]), err
 	case fn.Count:
 		return m.count(e.Args[0], f)
+	default: // no rule of its own
 	}
 	args := make([]xdm.Sequence, len(e.Args))
 	for i := range args {

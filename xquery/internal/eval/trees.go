@@ -86,6 +86,7 @@ func (m *machine) reordered(e *core.Call, args []xdm.Sequence, result xdm.Sequen
 		if pair := inDocumentOrder(slices.Concat(args...)); len(pair) == 2 && m.byTree(pair)[0] != pair[0] {
 			return xdm.Sequence{xdm.NewBoolean(result[0] != yes[0])}
 		}
+	default: // no rule of its own
 	}
 	return result
 }

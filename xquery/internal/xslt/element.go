@@ -145,16 +145,6 @@ func body(n *node) []*node {
 	})
 }
 
-// walk visits a node and the elements below it.
-func walk(n *node, visit func(*node)) {
-	visit(n)
-	for _, child := range n.Children {
-		if child.Kind == xmltree.Element {
-			walk(child, visit)
-		}
-	}
-}
-
 // A form says where an element may stand, and what it may have. An attribute or child that ends in "!" is required.
 type form struct {
 	parents    string // "top" for a declaration, "body" for an instruction, or the names of elements

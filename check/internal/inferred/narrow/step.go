@@ -180,7 +180,7 @@ func (r *reading) compute(f *logic.Formula) *bdd {
 		} else if _, others := r.within(r.letter, f, false); !others {
 			return always
 		}
-		return r.diagrams.variable(variable{label, f})
+		return r.variable(variable{label, f})
 	default:
 		panic("narrow: a formula that is negated or has a mark")
 	}
@@ -190,9 +190,9 @@ func (r *reading) compute(f *logic.Formula) *bdd {
 func (r *reading) neighbour(dir logic.Dir, f *logic.Formula) *bdd {
 	switch past := r.from.past; {
 	case dir == logic.Next:
-		return r.diagrams.variable(variable{after, f})
+		return r.variable(variable{after, f})
 	case dir == logic.Down && r.lang == nil:
-		return r.diagrams.variable(variable{below, f})
+		return r.variable(variable{below, f})
 	case past != nil && past.back == dir && past.answers[f] != nil:
 		return r.expanded(past.answers[f])
 	}
@@ -255,7 +255,7 @@ func (r *reading) split(l letter, s step, guessed *bdd) {
 		if open[0].role == label {
 			part, possible = r.within(l, open[0].f, truth)
 		} else {
-			guess = r.and(guess, r.choose(r.diagrams.variable(open[0]), constant(truth), constant(!truth)))
+			guess = r.and(guess, r.choose(r.variable(open[0]), constant(truth), constant(!truth)))
 		}
 		if possible {
 			r.split(part, r.given(s, open[0], truth), guess)
@@ -315,7 +315,7 @@ func (r *reading) leadingTo(goal, rest *bdd, done map[*bdd]*bdd) *bdd {
 // state returns the state of one successor, with only the answers that its goal may ask for.
 func (r *reading) state(goal *bdd, s step, side int) state {
 	moved := func(f *bdd) *bdd {
-		return r.replace(f, func(v variable) *bdd { return r.diagrams.variable(variable{here, v.f}) })
+		return r.replace(f, func(v variable) *bdd { return r.variable(variable{here, v.f}) })
 	}
 	q, p := state{goal: moved(goal)}, past{backward[side], answers{}}
 	for _, f := range r.askedBack(support(here, q.goal), side) {

@@ -92,9 +92,10 @@ func (x *xsd) eitherBody(p, q *tree.Pattern, owner string) *tree.Pattern {
 	}
 	models := []*tree.Pattern{p, q}
 	for i, body := range models {
-		if body.Op == tree.Data {
+		switch body.Op {
+		case tree.Data:
 			models[i] = x.b.Text
-		} else if body.Op == tree.Children {
+		case tree.Children:
 			models[i] = body.Items[0]
 		}
 	}
