@@ -93,14 +93,19 @@ func (f *Facts) about(t Term) *Facts {
 	linked, near := map[int]bool{}, &Facts{}
 	link := func(p part) bool { linked[p.ID] = true; return false }
 	isLinked := func(p part) bool { return linked[p.ID] }
-	slices.ContainsFunc(t.parts, link)
+	linkAll := func(parts []part) {
+		for _, p := range parts {
+			link(p)
+		}
+	}
+	linkAll(t.parts)
 	rows, choices := slices.Clone(f.rows), slices.Clone(f.choices)
 	for before := -1; before < len(linked); {
 		before = len(linked)
 		rows = slices.DeleteFunc(rows, func(r row) bool {
 			takes := slices.ContainsFunc(r.parts, isLinked)
 			if takes {
-				slices.ContainsFunc(r.parts, link)
+				linkAll(r.parts)
 				near.rows = append(near.rows, r)
 			}
 			return takes
