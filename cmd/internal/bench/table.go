@@ -87,7 +87,7 @@ func machine() string {
 	var load float64
 	average, _ := os.ReadFile("/proc/loadavg") // likewise
 	if _, err := fmt.Sscan(string(average), &load); err == nil && load > 1.5*float64(runtime.NumCPU()) {
-		text += " Other work was running, so wall times, and the results that rest on them, are too high."
+		text += " Other work was running, so wall times, and the results that rest on them, mean little."
 	}
 	return text
 }
