@@ -73,7 +73,11 @@ func (r *Report) settleRules(ctx context.Context, loaded *load.Loaded, covered *
 	start := time.Now()
 	x := newRuling(ctx, r, loaded, covered, opts)
 	for _, each := range x.rules {
-		x.settle(each)
+		if loaded.Unchanged[each] {
+			x.fates[each] = isProved
+		} else {
+			x.settle(each)
+		}
 	}
 	x.search()
 	if r.Audit != nil {

@@ -68,16 +68,17 @@ func (o Options) Schemas() settings.Schemas {
 // Loaded is a problem, with what the user should know of how it was put together.
 type Loaded struct {
 	*problem.Problem
-	Notes    []string
-	Files    []string         // all that was read
-	Sought   []string         // the catalogs that were consulted, and where files were looked for
-	Premises []source.Premise // what was not found, was skipped, or is taken on trust
-	Effort   int              // that the settings allow; 0 if they do not say
-	Strict   bool             // the settings allow a proof no premise
-	Refused  feature.Set      // the features that the user says inputs do not have
-	Extras   feature.Set      // and those that they do have, beyond the default ones of the Problem
-	Lost     []*source.Error  // why schemas that the query names cannot be used
-	Rules    []*rule.Rule     // what the result must keep besides its grammar
+	Notes     []string
+	Files     []string            // all that was read
+	Sought    []string            // the catalogs that were consulted, and where files were looked for
+	Premises  []source.Premise    // what was not found, was skipped, or is taken on trust
+	Effort    int                 // that the settings allow; 0 if they do not say
+	Strict    bool                // the settings allow a proof no premise
+	Refused   feature.Set         // the features that the user says inputs do not have
+	Extras    feature.Set         // and those that they do have, beyond the default ones of the Problem
+	Lost      []*source.Error     // why schemas that the query names cannot be used
+	Rules     []*rule.Rule        // what the result must keep besides its grammar
+	Unchanged map[*rule.Rule]bool // those of them that the old schema of a compat has too
 	// IsLibrary says that the query is a library module. Its Body uses all the Exports; each has a Part of its own.
 	IsLibrary bool
 	Exports   []Export

@@ -10,6 +10,10 @@ import (
 
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/fn"
+	"github.com/xqtc/xqtc/internal/lang/index"
+	"github.com/xqtc/xqtc/internal/lang/xpath"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/internal/setup/rule"
 	"github.com/xqtc/xqtc/internal/setup/settings"
@@ -61,7 +65,32 @@ func (l *loader) applyRules(said settings.Inputs) error {
 	if l.Output != nil {
 		l.Rules, err = l.rules(l.Output.Grammar, l.Output.Roots, out)
 	}
+	if l.Compat && len(l.opts.Namespaces) == 0 {
+		l.Unchanged = unchanged(l.Rules, l.Conditions)
+	}
 	return err
+}
+
+// unchanged returns the rules of a new schema that ask just what a rule of the old one does.
+func unchanged(rules []*rule.Rule, old []problem.Condition) map[*rule.Rule]bool {
+	all, asked := &core.Sequence{}, map[*rule.Rule]core.Expr{}
+	for _, c := range old {
+		if c.On == problem.Context {
+			all.Items = append(all.Items, c.Expr)
+		}
+	}
+	given := all.Items
+	for _, r := range rules {
+		if offenders := r.Offenders(); offenders != nil {
+			asked[r] = xpath.Call(fn.Empty, offenders)
+			all.Items = append(all.Items, asked[r])
+		}
+	}
+	x, same := index.New(&core.Program{}, all), map[*rule.Rule]bool{}
+	for r, e := range asked {
+		same[r] = slices.ContainsFunc(given, func(kept core.Expr) bool { return x.Same(kept, e) })
+	}
+	return same
 }
 
 // mainInput returns the index of the context document, or else of the only input that is a tree, or else -1.
