@@ -168,6 +168,9 @@ func offsetOf(s string, n int) int {
 
 func normalizeUnicode(c call) (xdm.Sequence, error) {
 	form := strings.ToUpper(strings.TrimFunc(c.text(1), xdm.IsSpace))
+	if len(c.args[0]) == 0 {
+		form = "" // the form is then not looked at
+	}
 	improviseIf(c, form == "FULLY-NORMALIZED")
 	return textOr(normalized(c.text(0), form))
 }

@@ -59,7 +59,7 @@ func (m *machine) setName(n *xmltree.Node, e *core.Construct, f frame) error {
 	case n.Kind == xmltree.Attribute && (misnamed || n.Name == xmltree.Name{Local: "xmlns"}):
 		return xdm.Errorf("XQDY0044", "an attribute cannot be called %s", n.QName())
 	case n.Kind == xmltree.Attribute && n.Prefix == "" && n.Name.Space != "":
-		n.Prefix = "ns0"
+		n.Prefix = []string{"ns0", "_"}[m.Choose(2)] // the processor makes it up
 	case n.Kind == xmltree.Instruction && strings.EqualFold(n.Name.Local, "xml"):
 		return xdm.Errorf("XQDY0064", "a processing instruction cannot be called %s", n.Name.Local)
 	}
