@@ -30,7 +30,6 @@ func portable(bench *draw.Bench, p *draw.Problem) bool {
 // docs/hunt.md has a row for each. None excuses a proof.
 var knownDifferences = []*regexp.Regexp{
 	regexp.MustCompile(`^the input is not valid: .*'-?\d{10,}-\d\d-\d\d' is not a valid value for 'date'`),
-	regexp.MustCompile(`(?s)^it passes in Saxon.*string\((element|attribute|processing-instruction|namespace) \{`),
 }
 
 func isKnownDifference(found *disagreement) bool {

@@ -48,9 +48,10 @@ moveTo("Qu$")
 local labels = vim.tbl_map(function(item) return item.label end, request("textDocument/completion"))
 assert(vim.deep_equal(labels, { "Item", "Quantity", "GiftNote", "@sku" }), vim.inspect(labels))
 vim.api.nvim_buf_set_lines(0, 1, 2, true, { "  <Row>{ $line/Item, $line/Quantity }</Row>" })
-awaitCodes("empty-path")
+local assumed = "needs-assumption needs-assumption needs-assumption" -- the query copies elements
+awaitCodes("empty-path " .. assumed)
 
 moveTo("Costumer")
 act("Customer")
 await("fix", function() return vim.fn.search([[data(\$order/Customer)]]) > 0 end)
-awaitCodes("")
+awaitCodes(assumed)

@@ -40,6 +40,18 @@ func (c *checker) callErrors(e *core.Call) {
 		})
 	default:
 		c.failures(e, name+" must accept its arguments", op.Fail(c.Flow.Arguments(e)), func(in *Env, box []values.Set) *Claim { return c.ArgumentsIn(e, in, box) })
+		c.loneOperandErrors(e)
+	}
+}
+
+// loneOperandErrors is for @price * (): a processor may convert one operand before it sees that the other is empty.
+func (c *checker) loneOperandErrors(e *core.Call) {
+	for i := 0; e.Func.Is(fn.Arithmetic) && len(e.Args) == 2 && i < 2; i++ {
+		if text := c.Flow.Argument(e, i).Values().Matching(xdm.Untyped); !text.IsEmpty() && c.Flow.Argument(e, 1-i).Max == 0 {
+			c.failures(e, "the operand must be a number", values.CastFailures(xdm.Double, text, nil), func(in *Env, box []values.Set) *Claim {
+				return c.SomeHolds(c.AtomsOf(e.Args[i], in), box[0])
+			})
+		}
 	}
 }
 

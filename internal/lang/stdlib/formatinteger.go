@@ -22,7 +22,8 @@ func formatInteger(c call) (xdm.Sequence, error) {
 	if c.empty(0) {
 		return text("")
 	}
-	improviseIf(c, !isEnglish(c.text(2)) && (style.token != "" || style.ordinal))
+	_, past64Bits := strconv.ParseInt(c.text(0), 10, 64)
+	improviseIf(c, past64Bits != nil || !isEnglish(c.text(2)) && (style.token != "" || style.ordinal))
 	return text(style.spell(c, c.text(0)))
 }
 

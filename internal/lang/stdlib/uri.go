@@ -105,5 +105,8 @@ func resolveURI(c call) (xdm.Sequence, error) {
 	}
 	// Processors follow different RFCs here.
 	improviseIf(c, strings.HasPrefix(uri, "?") || strings.HasPrefix(base, "file:") || strings.Count(uri, "../") > strings.Count(base, "/")-len("///") && strings.Contains(uri, "../"))
+	// Some trim a reference, refuse the characters that RFC 3986 does not have, or give a bare host a path.
+	improviseIf(c, strings.HasSuffix(uri, " ") || strings.ContainsAny(uri, "\t\n\r\"<>[]\\^`{|}") ||
+		splitReference(base).path == "" && splitReference(uri).path == "")
 	return one(xdm.NewAnyURI(absolute(uri, base)))
 }

@@ -215,6 +215,8 @@ func (m *machine) rescueCall(e *core.Call, f frame, args []xdm.Sequence, i int, 
 	switch id := e.Func.ID; {
 	case e.Func.Is(fn.Operator) && len(args) == 2 && id != fn.OpSwitchEq:
 		return m.rescueOperator(e, f, args, i, err)
+	case (id == fn.String || id == fn.Data) && m.confirming(err).Expr == e.Args[0] && isConstructor(e.Args[0]):
+		return nil, m.avoid(err, always) // the value is known without the node
 	case id == fn.Serialize && i == 0:
 		return nil, m.written(err)
 	case id == fn.Subsequence || id == fn.DeepEqual || id == fn.Tail || id == fn.Remove:
@@ -226,6 +228,11 @@ func (m *machine) rescueCall(e *core.Call, f frame, args []xdm.Sequence, i int, 
 		s.late = s.late || len(args[i]) > 0 || i > 0 || id == fn.Reverse
 	}
 	return nil, err
+}
+
+func isConstructor(e core.Expr) bool {
+	_, ok := e.(*core.Construct)
+	return ok
 }
 
 // isNothing reports whether a value is the empty sequence or the empty string, for which many functions have a short cut.
