@@ -38,8 +38,9 @@ class BaseX implements Driver.Stage {
         serializer.setOutputProperty(Serializer.Property.METHOD, "xml");
         String input = serializer.serializeNodeToString((XdmNode) inputs.get("context"));
         DBNode document = new DBNode(Parser.singleParser(new IOContent(input), context.options, ""));
-        document.data().meta.uptodate = false; // or the optimiser drops code that finds nothing in this document
-        try (QueryProcessor query = new QueryProcessor(text, context).context(document)) {
+        try (QueryProcessor query = new QueryProcessor(text, context)) {
+            query.compile(); // before it has the document, or the optimiser drops code that finds nothing there
+            query.qc.focus.value = document;
             Value result = query.value();
             return carried(query.updating ? document : result);
         } catch (QueryException e) {

@@ -14,8 +14,14 @@ import (
 	"github.com/xqtc/xqtc/internal/setup/problem"
 )
 
+// past64Bits matches a numeral that may be over the limit of BaseX's integers.
+var past64Bits = regexp.MustCompile(`\d{19}`)
+
 // portable reports whether a problem calls only standard functions that read nothing outside it, and has no Schematron.
 func portable(bench *draw.Bench, p *draw.Problem) bool {
+	if engineOf(p) == "BaseX" && slices.ContainsFunc(p.Inputs, past64Bits.MatchString) {
+		return false
+	}
 	return p.Form != draw.RuleForm && !slices.ContainsFunc(slices.Concat(expressionsOf(bench, p)...), func(e core.Expr) bool {
 		call, ok := e.(*core.Call)
 		if !ok || call.Func.Name.Space == "" {
@@ -30,6 +36,7 @@ func portable(bench *draw.Bench, p *draw.Problem) bool {
 // docs/hunt.md has a row for each. None excuses a proof.
 var knownDifferences = []*regexp.Regexp{
 	regexp.MustCompile(`^the input is not valid: .*'-?\d{10,}-\d\d-\d\d' is not a valid value for 'date'`),
+	regexp.MustCompile(`(?s)^it passes in BaseX.*//\S*/descendant-or-self::`),
 }
 
 func isKnownDifference(found *disagreement) bool {

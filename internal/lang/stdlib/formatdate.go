@@ -16,7 +16,7 @@ import (
 // formatDate writes English names and the Gregorian calendar, and says so when others are asked for. It ignores the place.
 // Another processor may know them, and may move the date to the timezone that a place names.
 func formatDate(c call) (xdm.Sequence, error) {
-	out := &output{call: c, open: len(c.text(4)) > len("us")}
+	out := &output{call: c, open: len(c.text(4)) > len("us") || c.given(2) && !c.empty(2) && c.text(2) == ""}
 	if !isEnglish(c.text(2)) {
 		out.open = true
 		out.put("[Language: en]")

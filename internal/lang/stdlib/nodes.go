@@ -279,6 +279,7 @@ func makeQName(c call) (xdm.Sequence, error) {
 
 func resolveQName(c call) (xdm.Sequence, error) {
 	if _, _, ok := xmltree.SplitQName(c.text(0)); !ok {
+		improviseIf(c, strings.TrimFunc(c.text(0), xdm.IsSpace) != c.text(0)) // some trim it
 		return nil, notQName(c.text(0))
 	}
 	return xdm.CastIn(c.atom(0), xdm.QName, scopeOf(c.node(1)))
