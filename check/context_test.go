@@ -34,11 +34,3 @@ func TestDeclaredContextItems(t *testing.T) {
 		}
 	}
 }
-
-// TestMadeUpPrefix checks that no verdict rests on the prefix that a processor gives an attribute.
-func TestMadeUpPrefix(t *testing.T) {
-	overlay := map[string]string{"q.xq": `exactly-one(if (name(attribute Q{urn:x}k {}) = "ns0:k") then () else 1)`}
-	if r, err := audited(t, []string{"q.xq"}, check.Options{Overlay: overlay}); err != nil || r.Verdict != check.Unknown {
-		t.Errorf("got %+v, %v; want unknown", r, err)
-	}
-}

@@ -102,7 +102,7 @@ func (f *Fuser) control(e core.Expr, s *env, o order, body func(core.Expr, *env)
 	case *core.Group:
 		inner, vars := f.renaming(s, slices.Concat(e.Keys, e.Vars)...)
 		keys := vars[:len(e.Keys):len(e.Keys)]
-		return &core.Group{At: e.At, Source: f.tuples(e.Source, s), Keys: keys, Vars: vars[len(keys):], Collations: e.Collations, Body: body(e.Body, inner)}
+		return &core.Group{At: e.At, Source: f.tuples(e.Source, s), Keys: keys, Vars: vars[len(keys):], Collations: e.Collations, InOrder: e.InOrder, Body: body(e.Body, inner)}
 	default:
 		return nil
 	}

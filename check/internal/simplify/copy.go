@@ -47,7 +47,7 @@ func (r *rewriter) copy(e core.Expr, s *scope) core.Expr {
 	case *core.Group:
 		inner, keys := s.renaming(e.Keys...)
 		inner, vars := inner.renaming(e.Vars...)
-		return &core.Group{At: e.At, Source: r.expr(e.Source, s), Keys: keys, Vars: vars, Collations: e.Collations, Body: r.expr(e.Body, inner)}
+		return &core.Group{At: e.At, Source: r.expr(e.Source, s), Keys: keys, Vars: vars, Collations: e.Collations, InOrder: e.InOrder, Body: r.expr(e.Body, inner)}
 	case *core.Closure:
 		f := *e.Func
 		inner, params := s.renaming(f.Params...)

@@ -229,6 +229,7 @@ type (
 		Source     Expr
 		Keys, Vars []*Var
 		Collations []string // of Keys
+		InOrder    bool     // the groups come in the order of their first tuples; otherwise the processor chooses
 		Body       Expr
 	}
 	// Tuple is the leaf of a Group.

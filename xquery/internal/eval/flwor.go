@@ -143,6 +143,9 @@ func (m *machine) group(e *core.Group, f frame, to sink) error {
 		return err
 	}
 	groups, err := m.partition(e, all)
+	if !e.InOrder {
+		groups = xdm.InSomeOrder(&site{machine: m}, groups)
+	}
 	for i := 0; i < len(groups) && err == nil; i++ {
 		err = m.stream(e.Body, m.groupFrame(e, groups[i], f), to)
 	}

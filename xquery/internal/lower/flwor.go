@@ -186,7 +186,7 @@ func (n *nest) groupBy(c *syntax.GroupBy) {
 	if n.sorted || n.grouped {
 		n.restart(c.Source, nil)
 	}
-	group, leaf := &core.Group{At: place(n.whole)}, &core.Tuple{At: place(c.Source)}
+	group, leaf := &core.Group{At: place(n.whole), InOrder: c.InOrder}, &core.Tuple{At: place(c.Source)}
 	tuple := n.tuple()
 	others := slices.Clone(tuple)
 	for _, k := range c.Keys {

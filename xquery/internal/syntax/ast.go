@@ -303,7 +303,8 @@ type (
 	// GroupBy groups by variables. The parser turns "$key := value" into a Let before it.
 	GroupBy struct {
 		At
-		Keys []GroupKey
+		Keys    []GroupKey
+		InOrder bool // of their first items, as XSLT says
 	}
 	// OrderBy sorts tuples.
 	OrderBy struct {

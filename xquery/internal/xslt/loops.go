@@ -189,7 +189,7 @@ func (s scope) grouping(n *node, population value, items, key syntax.Name) []syn
 		if !keys.single {
 			each = callOf(at, "distinct-values", keys.e)
 		}
-		by := &syntax.GroupBy{At: place(at), Keys: []syntax.GroupKey{{Name: key, Collation: s.collation(n)}}}
+		by := &syntax.GroupBy{At: place(at), InOrder: true, Keys: []syntax.GroupKey{{Name: key, Collation: s.collation(n)}}}
 		return []syntax.Clause{over, loop(key, each), let(items, ref(item, at)), by}
 	case "group-starting-with":
 		edge.Pos = &position
