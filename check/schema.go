@@ -13,6 +13,8 @@ import (
 	"github.com/xqtc/xqtc/check/internal/inferred/tree"
 	"github.com/xqtc/xqtc/check/internal/inferred/write"
 	"github.com/xqtc/xqtc/infer"
+	"github.com/xqtc/xqtc/internal/analysis/keys"
+	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/setup/load"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/internal/types/grammar"
@@ -64,7 +66,7 @@ func inferSchema(ctx context.Context, stages []string, language string, opts Opt
 		return nil, err
 	}
 	in := &inferrer{Schema: Schema{Verdict: Unknown, Notes: loaded.Notes}, ctx: ctx, problem: loaded.Problem, language: language}
-	for _, premise := range loaded.Premises {
+	for _, premise := range slices.Concat(loaded.Premises, beyondSchemas(loaded)) {
 		in.Notes = append(in.Notes, "assumed: "+premise.Message)
 	}
 	if len(loaded.Gaps) > 0 {
@@ -75,6 +77,17 @@ func inferSchema(ctx context.Context, stages []string, language string, opts Opt
 		return nil, err
 	}
 	return &in.Schema, nil
+}
+
+// beyondSchemas returns the IDs, keys and rules of the output, which no inferred schema sees to.
+func beyondSchemas(loaded *load.Loaded) (all []source.Premise) {
+	for _, c := range keys.Of(loaded.Output) {
+		all = append(all, c.Premise())
+	}
+	if len(loaded.Rules) > 0 {
+		all = append(all, source.Premise{Message: "the result keeps the rules of the output"})
+	}
+	return all
 }
 
 func (in *inferrer) write(b *tree.Builder, root *tree.Pattern, opts write.Options) write.Output {
