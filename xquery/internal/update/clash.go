@@ -40,11 +40,23 @@ func (m maker) clash(edit *core.Call, target *core.Var) core.Expr {
 func (r *rebuilder) assumeNoClash() {
 	const clause = "no prefix of a new name is bound to another namespace in the document"
 	for _, edit := range r.sites {
-		made, _ := edit.Args[1].(*core.Construct)
-		prefixed := made != nil && made.Kind == xmltree.Attribute && made.Prefix != "" && made.Prefix != "xml"
-		if what := edit.Func.Derived.(Edit); !what.AtOnce && (prefixed || what.Kind == Rename && !hasPlainName(edit)) {
+		if !edit.Func.Derived.(Edit).AtOnce && r.mayBringPrefix(edit) {
 			r.Unread = append(r.Unread, source.Premise{Kind: source.PlainPremise, Name: clause, Message: clause, Span: edit.Source})
 			return
 		}
+	}
+}
+
+// mayBringPrefix reports whether an edit may give an element a name, or an attribute, with a prefix of its own.
+func (r *rebuilder) mayBringPrefix(edit *core.Call) bool {
+	switch kindOf(edit) {
+	case Delete, Value:
+		return false
+	case Rename:
+		return !hasPlainName(edit)
+	default:
+		made, direct := edit.Args[1].(*core.Construct)
+		plain := direct && made.NameExpr == nil && (made.Name.Space == "" || made.Name.Space == xmltree.XMLNamespace)
+		return !plain && r.sortOf(edit.Args[1])&attributes != 0
 	}
 }
