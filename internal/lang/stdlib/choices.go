@@ -8,8 +8,6 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/cockroachdb/apd/v3"
-
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -64,12 +62,7 @@ func (c call) quotient(a, b xdm.Atomic) (xdm.Sequence, error) {
 		return one(q)
 	}
 	places := rounded.Digits() + xdm.DivisionPlaces + finerPlaces
-	digits := new(big.Rat).Quo(magnitude(a), magnitude(b)).FloatString(places)
-	finer, _, err := apd.NewFromString(digits)
-	if err != nil {
-		return nil, xdm.Limitf("a quotient has too many digits")
-	}
-	return one(xdm.NewDecimal(finer))
+	return one(xdm.RoundedDecimal(new(big.Rat).Quo(magnitude(a), magnitude(b)), places, xdm.HalfAway))
 }
 
 // magnitude returns a decimal, or the months or seconds of a duration that has only one of the two.
@@ -86,11 +79,7 @@ func asWritten(n xdm.Number) xdm.Number {
 	if n.Type().DerivesFrom(xdm.Decimal) || n.Rat() == nil {
 		return nil
 	}
-	d, _, err := apd.NewFromString(n.String())
-	if err != nil {
-		return nil
-	}
-	return xdm.NewDecimal(d).(xdm.Number)
+	return xdm.AsWritten(n)
 }
 
 // round rounds a number. Saxon rounds a double as it is written, so that round(0.285e0, 2) is 0.29.

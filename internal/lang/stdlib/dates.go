@@ -1,9 +1,8 @@
 package stdlib
 
 import (
+	"math/big"
 	"time"
-
-	"github.com/cockroachdb/apd/v3"
 
 	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
@@ -69,7 +68,7 @@ func durationPart(part func(xdm.DurationValue) int64) implementation {
 }
 
 func seconds(whole, nanos int64) (xdm.Sequence, error) {
-	return one(xdm.NewDecimal(apd.New(whole*int64(time.Second)+nanos, -9)))
+	return one(xdm.NewDecimal(big.NewInt(whole*int64(time.Second)+nanos), -9))
 }
 
 func secondsOfTime(c call) (xdm.Sequence, error) {

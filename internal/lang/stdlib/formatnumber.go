@@ -6,8 +6,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/cockroachdb/apd/v3"
-
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
@@ -214,17 +212,12 @@ func (p numberPicture) format(n xdm.Number, f *xdm.DecimalFormat) (string, error
 	case max(p.minInteger, p.maxFraction) > xdm.MaxDigits:
 		return "", xdm.Limitf("a picture has more than the limit of %d digits", xdm.MaxDigits)
 	}
-	d, _, err := apd.NewFromString(strings.TrimPrefix(scaled.String(), "-")) // the shortest decimal that gives this number
-	if err != nil {
-		return "", err
+	d, exponent := xdm.AsWritten(scaled.(xdm.Number)), 0
+	if p.minExponent > 0 && d.Sign() != 0 {
+		exponent = d.Magnitude() - p.scaling
 	}
-	exponent := 0
-	if p.minExponent > 0 && !d.IsZero() {
-		exponent = int(d.NumDigits()) + int(d.Exponent) - p.scaling
-		d.Exponent -= int32(exponent)
-	}
-	rounded := xdm.Round(xdm.NewDecimal(d).(xdm.Number), int64(p.maxFraction), xdm.HalfEven)
-	whole, fraction, _ := strings.Cut(rounded.String(), ".")
+	rounded := xdm.Round(d.Shifted(-exponent), int64(p.maxFraction), xdm.HalfEven)
+	whole, fraction, _ := strings.Cut(strings.TrimPrefix(rounded.String(), "-"), ".")
 	text := p.prefix + p.integerGrouping.write(padLeft(strings.TrimLeft(whole, "0"), p.minInteger, "0"), f.ZeroDigit, true)
 	if fraction = padRight(fraction, p.minFraction, "0"); fraction != "" {
 		text += string(f.DecimalSeparator) + p.fractionGrouping.write(fraction, f.ZeroDigit, false)

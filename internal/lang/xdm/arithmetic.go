@@ -3,8 +3,6 @@ package xdm
 import (
 	"math"
 	"math/big"
-
-	"github.com/cockroachdb/apd/v3"
 )
 
 // An Operator is a binary arithmetic operator.
@@ -155,31 +153,26 @@ func boundedInteger(n *big.Int) (Atomic, error) {
 }
 
 func decimalArithmetic(op Operator, a, b Number) (Atomic, error) {
-	x, y, result := decimalOf(a), decimalOf(b), new(apd.Decimal)
-	var err error
-	switch op { // apd.BaseContext never rounds
+	x, y := decimalOf(a), decimalOf(b)
+	var result DecimalValue
+	switch op {
 	case Add:
-		_, err = apd.BaseContext.Add(result, x, y)
+		result = x.combine((*big.Int).Add, y)
 	case Subtract:
-		_, err = apd.BaseContext.Sub(result, x, y)
+		result = x.combine((*big.Int).Sub, y)
 	case Multiply:
-		_, err = apd.BaseContext.Mul(result, x, y)
+		result = DecimalValue{new(big.Int).Mul(x.coefficient, y.coefficient), x.exponent + y.exponent}
 	case Divide:
-		places := DivisionPlaces + max(0, int(y.Exponent-x.Exponent))
-		result = roundRat(new(big.Rat).Quo(a.Rat(), b.Rat()), places, HalfEven)
+		result = roundRat(new(big.Rat).Quo(a.Rat(), b.Rat()), DivisionPlaces+max(0, y.exponent-x.exponent), HalfEven)
+	case IntegerDivide:
+		return boundedInteger(x.combine((*big.Int).Quo, y).coefficient)
 	default:
-		quotient := roundToInteger(new(big.Rat).Quo(a.Rat(), b.Rat()), TowardZero)
-		if op == IntegerDivide {
-			return boundedInteger(quotient)
-		}
-		if _, err = apd.BaseContext.Mul(result, scaled(quotient, 0), y); err == nil {
-			_, err = apd.BaseContext.Sub(result, x, result)
-		}
+		result = x.combine((*big.Int).Rem, y)
 	}
-	if err != nil || result.Exponent < -MaxDigits || result.NumDigits()+int64(result.Exponent) > MaxDigits {
+	if result.exponent < -MaxDigits || result.Magnitude() > MaxDigits {
 		return nil, tooManyDigits()
 	}
-	return NewDecimal(result), nil
+	return result.reduced(), nil
 }
 
 // temporalArithmetic returns nil when the operator is not defined on the two types.

@@ -138,7 +138,7 @@ func castNumber(n Number, t *Type) (Atomic, error) {
 	case r == nil:
 		return nil, Errorf("FOCA0002", "%s cannot be cast to %s", n, t)
 	case t == Decimal:
-		return NewDecimal(decimalOf(n)), nil
+		return decimalOf(n).reduced(), nil
 	}
 	return NewBigInteger(roundToInteger(r, TowardZero)).(IntegerValue).restrict(t)
 }
@@ -246,7 +246,7 @@ func parseDecimal(text string, t *Type) (Atomic, error) {
 		n.Neg(n)
 	}
 	if t == Decimal {
-		return NewDecimal(scaled(n, -len(d.Fraction))), nil
+		return NewDecimal(n, -len(d.Fraction)), nil
 	}
 	return NewBigInteger(n).(IntegerValue).restrict(t)
 }

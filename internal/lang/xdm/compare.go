@@ -147,7 +147,7 @@ func compareNumbers(a, b Number) int {
 			return cmp.Compare(x.small, y.small)
 		}
 	}
-	return decimalOf(a).Cmp(decimalOf(b))
+	return decimalOf(a).compare(decimalOf(b))
 }
 
 // MapKey returns a string that two values share exactly when they are the same key of a map.

@@ -6,8 +6,6 @@ import (
 	"math/big"
 	"strconv"
 	"strings"
-
-	"github.com/cockroachdb/apd/v3"
 )
 
 // MaxDigits bounds the digits of an integer or a decimal on either side of the point.
@@ -91,51 +89,6 @@ func (v IntegerValue) Sign() int {
 // Rat implements Number.
 func (v IntegerValue) Rat() *big.Rat { return new(big.Rat).SetInt(v.Big()) }
 
-// A DecimalValue is an xs:decimal that is not of an integer type.
-type DecimalValue struct{ d *apd.Decimal }
-
-// NewDecimal returns an xs:decimal. The value must be finite.
-func NewDecimal(d *apd.Decimal) Atomic {
-	reduced, _ := new(apd.Decimal).Reduce(d)
-	reduced.Negative = reduced.Negative && !reduced.IsZero()
-	return DecimalValue{reduced}
-}
-
-// Type implements Atomic.
-func (DecimalValue) Type() *Type      { return Decimal }
-func (v DecimalValue) String() string { return v.d.Text('f') }
-
-// Digits returns a bound on the number of digits that the value is written with.
-func (v DecimalValue) Digits() int {
-	return int(v.d.NumDigits()) + int(max(v.d.Exponent, -v.d.Exponent))
-}
-
-// Float64 implements Number.
-func (v DecimalValue) Float64() float64 {
-	f, _ := v.d.Float64() // out of range gives an infinity, as a cast does
-	return f
-}
-
-// Sign implements Number.
-func (v DecimalValue) Sign() int { return v.d.Sign() }
-
-// Rat implements Number.
-func (v DecimalValue) Rat() *big.Rat {
-	r := new(big.Rat).SetInt(v.d.Coeff.MathBigInt())
-	if v.d.Negative {
-		r.Neg(r)
-	}
-	return r.Mul(r, pow10(int(v.d.Exponent)))
-}
-
-func pow10(n int) *big.Rat {
-	p := new(big.Rat).SetInt(new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(max(n, -n))), nil))
-	if n < 0 {
-		p.Inv(p)
-	}
-	return p
-}
-
 // A DoubleValue is an xs:double.
 type DoubleValue float64
 
@@ -208,26 +161,6 @@ func formatFloat(f float64, bits int) string {
 	return mantissa + "E" + strconv.Itoa(power)
 }
 
-// decimalOf returns the exact value of a finite number. The caller must not change it.
-func decimalOf(n Number) *apd.Decimal {
-	switch v := n.(type) {
-	case DecimalValue:
-		return v.d
-	case IntegerValue:
-		if v.large == nil {
-			return apd.New(v.small, 0)
-		}
-		return scaled(v.large, 0)
-	}
-	r := n.Rat()
-	return roundRat(r, r.Denom().BitLen()-1, TowardZero) // a denominator of 2ⁿ needs n places
-}
-
-// scaled returns n × 10^exponent.
-func scaled(n *big.Int, exponent int) *apd.Decimal {
-	return apd.NewWithBigInt(new(apd.BigInt).SetMathBigInt(n), int32(exponent))
-}
-
 // A Rounding says which of two neighbours a number is rounded to.
 type Rounding uint8
 
@@ -265,10 +198,6 @@ func roundToInteger(r *big.Rat, mode Rounding) *big.Int {
 	return floor
 }
 
-func roundRat(r *big.Rat, places int, mode Rounding) *apd.Decimal {
-	return scaled(roundToInteger(new(big.Rat).Mul(r, pow10(places)), mode), -places)
-}
-
 // Round rounds a number to that many places after the point, or before it if places is negative.
 // The result has the number's primitive type, or is an xs:integer.
 func Round(n Number, places int64, mode Rounding) Number {
@@ -281,7 +210,7 @@ func Round(n Number, places int64, mode Rounding) Number {
 	if r == nil || places >= int64(r.Denom().BitLen()) {
 		return n
 	}
-	rounded := NewDecimal(roundRat(r, int(max(places, -MaxDigits-1)), mode)).(DecimalValue)
+	rounded := RoundedDecimal(r, int(max(places, -MaxDigits-1)), mode)
 	switch n.(type) {
 	case IntegerValue:
 		return NewBigInteger(rounded.Rat().Num()).(Number)

@@ -119,7 +119,7 @@ func TestDecimalArithmeticIsExact(t *testing.T) {
 		draw := func() Number {
 			n := big.NewInt(rapid.Int64().Draw(t, "digits"))
 			if places := rapid.IntRange(0, 20).Draw(t, "places"); places > 0 {
-				return NewDecimal(scaled(n, -places)).(Number)
+				return NewDecimal(n, -places)
 			}
 			return NewBigInteger(n).(Number)
 		}
@@ -128,6 +128,26 @@ func TestDecimalArithmeticIsExact(t *testing.T) {
 			got, err := Arithmetic(Operator(op), a, b)
 			if err != nil || got.(Number).Rat().Cmp(exact(new(big.Rat), a.Rat(), b.Rat())) != 0 {
 				t.Fatalf("%s %s %s is %v, %v", a, Operator(op), b, got, err)
+			}
+			d := AsWritten(got.(Number))
+			text, size := got.String(), new(big.Rat).Abs(d.Rat())
+			if read, _ := new(big.Rat).SetString(text); read.Cmp(d.Rat()) != 0 || strings.Contains(text, ".") && strings.HasSuffix(text, "0") {
+				t.Fatalf("%s is written as %s", d.Rat(), text)
+			}
+			power := func(n int) *big.Rat { return NewDecimal(big.NewInt(1), n).Rat() }
+			if n := d.Magnitude(); d.Sign() != 0 && (size.Cmp(power(n)) >= 0 || size.Cmp(power(n-1)) < 0) {
+				t.Fatalf("%s has the magnitude %d", d, n)
+			}
+		}
+		if got := compareNumbers(a, b); got != a.Rat().Cmp(b.Rat()) {
+			t.Fatalf("%s and %s compare as %d", a, b, got)
+		}
+		if b.Sign() != 0 {
+			whole, _ := Arithmetic(IntegerDivide, a, b)
+			rest, _ := Arithmetic(Mod, a, b)
+			want := new(big.Rat).SetInt(roundToInteger(new(big.Rat).Quo(a.Rat(), b.Rat()), TowardZero))
+			if whole.(Number).Rat().Cmp(want) != 0 || want.Add(want.Mul(want, b.Rat()), rest.(Number).Rat()).Cmp(a.Rat()) != 0 {
+				t.Fatalf("%s by %s is %s, and %s is left", a, b, whole, rest)
 			}
 		}
 	})

@@ -69,24 +69,40 @@ func (l *loader) detect(file *source.File) (e *engine.Engine, why string, sure b
 
 // marker returns the engine that a file or a folder's name shows, in a folder or the nearest above it; or nil.
 func (l *loader) marker(dir string) (_ *engine.Engine, path string) {
+	look, _ := l.opts.Workspace.markers.LoadOrStore(dir, sync.OnceValue(func() marking { return markingOf(dir) }))
+	m := look.(func() marking)()
+	l.resolver.Seek(m.sought...)
+	return m.engine, m.path
+}
+
+// A marking is what marker finds for a folder, and where it has looked.
+type marking struct {
+	engine *engine.Engine
+	path   string
+	sought []string
+}
+
+func markingOf(dir string) marking {
+	var sought []string
 	home, _ := os.UserHomeDir() // an engine's files there say nothing about a project
+	markers := engine.Markers()
 	for _, folder := range catalog.Folders(dir) {
 		absolute, _ := filepath.Abs(folder)
 		if filepath.Base(absolute) == "ml-modules" {
-			return engine.MarkLogic, folder
+			return marking{engine.MarkLogic, folder, sought}
 		}
-		for _, m := range engine.Markers() {
-			if absolute == home && folder != dir {
-				return nil, ""
-			}
+		if absolute == home && folder != dir {
+			break
+		}
+		for _, m := range markers {
 			path := filepath.Join(folder, m.File)
-			l.resolver.Seek(path)
+			sought = append(sought, path)
 			if text, ok := textOf(path); ok && strings.Contains(text, m.Holds) {
-				return m.Engine, path
+				return marking{m.Engine, path, sought}
 			}
 		}
 	}
-	return nil, ""
+	return marking{sought: sought}
 }
 
 // textOf returns the text of a regular file.

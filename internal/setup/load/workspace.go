@@ -16,6 +16,7 @@ type Workspace struct {
 	catalogs []string
 	rules    sync.Map // functions that give a *rule.Set, by the files that it is in
 	outlines sync.Map // by path: func() outline
+	markers  sync.Map // by folder: func() marking
 
 	globs, samples sync.Map // what each glob matches, and each file holds; see once
 
