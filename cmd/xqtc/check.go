@@ -108,6 +108,9 @@ func judging(checks func(context.Context, *cli.Context, check.Options) (*report.
 		if c.Bool("fix") && c.Bool("diff") {
 			return errors.New("--fix applies the edits that --diff prints; give one of them")
 		}
+		if os.Getenv("GOGC") == "" {
+			go watchGrowth(ctx)
+		}
 		run, err := checks(ctx, c, opts)
 		if err == nil && (c.Bool("fix") || c.Bool("diff")) {
 			err = mendAll(ctx, c, run, opts)

@@ -17,6 +17,8 @@ const (
 	leastHeadroom = 96 << 20 // bytes that are allocated between two collections
 	mostHeadroom  = 192 << 20
 	projectHeap   = 752 << 20 // a project allocates gigabytes, so its heap may fill this, and outgrows it only to keep a quarter free
+	largeHeap     = 240 << 20 // so may that of one query with this much alive, which takes seconds to mark
+	smallCheck    = 5 << 20   // bytes allocated; a check that needs no more is quicker on small pages
 	goHeapFloor   = 4 << 20   // Go paces a smaller heap as if it had this size
 )
 
@@ -25,6 +27,24 @@ const (
 func paceCollector() {
 	if os.Getenv("GOGC") == "" {
 		repace(0)
+	}
+}
+
+var largePages = sync.OnceFunc(func() { preferLargePages(projectHeap) })
+
+// watchGrowth asks for large pages once a check turns out not to be small.
+func watchGrowth(ctx context.Context) {
+	allocated := []metrics.Sample{{Name: "/gc/heap/allocs:bytes"}}
+	for wait := 8 * time.Millisecond; ; wait += wait / 4 {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(wait):
+		}
+		if metrics.Read(allocated); allocated[0].Value.Uint64() > smallCheck {
+			largePages()
+			return
+		}
 	}
 }
 
@@ -38,7 +58,7 @@ func paceForProject() (stop func()) {
 		return func() {}
 	}
 	inProject.Store(true)
-	preferLargePages(projectHeap)
+	largePages()
 	done, live := make(chan struct{}), liveHeap()
 	pace(live)
 	go func() {
@@ -91,7 +111,7 @@ func isCollectionDue() bool {
 
 // headroom returns the bytes that may be allocated between two collections.
 func headroom(live uint64) uint64 {
-	if inProject.Load() {
+	if inProject.Load() || live > largeHeap {
 		return max(projectHeap-min(live, projectHeap), live/3)
 	}
 	return max(min(max(3*live, leastHeadroom), mostHeadroom), live/4*3)
