@@ -48,7 +48,7 @@ func (pr *prover) searchLarge() {
 // sources returns the expressions on which a goal may depend, the nearest first: its parts, the values of the
 // variables that those read, and the guards and loops around them.
 func (g *goal) sources() []core.Expr {
-	x, seen := g.stage.analysis.Index, map[core.Expr]bool{nil: true}
+	x, seen, climbed := g.stage.analysis.Index, map[core.Expr]bool{nil: true}, map[core.Expr]bool{}
 	var all []core.Expr
 	add := func(list ...core.Expr) {
 		for _, e := range list {
@@ -72,8 +72,13 @@ func (g *goal) sources() []core.Expr {
 				add(binder.Global.Value)
 			}
 		}
-		for guard := range x.Guards(all[i]) {
-			add(guard.Cond)
+		for e := all[i]; e != nil && !climbed[e]; e = x.Parent(e) {
+			climbed[e] = true
+			if guard, ok := index.GuardOf(x.Parent(e), e); ok {
+				for test := range x.Tests(guard) {
+					add(test.Cond)
+				}
+			}
 		}
 	}
 	return all

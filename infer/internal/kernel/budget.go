@@ -97,8 +97,8 @@ func Judge[V any](c *Kernel, rule func() V) Memo[V] {
 }
 
 // Remember returns the result for a key, which is worked out once.
-func Remember[K comparable, V any](c *Kernel, table *Cache[K, Memo[V]], key K, compute func() V) V {
-	m := table.Get(key, func() Memo[V] {
+func Remember[K comparable, V any](c *Kernel, table *Memos[K, V], key K, compute func() V) V {
+	m := table.get(key, func() Memo[V] {
 		c.nesting++
 		c.Spend(1)
 		m := Judge(c, compute)

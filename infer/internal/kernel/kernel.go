@@ -63,7 +63,7 @@ type Kernel struct {
 	propositions Cache[string, int]
 	machines     Cache[MachineKey, *Machine]
 	tables       Cache[tableKey, *table]
-	steps        Cache[stepKey, Memo[Outcomes]]
+	steps        Memos[stepKey, Outcomes]
 }
 
 // NewKernel returns a kernel with a pebble on each input of a query. Its formulas are made with b.
@@ -75,7 +75,7 @@ func NewKernel(ctx context.Context, a *flow.Analysis, b *logic.Builder, schemale
 }
 
 // ForgetSteps drops what is remembered of the steps of machines.
-func (c *Kernel) ForgetSteps() { c.steps = nil }
+func (c *Kernel) ForgetSteps() { c.steps = Memos[stepKey, Outcomes]{} }
 
 // Fresh returns a number that has not been used.
 func (c *Kernel) Fresh() int {

@@ -28,10 +28,23 @@ type Outcome struct {
 	When *Claim
 }
 
-// Outcomes are sorted by state, and hold no state that cannot be reached.
+// Outcomes are sorted by state, and hold no state that cannot be reached. They are shared, and never changed.
 type Outcomes []Outcome
 
-func Stay(q int) Outcomes { return Outcomes{{q, Always}} }
+// Stay returns the outcomes of a machine that is sure to be in q.
+func Stay(q int) Outcomes {
+	if 0 <= q && q < len(stays) {
+		return stays[q : q+1 : q+1]
+	}
+	return Outcomes{{q, Always}}
+}
+
+var stays = func() (all [16]Outcome) {
+	for q := range all {
+		all[q] = Outcome{q, Always}
+	}
+	return all
+}()
 
 // When returns the claim under which the machine may end in q.
 func (o Outcomes) When(q int) *Claim {
@@ -43,17 +56,26 @@ func (o Outcomes) When(q int) *Claim {
 
 // Merge returns the outcomes of a choice between alternatives.
 func (c *Kernel) Merge(alternatives ...Outcomes) Outcomes {
-	all := slices.DeleteFunc(slices.Concat(alternatives...), func(o Outcome) bool { return o.When == Never })
+	all := make(Outcomes, 0, 16)
+	for _, o := range alternatives {
+		for _, one := range o {
+			if one.When != Never {
+				all = append(all, one)
+			}
+		}
+	}
 	slices.SortStableFunc(all, func(a, b Outcome) int { return cmp.Compare(a.To, b.To) })
-	merged := all[:0]
+	merged, claims := all[:0], make([]*Claim, 0, 8)
 	for start, end := 0, 0; start < len(all); start = end {
-		var claims []*Claim
-		for ; end < len(all) && all[end].To == all[start].To; end++ {
+		for claims = claims[:0]; end < len(all) && all[end].To == all[start].To; end++ {
 			claims = append(claims, all[end].When)
 		}
 		merged = append(merged, Outcome{all[start].To, c.Or(claims...)})
 	}
-	return merged
+	if len(merged) == 1 && merged[0].When == Always {
+		return Stay(merged[0].To)
+	}
+	return append(make(Outcomes, 0, len(merged)), merged...)
 }
 
 // each applies a function to the claim of every outcome.
@@ -91,7 +113,7 @@ func (c *Kernel) Branch(k Condition, yes, no func() Outcomes) Outcomes {
 		return c.Merge(c.Given(k.Yes, yes), c.Given(k.No, no))
 	}
 	a, b := yes(), no()
-	var all Outcomes
+	all := make(Outcomes, 0, 8)
 	for _, one := range a {
 		if b.When(one.To) != one.When {
 			one.When = c.And(k.Yes, one.When)
@@ -132,9 +154,16 @@ func (m *Machine) Settle(q int, o Outcomes) Outcomes {
 	if !m.Searching && !m.Lazy {
 		return o
 	}
-	o = slices.DeleteFunc(slices.Clone(o), func(one Outcome) bool { return one.To == q })
-	i, _ := slices.BinarySearchFunc(o, q, byState)
-	return slices.Insert(o, i, Outcome{q, Always})
+	i, found := slices.BinarySearchFunc(o, q, byState)
+	switch {
+	case found && o[i].When == Always:
+		return o
+	case len(o) == 0 || found && len(o) == 1:
+		return Stay(q)
+	case found:
+		return slices.Concat(o[:i], Stay(q), o[i+1:])
+	}
+	return slices.Concat(o[:i], Stay(q), o[i:])
 }
 
 func byState(o Outcome, q int) int { return cmp.Compare(o.To, q) }

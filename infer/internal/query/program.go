@@ -1,7 +1,6 @@
 package query
 
 import (
-	"slices"
 
 	"github.com/xqtc/xqtc/btt"
 	. "github.com/xqtc/xqtc/infer/internal/kernel"
@@ -174,10 +173,9 @@ func (c *Facts) ArgumentsFor(f *core.Function, i int, seen map[*core.Var]bool) (
 	}
 	seen[f.Params[i]] = true
 	for _, call := range c.flow.Callers(f) {
-		ref, isRef := call.Args[i].(*core.VarRef)
-		if caller := c.Program.Owner(call); isRef && caller != nil {
-			if j := slices.Index(caller.Params, ref.Var); j >= 0 && caller.Types[j].Item.Atomic == f.Types[i].Item.Atomic {
-				args = append(args, c.ArgumentsFor(caller, j, seen)...)
+		if ref, isRef := call.Args[i].(*core.VarRef); isRef {
+			if by := c.Program.Binder(ref.Var); by.Function != nil && by.Function.Types[by.Param].Item.Atomic == f.Types[i].Item.Atomic {
+				args = append(args, c.ArgumentsFor(by.Function, by.Param, seen)...)
 				continue
 			}
 		}

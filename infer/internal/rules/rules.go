@@ -34,14 +34,19 @@ type Rules struct {
 	unfolding, unfoldable int  // how many recursive calls are unfolded inside one another, and how many may be
 	Folded                bool // some recursion could be unfolded further
 
-	keys           *keys
-	runs, unfolded Cache[runKey, Memo[Outcomes]]
-	conditions     Cache[conditionKey, Memo[Condition]]
-	values         Cache[valueKey, Memo[*Claim]]
-	tests          Cache[testKey, Memo[Condition]]
-	namedNodes     Cache[namedKey, [2][]*btt.Node]
-	splits         Cache[string, bool] // see countSplit
-	spellings      Cache[spellingKey, Memo[*Claim]]
+	results
+	keys       *keys
+	tests      Memos[testKey, Condition]
+	namedNodes Cache[namedKey, [2][]*btt.Node]
+	splits     Cache[string, bool] // see countSplit
+}
+
+// results are those that depend on how far recursion is followed.
+type results struct {
+	runs, unfolded Memos[runKey, Outcomes]
+	conditions     Memos[conditionKey, Condition]
+	values         Memos[valueKey, *Claim]
+	spellings      Memos[spellingKey, *Claim]
 }
 
 // New returns the rules for the query of a kernel.
@@ -58,7 +63,7 @@ func (c *Rules) UnfoldUpTo(calls int) {
 // Forget drops the results of the rules.
 func (c *Rules) Forget() {
 	c.ForgetSteps()
-	c.runs, c.unfolded, c.conditions, c.values, c.spellings = nil, nil, nil, nil, nil
+	c.results = results{}
 }
 
 // traced reports the rule that is applied to an expression.

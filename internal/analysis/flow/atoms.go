@@ -3,6 +3,7 @@ package flow
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/internal/analysis/values"
@@ -58,6 +59,8 @@ func nodeValues(nodes []*btt.Node) values.Set {
 	return all.Reading(float, least, most)
 }
 
+var anyText = sync.OnceValue(func() values.Set { return values.Untyped(strlang.Any()).Union(values.OfType(xdm.String)) })
+
 // Atomized returns the type of a sequence once its nodes are replaced by their values.
 func (a *Analysis) Atomized(t Type) Type {
 	if t.OnlyAtoms() {
@@ -74,17 +77,24 @@ func (a *Analysis) Atomized(t Type) Type {
 		atoms = atoms.Union(values.Untyped(t.Text))
 	}
 	if t.Unknown {
-		atoms = atoms.Union(values.Untyped(strlang.Any())).Union(values.OfType(xdm.String))
+		atoms = atoms.Union(anyText())
 	}
+	strings, anyUntyped := false, false
 	for _, c := range t.Built {
 		switch {
 		case c.Kind > xmltree.Text:
-			atoms = atoms.Union(values.OfType(xdm.String))
+			strings = true
 		case len(t.Built) > manyLanguages:
-			atoms = atoms.Union(values.Untyped(strlang.Any()))
+			anyUntyped = true
 		default:
 			atoms = atoms.Union(values.Untyped(a.Spelling(c)))
 		}
+	}
+	if strings {
+		atoms = atoms.Union(values.OfType(xdm.String))
+	}
+	if anyUntyped {
+		atoms = atoms.Union(values.Untyped(strlang.Any()))
 	}
 	if atoms.IsEmpty() {
 		// No such node can exist, as for the text of an element that must be "". The sequence may still be empty.
@@ -199,15 +209,16 @@ func Truth(t Type) Match {
 }
 
 func boolean(m Match) Type {
-	set := values.None()
-	if m.Yes {
-		set = values.Bool(true)
+	switch {
+	case m.Yes && m.No:
+		return Scalar(eitherTruth())
+	case m.Yes || m.No:
+		return Scalar(values.Bool(m.Yes))
 	}
-	if m.No {
-		set = set.Union(values.Bool(false))
-	}
-	return Scalar(set)
+	return Scalar(values.None())
 }
+
+var eitherTruth = sync.OnceValue(func() values.Set { return values.Bool(true).Union(values.Bool(false)) })
 
 // Positional reports whether a predicate may depend on the position of an item, or the number of items.
 func (a *Analysis) Positional(predicate core.Expr) bool {

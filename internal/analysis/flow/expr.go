@@ -308,7 +308,23 @@ func (a *Analysis) Integer(e core.Expr) (int, bool) {
 	if t.Min != 1 || t.Max != 1 || !t.OnlyAtoms() {
 		return 0, false
 	}
-	members, few := t.Atoms.Members(2) // 4 div 2 is a decimal or an integer
+	known, ok := a.integers[e]
+	if !ok {
+		known.n, known.fixed = onlyInteger(t.Atoms)
+		if _, literal := e.(*core.Literal); literal || a.finished {
+			a.integers[e] = known
+		}
+	}
+	return known.n, known.fixed
+}
+
+type fixedInteger struct {
+	n     int
+	fixed bool
+}
+
+func onlyInteger(atoms values.Set) (int, bool) {
+	members, few := atoms.Members(2) // 4 div 2 is a decimal or an integer
 	if !few || len(members) == 0 {
 		return 0, false
 	}

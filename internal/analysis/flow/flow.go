@@ -70,6 +70,7 @@ type Analysis struct {
 	spelt             map[spellingKey]*strlang.Lang // until some content grows
 	holding           map[*core.Construct]Type      // likewise
 	steps             map[stepKey]Type              // from constructed nodes
+	integers          map[core.Expr]fixedInteger
 	*ground
 }
 
@@ -111,7 +112,7 @@ func Analyze(ctx context.Context, p *problem.Problem) (*Analysis, error) {
 		sites: map[core.Expr]*site{}, uses: map[core.Expr]*Use{}, captures: map[*core.Function][]capture{}, coercions: map[coercion]*coercion{},
 		escaping: map[*site]bool{}, clauses: map[*core.Windows]*WindowClause{},
 		opening: map[*core.Construct]bool{}, spelling: map[*core.Construct]bool{},
-		steps: map[stepKey]Type{},
+		steps: map[stepKey]Type{}, integers: map[core.Expr]fixedInteger{},
 	}
 	a.findMeasures()
 	for _, g := range p.Program.Globals {

@@ -38,8 +38,11 @@ type operation struct {
 func newOp(r rule, run evaluator) Op { return Op{&operation{rule: r, run: run}} }
 
 func keyOf(args []Set, more ...Set) string {
-	var key []byte
-	for _, s := range slices.Concat(args, more) {
+	key := make([]byte, 0, keyRoom)
+	for _, s := range args {
+		key = s.appendKey(key)
+	}
+	for _, s := range more {
 		key = s.appendKey(key)
 	}
 	return string(key)

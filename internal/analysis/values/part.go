@@ -2,6 +2,7 @@ package values
 
 import (
 	"math/big"
+	"slices"
 
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
@@ -84,6 +85,12 @@ func (p part) when(keep bool) part {
 		return p
 	}
 	return part{}
+}
+
+// is reports whether q is evidently p itself.
+func (p part) is(q part) bool {
+	return p.typ == q.typ && p.lang == q.lang && p.reading == q.reading &&
+		p.nums.places == q.nums.places && p.nums.special == q.nums.special && slices.Equal(p.nums.spans, q.nums.spans)
 }
 
 func (p part) set() Set {

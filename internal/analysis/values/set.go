@@ -50,8 +50,10 @@ func OfType(t *xdm.Type) Set {
 	if t.Item != nil {
 		t = t.Item
 	}
-	return anything().Matching(t)
+	return instances.get(t, func() Set { return anything().Matching(t) })
 }
+
+var instances memo[*xdm.Type, Set]
 
 // Exactly returns the values whose dynamic type is t itself.
 func Exactly(t *xdm.Type) Set {
@@ -87,7 +89,15 @@ func Strings(l *strlang.Lang) Set { return textPart(xdm.String, l).set() }
 func Integers(lo, hi int) Set { return numberPart(xdm.Integer, counts(lo, hi)).set() }
 
 // Bool returns the set that holds just b.
-func Bool(b bool) Set { return Const(xdm.NewBoolean(b)) }
+func Bool(b bool) Set {
+	no, yes := truthSets()
+	if b {
+		return yes
+	}
+	return no
+}
+
+var truthSets = sync.OnceValues(func() (no, yes Set) { return Const(xdm.NewBoolean(false)), Const(xdm.NewBoolean(true)) })
 
 // booleans returns true if it may be, and false if it may be.
 func booleans(mayBeTrue, mayBeFalse bool) Set {
@@ -124,8 +134,14 @@ func (s Set) of(t *xdm.Type) part {
 
 // mapParts applies f, which must keep the type, to each part. The result lacks the empty sequence.
 func (s Set) mapParts(f func(part) part) (out Set) {
-	for _, p := range s.parts {
-		if q := f(p); !q.isEmpty() {
+	changed := false
+	for i, p := range s.parts {
+		q := f(p)
+		if !changed && q.is(p) {
+			out.parts = s.parts[: i+1 : i+1]
+			continue
+		}
+		if changed = true; !q.isEmpty() {
 			out.parts = append(out.parts, q)
 		}
 	}
@@ -153,12 +169,16 @@ func (s Set) Union(t Set) Set {
 
 // merge unites s and t, using join where both have values of one type.
 func (s Set) merge(t Set, join func(p, q part) part) Set {
-	parts := slices.Clone(s.parts)
+	parts, shared := slices.Clip(s.parts), true
 	for _, q := range t.parts {
-		if i := slices.IndexFunc(parts, func(p part) bool { return p.typ == q.typ }); i >= 0 {
-			parts[i] = join(parts[i], q)
-		} else {
-			parts = append(parts, q)
+		i := slices.IndexFunc(parts, func(p part) bool { return p.typ == q.typ })
+		if i < 0 {
+			parts, shared = append(parts, q), false
+		} else if joined := join(parts[i], q); !joined.is(parts[i]) {
+			if shared {
+				parts, shared = slices.Clone(parts), false
+			}
+			parts[i] = joined
 		}
 	}
 	if len(parts) > len(s.parts) {
@@ -298,8 +318,11 @@ func (s Set) Falsy() Set {
 	return s.mapParts(func(p part) part { return p.withTruth(false) }).orAbsent(s.absent)
 }
 
+// keyRoom is enough for most keys.
+const keyRoom = 256
+
 // Key returns a string that only equal sets share, for use in memo tables within this process.
-func (s Set) Key() string { return string(s.appendKey(nil)) }
+func (s Set) Key() string { return string(s.appendKey(make([]byte, 0, keyRoom))) }
 
 func (s Set) appendKey(key []byte) []byte {
 	if s.absent {

@@ -36,6 +36,7 @@ type Lang struct {
 	emptiness atomic.Int32         // the outcome of IsEmpty
 	work      atomic.Int32         // the states that its searches took
 	glance    atomic.Int32         // the outcome of isEvidentlyEmpty
+	unlisted  atomic.Int32         // Members has failed for each limit below this
 	relaxed   atomic.Pointer[Lang] // the outcome of relax
 	example   atomic.Pointer[example]
 	identity  atomic.Pointer[string] // the outcome of ID

@@ -117,8 +117,12 @@ func (l *Lang) Members(limit int) (members []string, finite bool) {
 	if l.plain && l.longest == unbounded || !l.plain && l.shortest > glanceBudget {
 		return nil, false
 	}
+	if l.shortest > maxListed || 0 <= limit && limit < int(l.unlisted.Load()) {
+		return nil, false
+	}
 	w := lister{limit: limit, steps: searchBudget, onPath: map[*Lang]bool{}}
-	if l.shortest > maxListed || !w.walk(l, nil) {
+	if !w.walk(l, nil) {
+		l.unlisted.Store(int32(min(limit+1, unbounded)))
 		return nil, false
 	}
 	slices.Sort(w.members)
