@@ -86,7 +86,10 @@ func (c *Kernel) Item(it Item) *Item { return Intern(&c.items, it) }
 func (c *Kernel) NodeAt(x *Pebble) *Item { return c.Item(Item{Kind: InputNode, At: x}) }
 
 func (c *Kernel) Member(set values.Set) *Item {
-	return c.Item(Item{Kind: SomeValue, Set: c.sets.Get(set.Key(), func() *values.Set { return new(set) })})
+	if c.lastMember == nil || !set.Is(c.lastSet) {
+		c.lastSet, c.lastMember = set, c.Item(Item{Kind: SomeValue, Set: c.sets.Get(set.Key(), func() *values.Set { return new(set) })})
+	}
+	return c.lastMember
 }
 
 // Atomize returns the atomic value of an item.

@@ -58,6 +58,8 @@ type Kernel struct {
 	envs         Cache[Env, *Env]
 	TupleGroups  Cache[TupleGroup, *TupleGroup]
 	sets         Cache[string, *values.Set]
+	lastSet      values.Set // Member was given it last, and returned lastMember
+	lastMember   *Item
 	Pebbles      Cache[PebbleKey, *Pebble]
 	Choices      Cache[Choice, *Pebble]
 	propositions Cache[string, int]

@@ -1,7 +1,6 @@
 package query
 
 import (
-
 	"github.com/xqtc/xqtc/btt"
 	. "github.com/xqtc/xqtc/infer/internal/kernel"
 	"github.com/xqtc/xqtc/internal/analysis/flow"

@@ -56,10 +56,11 @@ func (c *Rules) Iterate(l query.Iteration, key MachineKey, from Stream, q int, b
 // ordinalAfter returns the ordinal of the item that follows a count of others, and is followed by so many.
 func (c *Rules) ordinalAfter(k query.Counter, count, following int) (p Ordinal) {
 	between := func(n, limit int) *Item {
+		span := [2]int{n, n}
 		if n >= limit {
-			return c.Member(values.Integers(limit, flow.Many))
+			span = [2]int{limit, flow.Many}
 		}
-		return c.Member(values.Integers(n, n))
+		return c.ordinals.Get(span, func() *Item { return c.Member(values.Integers(span[0], span[1])) })
 	}
 	if k.Limit > 0 {
 		p = Ordinal{Position: between(count+1, k.Limit+1), Period: k.Period, Mod: (count + 1) % k.Period}
@@ -84,8 +85,10 @@ func (c *Rules) ordinalOf(e core.Expr, in *Env) Ordinal {
 func (c *Rules) keeps(predicate core.Expr, in *Env) Condition {
 	focus, _ := c.Lookup(in, Dot)
 	equals := func(it *Item, n int) Condition {
-		wanted := values.Integers(n, n)
-		return Condition{Yes: Constant(!it.Set.Intersect(wanted).IsEmpty()), No: Constant(!it.Set.Minus(wanted).IsEmpty())}
+		return c.places.Get(placeKey{position: it, n: n}, func() place {
+			wanted := values.Integers(n, n)
+			return place{decided: Condition{Yes: Constant(!it.Set.Intersect(wanted).IsEmpty()), No: Constant(!it.Set.Minus(wanted).IsEmpty())}}
+		}).decided
 	}
 	if position, ok := c.Flow.Integer(predicate); ok && focus.Position != nil {
 		return equals(focus.Position, max(position, 0))
@@ -93,21 +96,46 @@ func (c *Rules) keeps(predicate core.Expr, in *Env) Condition {
 	if back, ok := c.BackFromEnd(predicate, Dot); ok && focus.StillToCome != nil {
 		return equals(focus.StillToCome, back)
 	}
-	if t := c.Flow.Of(predicate); c.Flow.Numeric(predicate) {
-		if all := c.Flow.Optional(t); focus.Position != nil && t.OnlyAtoms() && t.Max == 1 && t.Atoms.NotMatching(xdm.Integer).IsEmpty() {
-			if position, exact := focus.Position.Set.Const(); exact {
-				here := strlang.Literal(position.String())
-				return Condition{Yes: c.May(predicate, in, all.Spelled(here)), No: c.May(predicate, in, all.Spelled(strlang.Complement(here)))}
-			}
-			lowest, _, _ := focus.Position.Set.IntBounds()
-			if _, highest, bounded := t.Atoms.IntBounds(); bounded && highest < lowest {
-				return Known(false)
-			}
+	if c.Flow.Numeric(predicate) {
+		p := c.places.Get(placeKey{position: focus.Position, predicate: predicate}, func() place { return c.placeOf(predicate, focus.Position) })
+		if p.exact {
+			return Condition{Yes: c.May(predicate, in, p.here), No: c.May(predicate, in, p.elsewhere)}
+		} else if p.decided != (Condition{}) {
+			return p.decided
 		}
 		c.Approximate(predicate, "is a position that is not constant")
 		return EitherWay
 	}
 	return c.Condition(predicate, in)
+}
+
+// A place is what follows from setting a position against a constant, or against the values of a predicate.
+type place struct {
+	decided         Condition
+	exact           bool // the position is one number
+	here, elsewhere values.Set
+}
+
+type placeKey struct {
+	position  *Item
+	n         int
+	predicate core.Expr
+}
+
+func (c *Rules) placeOf(predicate core.Expr, position *Item) (p place) {
+	t := c.Flow.Of(predicate)
+	if position == nil || !t.OnlyAtoms() || t.Max != 1 || !t.Atoms.NotMatching(xdm.Integer).IsEmpty() {
+		return p
+	}
+	if number, exact := position.Set.Const(); exact {
+		all, here := c.Flow.Optional(t), strlang.Literal(number.String())
+		return place{exact: true, here: all.Spelled(here), elsewhere: all.Spelled(strlang.Complement(here))}
+	}
+	lowest, _, _ := position.Set.IntBounds()
+	if _, highest, bounded := t.Atoms.IntBounds(); bounded && highest < lowest {
+		p.decided = Known(false)
+	}
+	return p
 }
 
 // comparesWithEnd is the rule for position() = last() and its kin. A position p

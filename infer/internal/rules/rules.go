@@ -38,6 +38,8 @@ type Rules struct {
 	keys       *keys
 	tests      Memos[testKey, Condition]
 	namedNodes Cache[namedKey, [2][]*btt.Node]
+	ordinals   Cache[[2]int, *Item]
+	places     Cache[placeKey, place]
 	splits     Cache[string, bool] // see countSplit
 }
 

@@ -318,6 +318,11 @@ func (s Set) Falsy() Set {
 	return s.mapParts(func(p part) part { return p.withTruth(false) }).orAbsent(s.absent)
 }
 
+// Is reports whether t is evidently s itself.
+func (s Set) Is(t Set) bool {
+	return s.absent == t.absent && len(s.parts) == len(t.parts) && (len(s.parts) == 0 || &s.parts[0] == &t.parts[0])
+}
+
 // keyRoom is enough for most keys.
 const keyRoom = 256
 
