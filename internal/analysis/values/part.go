@@ -177,7 +177,7 @@ func (p part) union(q part) part {
 
 // intersect keeps the type of p. q must be of a type whose values are written as those of p are.
 func (p part) intersect(q part) part {
-	if q.isEmpty() {
+	if q.isEmpty() || q.is(p) {
 		return q
 	}
 	if p.isNumeric() {
