@@ -74,7 +74,7 @@ func anyRun(*survey) bool { return true }
 func (s *pursuit) filled(at *survey) *survey {
 	granted := map[wish]bool{}
 	for at = s.mended(at); s.going(); {
-		wants := slices.DeleteFunc(slices.Clone(at.wants), func(w want) bool { return granted[w.wish] })
+		wants := slices.DeleteFunc(slices.Clone(at.wishes().wants), func(w want) bool { return granted[w.wish] })
 		nodes := slices.DeleteFunc(slices.Clone(wants), func(w want) bool { return w.change == newValue })
 		edit := s.selecting(wants)
 		if len(nodes) > 0 {

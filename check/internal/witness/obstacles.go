@@ -13,7 +13,7 @@ import (
 
 // This file reads off a survey what kept a run from an expression, and which fields that one read.
 
-func (s *survey) saw(e core.Expr) bool { return s.latest[e].time > 0 }
+func (s *survey) saw(e core.Expr) bool { return s.latest(e).time > 0 }
 
 // failed returns the operand that the run's error is about, or else the operation.
 func (s *survey) failed() core.Expr {
@@ -29,7 +29,7 @@ func (s *survey) failed() core.Expr {
 func (s *survey) gainIn(exprs []core.Expr) func(*survey) bool {
 	count := func(s *survey) (n int) {
 		for _, e := range exprs {
-			if s.reached[outcome{e, true}] {
+			if s.reached(outcome{e, true}) {
 				n++
 			}
 		}
@@ -49,7 +49,7 @@ func (s *survey) obstacles(goal core.Expr) (all []core.Expr) {
 		if choice, ok := s.index.Parent(e).(*core.If); ok && e == choice.Else && !s.saw(goal) {
 			before, gives = choice.Cond, false
 		}
-		if before != nil && s.saw(before) && !s.reached[outcome{before, gives}] && !slices.Contains(all, before) {
+		if before != nil && s.saw(before) && !s.reached(outcome{before, gives}) && !slices.Contains(all, before) {
 			all = append(all, before)
 		}
 		if s.saw(e) && i > 0 && !s.saw(goal) {
@@ -121,10 +121,10 @@ func (s *survey) consumers(e core.Expr) (all []core.Expr) {
 // feeding returns the expressions from which one got its latest value, and the fields that they gave, the latest first.
 // Those that only a predicate read come last.
 func (s *survey) feeding(e core.Expr) (exprs []core.Expr, fields []*xmltree.Node) {
-	when := map[*xmltree.Node]int{}
+	when := map[*xmltree.Node]int32{}
 	exprs = []core.Expr{e}
 	for i := 0; i < min(len(exprs), 2*maxTraced); i++ {
-		seen, next := s.latest[exprs[i]], s.feeders(exprs[i])
+		seen, next := s.latest(exprs[i]), s.feeders(exprs[i])
 		if n := s.fieldOf(exprs[i]); n != nil && (holdsValue(n) || len(seen.items) > 1) && (!isElement(n) || s.isRead(exprs[i])) {
 			if when[n] == 0 {
 				fields = append(fields, n)
@@ -189,5 +189,5 @@ func (s *survey) Latest(args []core.Expr) []core.Expr {
 	if !slices.ContainsFunc(args, s.saw) {
 		return args
 	}
-	return []core.Expr{slices.MaxFunc(args, func(a, b core.Expr) int { return cmp.Compare(s.latest[a].time, s.latest[b].time) })}
+	return []core.Expr{slices.MaxFunc(args, func(a, b core.Expr) int { return cmp.Compare(s.latest(a).time, s.latest(b).time) })}
 }

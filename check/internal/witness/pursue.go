@@ -160,14 +160,14 @@ func (s *pursuit) advance(at *survey) *survey {
 // ease returns a run in which an expression fares better: it gives more or, if it is the one that failed, the run goes further.
 func (s *pursuit) ease(at *survey, e core.Expr, failed bool) *survey {
 	exprs, fields := at.feeding(e)
-	better, values, many := s.progress(at, exprs), shapes(s.index, exprs, "1"), failed && len(at.latest[e].items) > 1
-	if gains := better; !failed && at.reached[outcome{e, true}] { // it guards an else
-		better = func(next *survey) bool { return next.reached[outcome{e, false}] || gains(next) }
+	better, values, many := s.progress(at, exprs), shapes(s.index, exprs, "1"), failed && len(at.latest(e).items) > 1
+	if gains := better; !failed && at.reached(outcome{e, true}) { // it guards an else
+		better = func(next *survey) bool { return next.reached(outcome{e, false}) || gains(next) }
 	} else if failed {
 		better = func(next *survey) bool { return next.score > at.score }
 		values = once(append(shapes(s.index, append(exprs, at.failure.Expr), "1"), "1"))
 	}
-	if !failed || len(fields) == 0 || at.saw(e) && len(at.latest[e].items) == 0 {
+	if !failed || len(fields) == 0 || at.saw(e) && len(at.latest(e).items) == 0 {
 		if next := s.grant(at, exprs, better); next != nil {
 			return next
 		}
@@ -178,7 +178,7 @@ func (s *pursuit) ease(at *survey, e core.Expr, failed bool) *survey {
 			edits = s.putting(slices.DeleteFunc(slices.Clone(values), func(value string) bool { return !s.isFresh(e, n, value) }))
 		}
 		for _, edit := range edits {
-			if next := s.attempt(at, better, func(in Inputs) { edit(in, in.nodes(isNode)[at.places[n]]) }); next != nil {
+			if next := s.attempt(at, better, func(in Inputs) { edit(in, in.nodes(isNode)[at.placeOf(n)]) }); next != nil {
 				return next
 			}
 		}
@@ -209,7 +209,7 @@ func (s *pursuit) isFresh(of core.Expr, n *xmltree.Node, value string) bool {
 
 // grant tries the wishes of some expressions, the latest first. A record that a predicate refuses is kept, and gets a twin.
 func (s *pursuit) grant(at *survey, exprs []core.Expr, better func(*survey) bool) *survey {
-	for _, w := range slices.Backward(at.wants) {
+	for _, w := range slices.Backward(at.wishes().wants) {
 		if s.tried[w.wish] || !slices.Contains(exprs, w.by) {
 			continue
 		}
@@ -320,7 +320,7 @@ func (s *pursuit) upset(at *survey, q *Quarry) {
 	if q.By&Missing != 0 {
 		edits = append(edits, drop, s.dropRecord)
 	}
-	if n := at.inputIn(at.latest[s.goal].items); q.By&Repeated != 0 && len(s.problem.Pools) > 0 {
+	if n := at.inputIn(at.latest(s.goal).items); q.By&Repeated != 0 && len(s.problem.Pools) > 0 {
 		for ; n != nil && isInner(n); n = n.Parent {
 			s.vary(field{at, n}, func(_ Inputs, n *xmltree.Node) {
 				if isElement(n) {
@@ -346,7 +346,7 @@ func (s *pursuit) rivalIn(inputs Inputs, q *Quarry, before *survey) *Fault {
 		return nil
 	}
 	at := s.survey(s.index, inputs, true)
-	if n := len(at.latest[q.Expr].items); at.latest[q.Expr].count < before.latest[q.Expr].count || q.By == Repeated && n > 1 || q.By == Missing && n == 0 {
+	if n := len(at.latest(q.Expr).items); at.latest(q.Expr).count < before.latest(q.Expr).count || q.By == Repeated && n > 1 || q.By == Missing && n == 0 {
 		return faults[0]
 	}
 	return nil

@@ -77,7 +77,7 @@ func (s *steering) attempt(from *survey, edit func(Inputs)) *survey {
 		return nil
 	}
 	next, known := s.survey(s.index, inputs, false), len(s.reached)
-	for o := range next.reached {
+	for o := range next.outcomes {
 		s.reached[o] = true
 	}
 	if len(s.reached) > known || next.score > from.score {
@@ -96,9 +96,9 @@ func (in Inputs) same(other Inputs) bool {
 // climb grants the wishes of a run, and of each that gets further: all the missing nodes at once, or else one wish at a time.
 func (s *steering) climb(at *survey, floor int) {
 	for s.going() && s.budget > floor {
-		wants := slices.DeleteFunc(slices.Clone(at.wants), func(w want) bool {
+		wants := slices.DeleteFunc(slices.Clone(at.wishes().wants), func(w want) bool {
 			// Recursion asks the same of every node, and once is enough.
-			return s.tried[w.wish] || at.reached[outcome{w.by, true}] && s.index.Graph().Recursive(s.index.Owner(w.by))
+			return s.tried[w.wish] || at.reached(outcome{w.by, true}) && s.index.Graph().Recursive(s.index.Owner(w.by))
 		})
 		if len(wants) == 0 {
 			return
@@ -207,8 +207,8 @@ type field struct {
 
 func (s *steering) fields(sources []core.Expr) (all []field) {
 	for _, e := range sources {
-		if i := slices.IndexFunc(s.kept, func(k *survey) bool { return k.reads[e] != nil }); i >= 0 && len(all) < maxUpset {
-			if f := (field{s.kept[i], s.kept[i].reads[e]}); isInner(f.node) && !slices.Contains(all, f) {
+		if i := slices.IndexFunc(s.kept, func(k *survey) bool { return k.wishes().reads[e] != nil }); i >= 0 && len(all) < maxUpset {
+			if f := (field{s.kept[i], s.kept[i].wishes().reads[e]}); isInner(f.node) && !slices.Contains(all, f) {
 				all = append(all, f)
 			}
 		}
@@ -222,7 +222,7 @@ func (x *explorer) vary(f field, change func(in Inputs, n *xmltree.Node)) Inputs
 		return nil
 	}
 	inputs := f.inputs.clone()
-	if change(inputs, inputs.nodes(isNode)[f.places[f.node]]); inputs.same(f.inputs) {
+	if change(inputs, inputs.nodes(isNode)[f.placeOf(f.node)]); inputs.same(f.inputs) {
 		return nil
 	}
 	return x.offer(inputs, func(Inputs) {})

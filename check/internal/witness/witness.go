@@ -127,6 +127,7 @@ type Runner struct {
 	smallest func() Inputs
 	probes   func() []Inputs
 	shortest sync.Map // the values that shorten has left
+	members  sync.Map // of patterns; see matching
 
 	mutex      sync.Mutex
 	trials     map[string]*Trial

@@ -11,6 +11,7 @@ import "github.com/xqtc/xqtc/internal/lang/core"
 type Index struct {
 	program *core.Program
 	exprs   []core.Expr
+	places  map[core.Expr]int // in exprs; made on demand
 	parents map[core.Expr]core.Expr
 	bodies  map[core.Expr]*core.Function
 	calls   map[*core.Function][]*core.Apply
@@ -82,6 +83,18 @@ func (x *Index) add(e core.Expr) {
 
 // All returns every expression, the body first, and each before those inside it.
 func (x *Index) All() []core.Expr { return x.exprs }
+
+// Place returns where an expression is in All, if it is there.
+func (x *Index) Place(e core.Expr) (int, bool) {
+	if x.places == nil {
+		x.places = make(map[core.Expr]int, len(x.exprs))
+		for i, e := range x.exprs {
+			x.places[e] = i
+		}
+	}
+	i, ok := x.places[e]
+	return i, ok
+}
 
 // Parent returns the expression directly around e, or nil.
 func (x *Index) Parent(e core.Expr) core.Expr { return x.parents[e] }
