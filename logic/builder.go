@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/xqtc/xqtc/internal/files/arena"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
@@ -13,17 +14,23 @@ import (
 // Longer ones stay shared, so that a chain built link by link is not quadratic.
 const maxFlatten = 16
 
+// firstSlots is the size of a new table. It is a power of two.
+const firstSlots = 64
+
 // A Builder makes, simplifies and interns formulas. It belongs to one goroutine.
 type Builder struct {
 	all      []*Formula
-	interned map[string]*Formula
+	interned map[string]*Formula // the atoms
+	table    []*Formula          // the moves and conjunctions, by hash
+	pairs    arena.Arena[[2]Formula]
+	lists    arena.Arena[*Formula]
 	vars     map[any]*Formula
 	key      []byte
 }
 
 // NewBuilder returns a Builder that holds only True and False.
 func NewBuilder() *Builder {
-	b := &Builder{interned: map[string]*Formula{}, vars: map[any]*Formula{}}
+	b := &Builder{interned: map[string]*Formula{}, vars: map[any]*Formula{}, table: make([]*Formula, firstSlots)}
 	b.pair(Formula{op: OpTrue}, Formula{op: OpFalse})
 	return b
 }
@@ -51,10 +58,12 @@ func (b *Builder) Move(dir Dir, f *Formula) *Formula {
 	if f.op == OpFalse {
 		return f
 	}
-	if known := b.find(OpMove, "", int(dir), f.id); known != nil {
-		return known
+	for known := *b.slot(dir, f); known != nil; known = known.next {
+		if known.body == f && known.dir == dir {
+			return known
+		}
 	}
-	return b.intern(Formula{op: OpMove, dir: dir, body: f}, Formula{op: OpBox, dir: dir, body: f.not})
+	return b.enter(b.pair(Formula{op: OpMove, dir: dir, body: f}, Formula{op: OpBox, dir: dir, body: f.not}))
 }
 
 // Box returns "the neighbour in that direction is absent, or f holds there".
@@ -126,7 +135,9 @@ func (b *Builder) atom(op Op, data leaf, text string, numbers ...int) *Formula {
 		return known
 	}
 	f := Formula{op: op, leaf: new(data)}
-	return b.intern(f, f)
+	made := b.pair(f, f)
+	b.interned[string(b.key)] = made
+	return made
 }
 
 // conjoin returns the conjunction of fs, each negated if flip is 1.
@@ -204,23 +215,50 @@ func (b *Builder) conjunction(args []*Formula) *Formula {
 	case 1:
 		return args[0]
 	}
-	var buffer [2 * maxFlatten]int
-	ids := buffer[:0]
-	for _, f := range args {
-		ids = append(ids, f.id)
-	}
-	if known := b.find(OpAnd, "", ids...); known != nil {
-		return known
+	for known := *b.slot(0, args...); known != nil; known = known.next {
+		if slices.Equal(known.args, args) {
+			return known
+		}
 	}
 	n := len(args)
-	both := make([]*Formula, 2*n)
+	both := b.lists.Take(2 * n)
 	for i, f := range args {
 		both[i], both[n+i] = f, f.not
 	}
-	return b.intern(Formula{op: OpAnd, args: both[:n:n]}, Formula{op: OpOr, args: both[n:]})
+	return b.enter(b.pair(Formula{op: OpAnd, args: both[:n:n]}, Formula{op: OpOr, args: both[n:]}))
 }
 
-// find looks a formula up by its parts, and leaves their key for intern.
+// slot returns where the move or the conjunction with these parts is in the table.
+func (b *Builder) slot(dir Dir, parts ...*Formula) **Formula {
+	hash := uint64(dir)
+	for _, f := range parts {
+		hash = (hash<<7 ^ hash>>40 ^ uint64(f.id)) * 0x9E3779B97F4A7C15
+	}
+	return &b.table[int(hash>>33)&(len(b.table)-1)]
+}
+
+// enter puts the newest formula into the table, which it enlarges when that is full.
+func (b *Builder) enter(newest *Formula) *Formula {
+	from := newest.id
+	if from > 2*len(b.table) {
+		b.table, from = make([]*Formula, 4*len(b.table)), 0
+	}
+	for id := from; id < len(b.all); id += 2 {
+		var slot **Formula
+		switch f := b.all[id]; f.op {
+		case OpMove:
+			slot = b.slot(f.dir, f.body)
+		case OpAnd:
+			slot = b.slot(0, f.args...)
+		default:
+			continue
+		}
+		b.all[id].next, *slot = *slot, b.all[id]
+	}
+	return newest
+}
+
+// find looks an atom up by its parts, and leaves their key in b.key.
 func (b *Builder) find(op Op, text string, numbers ...int) *Formula {
 	b.key = append(append(b.key[:0], byte(op)), text...)
 	for _, n := range numbers {
@@ -229,15 +267,9 @@ func (b *Builder) find(op Op, text string, numbers ...int) *Formula {
 	return b.interned[string(b.key)]
 }
 
-// intern records the formula that find has just missed.
-func (b *Builder) intern(f, not Formula) *Formula {
-	made := b.pair(f, not)
-	b.interned[string(b.key)] = made
-	return made
-}
-
 func (b *Builder) pair(f, not Formula) *Formula {
-	p := &[2]Formula{f, not}
+	p := b.pairs.New()
+	p[0], p[1] = f, not
 	p[0].id, p[0].not = len(b.all), &p[1]
 	p[1].id, p[1].not = len(b.all)+1, &p[0]
 	b.all = append(b.all, &p[0], &p[1])

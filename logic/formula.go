@@ -55,6 +55,7 @@ type Formula struct {
 	not  *Formula
 	args []*Formula
 	body *Formula
+	next *Formula // in its slot of the Builder's table
 	*leaf
 }
 

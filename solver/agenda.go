@@ -1,6 +1,6 @@
 package solver
 
-import "container/heap"
+import "github.com/xqtc/xqtc/internal/files/arena"
 
 // widenAfter is the number of items after which a search also takes models that are not small.
 const widenAfter = 10_000
@@ -13,20 +13,40 @@ type agenda struct {
 	pushed           int
 	credit           int  // how many items the work by burden may add before it is the other's turn
 	light            bool // whether the last item was chosen by burden
+
+	stock []*item // the first items of a run, which the next run uses again
+	arena arena.Arena[item]
 }
 
-func (a *agenda) push(it *item) {
-	a.bySize.push(it.estimate, it)
-	switch a.pushed++; {
+// reset empties the agenda. No item that it gave out may be used again.
+func (a *agenda) reset() {
+	if a.pushed >= widenAfter {
+		a.bySize = nil
+	}
+	a.bySize, a.byBurden, a.pushed, a.credit, a.light = a.bySize[:0], nil, 0, 0, false
+}
+
+func (a *agenda) push(value item) {
+	if a.pushed == len(a.stock) && a.pushed < widenAfter {
+		a.stock = append(a.stock, a.arena.New())
+	}
+	var it *item
+	if a.pushed < len(a.stock) {
+		it = a.stock[a.pushed]
+	} else {
+		it = new(item)
+	}
+	*it = value
+	a.pushed++
+	a.bySize.push(entry{it.estimate, a.pushed, it})
+	switch {
 	case a.pushed < widenAfter:
 	case a.pushed == widenAfter:
-		for _, b := range a.bySize.heap {
-			for _, it := range b.items {
-				a.byBurden.push(burdenRank(it), it)
-			}
+		for _, e := range a.bySize {
+			a.byBurden.push(entry{burdenRank(e.item), e.number, e.item})
 		}
 	default:
-		a.byBurden.push(burdenRank(it), it)
+		a.byBurden.push(entry{burdenRank(it), a.pushed, it})
 		if a.light {
 			a.credit--
 		} else {
@@ -45,39 +65,31 @@ func (a *agenda) pop() *item {
 	return a.bySize.pop()
 }
 
-// A queue gives out the newest item of the lowest rank. Items are many, and ranks few.
-type queue struct {
-	byRank map[int]*bucket
-	heap   buckets
+// A queue is a binary heap, which gives out the newest item of the lowest rank. container/heap would allocate each entry.
+type queue []entry
+
+type entry struct {
+	rank, number int
+	item         *item
 }
 
-type bucket struct {
-	rank  int
-	items []*item
+func (e entry) precedes(other entry) bool {
+	return e.rank < other.rank || e.rank == other.rank && e.number > other.number
 }
 
-func (q *queue) push(rank int, it *item) {
-	b := q.byRank[rank]
-	if b == nil {
-		if b = (&bucket{rank: rank}); q.byRank == nil {
-			q.byRank = map[int]*bucket{}
-		}
-		q.byRank[rank] = b
+func (q *queue) push(e entry) {
+	heap := append(*q, e)
+	i := len(heap) - 1
+	for ; i > 0 && e.precedes(heap[(i-1)/2]); i = (i - 1) / 2 {
+		heap[i] = heap[(i-1)/2]
 	}
-	if len(b.items) == 0 {
-		heap.Push(&q.heap, b)
-	}
-	b.items = append(b.items, it)
+	heap[i], *q = e, heap
 }
 
 func (q *queue) pop() *item {
-	for len(q.heap) > 0 {
-		b := q.heap[0]
-		it := b.items[len(b.items)-1]
-		if b.items = b.items[:len(b.items)-1]; len(b.items) == 0 {
-			heap.Pop(&q.heap)
-		}
-		if !it.taken {
+	for len(*q) > 0 {
+		it := (*q)[0].item
+		if q.dropFirst(); !it.taken {
 			it.taken = true
 			return it
 		}
@@ -85,16 +97,17 @@ func (q *queue) pop() *item {
 	return nil
 }
 
-// buckets is a heap.Interface.
-type buckets []*bucket
-
-func (h *buckets) Len() int           { return len(*h) }
-func (h *buckets) Less(i, j int) bool { return (*h)[i].rank < (*h)[j].rank }
-func (h *buckets) Swap(i, j int)      { (*h)[i], (*h)[j] = (*h)[j], (*h)[i] }
-func (h *buckets) Push(b any)         { *h = append(*h, b.(*bucket)) }
-
-func (h *buckets) Pop() any {
-	last := (*h)[len(*h)-1]
-	*h = (*h)[:len(*h)-1]
-	return last
+func (q *queue) dropFirst() {
+	heap, n := *q, len(*q)-1
+	last, i := heap[n], 0
+	for child := 1; child < n; child = 2*i + 1 {
+		if child+1 < n && heap[child+1].precedes(heap[child]) {
+			child++
+		}
+		if !heap[child].precedes(last) {
+			break
+		}
+		heap[i], i = heap[child], child
+	}
+	heap[i], *q = last, heap[:n]
 }

@@ -15,7 +15,7 @@ func (m *model) spellComments(parent *xmltree.Node) {
 		if m.spellComments(n); !isComment(n.Kind) {
 			continue
 		}
-		origin, label := m.origins[n], m.empty
+		origin, label := m.originOf(n), m.empty
 		if origin.parts != nil {
 			label = origin.parts.label
 		}

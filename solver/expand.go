@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/xqtc/xqtc/internal/files/arena"
 	"github.com/xqtc/xqtc/logic"
 )
 
@@ -49,6 +50,8 @@ type expander struct {
 	work    *meter
 	records []record
 	yes     []*term
+
+	decisions arena.Arena[decision]
 
 	node  *node
 	at    position
@@ -126,7 +129,7 @@ func (x *expander) remember(f *logic.Formula, path []*logic.Formula, known int, 
 	for _, test := range path[:known] {
 		at = &(*at).branch[x.outcome(test)]
 	}
-	fresh := make([]decision, len(path)-known+1)
+	fresh := x.decisions.Take(len(path) - known + 1)
 	for i, test := range path[known:] {
 		fresh[i].test = test
 		*at, at = &fresh[i], &fresh[i].branch[x.outcome(test)]
@@ -158,7 +161,7 @@ func (x *expander) atom(f *logic.Formula) []*term {
 	x.trail = append(x.trail, positive)
 	switch v := x.judge(positive, x.node); {
 	case v == open:
-		return []*term{x.of(literalOf(here, f))}
+		return x.of(literalOf(here, f)).alone[:]
 	case (v == always) != f.Negated():
 		return x.yes
 	}
@@ -167,7 +170,7 @@ func (x *expander) atom(f *logic.Formula) []*term {
 
 func (x *expander) move(f *logic.Formula) []*term {
 	if f.Dir() == logic.Down || f.Dir() == logic.Next {
-		return []*term{x.of(literalOf(here, f))}
+		return x.of(literalOf(here, f)).alone[:]
 	}
 	x.trail = append(x.trail, x.b.True())
 	switch body := f.Body(); {
@@ -181,7 +184,7 @@ func (x *expander) move(f *logic.Formula) []*term {
 	case body.Op() == logic.OpTrue || body.Op() == logic.OpFalse:
 		return x.compute(body)
 	default:
-		return []*term{x.of(literalOf(demanded, body))}
+		return x.of(literalOf(demanded, body)).alone[:]
 	}
 }
 
@@ -242,8 +245,7 @@ type factor struct {
 }
 
 func (x *expander) conjunction(args []*logic.Formula) []*term {
-	var certain []literal
-	var factors []factor
+	certain, factors := make([]literal, 0, 32), make([]factor, 0, 8)
 	possible := true
 	x.operands(args, func(f *logic.Formula, terms []*term) bool {
 		switch len(terms) {
@@ -271,7 +273,7 @@ func (x *expander) conjunction(args []*logic.Formula) []*term {
 // multiply conjoins factors to base. Inside an unguarded loop it defers none, since their meaning is provisional.
 func (x *expander) multiply(base *term, factors []factor) []*term {
 	slices.SortStableFunc(factors, func(a, b factor) int { return len(a.terms) - len(b.terms) })
-	product := []*term{base}
+	product := base.alone[:]
 	for i, factor := range factors {
 		if len(product)*len(factor.terms) > maxProduct && x.loop > x.depth {
 			rest := make([]literal, 0, len(factors)-i)
@@ -279,7 +281,7 @@ func (x *expander) multiply(base *term, factors []factor) []*term {
 				rest = append(rest, literalOf(deferred, factor.f))
 			}
 			if t := x.of(rest...); t != nil {
-				return x.times(product, []*term{t})
+				return x.times(product, t.alone[:])
 			}
 			return nil
 		}

@@ -30,9 +30,9 @@ func (m *model) broken() (surplus, missing []bound) {
 	for _, parent := range m.loose {
 		counts := map[int]int{}
 		for _, child := range parent.Children {
-			counts[m.origins[child].node.ID]++
+			counts[m.originOf(child).node.ID]++
 		}
-		for _, o := range m.origins[parent].node.Children() {
+		for _, o := range m.originOf(parent).node.Children() {
 			count := counts[o.Node.ID]
 			if o.Node.Kind != xmltree.Element {
 				continue
@@ -105,7 +105,7 @@ func (in insertion) apply(n, gap int) {
 
 // learn adds a bound to the lemma of its element's type, and reports whether it is new.
 func (m *model) learn(b bound) bool {
-	n := m.origins[b.parent].node
+	n := m.originOf(b.parent).node
 	lemma := m.b.Move(logic.Down, atLeast(m.b, b.count, m.b.Typed([]int{b.child.ID})))
 	if !b.least {
 		lemma = m.b.Not(lemma)

@@ -44,7 +44,7 @@ func (m *meter) check() bool {
 // race runs main and, once that has had a head start, gives half of the steps to a rival. The rival tells
 // spend of its steps, and ends when that declines. If it reports that it has won, main sees its budget spent.
 func (m *meter) race(main func(), headStart int, rival func(spend func(steps int) bool) (won bool)) {
-	turn, stop := iter.Pull(func(yield func(struct{}) bool) {
+	turns := func(yield func(struct{}) bool) {
 		until := m.steps + pollEvery
 		m.rivalWon = rival(func(steps int) bool {
 			if m.steps += steps; m.steps < until {
@@ -54,9 +54,14 @@ func (m *meter) race(main func(), headStart int, rival func(spend func(steps int
 			until = m.steps + pollEvery
 			return more
 		})
-	})
-	defer stop()
-	m.rival, m.rivalFrom = turn, m.steps+headStart
+	}
+	stop := func() {}
+	defer func() { stop() }()
+	m.rivalFrom = m.steps + headStart
+	m.rival = func() (struct{}, bool) { // most races end before this, and need no second stack
+		m.rival, stop = iter.Pull(turns)
+		return m.rival()
+	}
 	main()
 	m.rival, m.rivalWon = nil, false
 }

@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/xqtc/xqtc/internal/files/arena"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/strings/strlang"
 	"github.com/xqtc/xqtc/internal/types/datatype"
@@ -18,7 +19,8 @@ type model struct {
 	*search
 	rng     *rand.Rand // nil for the plainest values
 	root    *xmltree.Node
-	origins map[*xmltree.Node]*answer
+	nodes   arena.Arena[xmltree.Node]
+	origins []*answer       // see originOf
 	loose   []*xmltree.Node // the elements whose type is read loosely
 	chosen  map[fitKey]string
 }
@@ -28,7 +30,7 @@ func (s *search) writeOut(forest *answer, rng *rand.Rand) *model {
 	if forest.size > maxModelNodes*plainWeight {
 		return nil
 	}
-	m := &model{search: s, rng: rng, origins: map[*xmltree.Node]*answer{}, chosen: map[fitKey]string{}}
+	m := &model{search: s, rng: rng, chosen: map[fitKey]string{}}
 	m.root = m.tree(forest, nil)
 	return m
 }
@@ -39,8 +41,9 @@ func (m *model) tree(forest *answer, parent *xmltree.Node) *xmltree.Node {
 	if forest.parts != nil {
 		label = forest.parts.label
 	}
-	tree := &xmltree.Node{Kind: n.Kind, Parent: parent}
-	m.origins[tree] = forest
+	tree := m.nodes.New()
+	tree.Kind, tree.Parent, tree.Order = n.Kind, parent, uint64(len(m.origins))
+	m.origins = append(m.origins, forest)
 	if n.hasName() {
 		m.christen(tree, n, label)
 	}
@@ -60,6 +63,9 @@ func (m *model) tree(forest *answer, parent *xmltree.Node) *xmltree.Node {
 	}
 	return tree
 }
+
+// originOf returns the forest that a node is the first tree of. Until the model is ranked, Order says which that is.
+func (m *model) originOf(n *xmltree.Node) *answer { return m.origins[n.Order] }
 
 // christen gives a node its name, with the prefix and the namespace declarations that a DTD demands.
 func (m *model) christen(tree *xmltree.Node, n *node, label *term) {
@@ -149,7 +155,7 @@ func isUnusual(n *node) bool {
 func (m *model) satisfies(f *logic.Formula) bool {
 	m.work.steps += len(m.origins)
 	return logic.HoldsWith(f, m.root, func(atom *logic.Formula, n *xmltree.Node) bool {
-		origin := m.origins[n]
+		origin := m.originOf(n)
 		if atom.Op() == logic.OpMark {
 			return origin.parts != nil && origin.parts.label.has(literalOf(here, atom))
 		}

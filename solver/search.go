@@ -3,6 +3,7 @@ package solver
 import (
 	"slices"
 
+	"github.com/xqtc/xqtc/internal/files/arena"
 	"github.com/xqtc/xqtc/logic"
 )
 
@@ -15,6 +16,11 @@ type goal struct {
 	askers  []*goal // those that reach this one by a skip, and share its answers
 	solved  bool    // an answer demands nothing, so no other is needed
 	closed  bool    // no more answers will come
+
+	// Room for the first of each list, which is mostly the only one.
+	answer [1]*answer
+	waiter [1]*item
+	asker  [1]*goal
 }
 
 type goalKey struct {
@@ -74,6 +80,9 @@ type search struct {
 	thorough  bool                    // whether the search has gone on long enough to pay for looking at the whole schema
 	somewhere map[*logic.Formula]bool // see mayHoldSomewhere
 
+	goalArena   arena.Arena[goal]
+	answerArena arena.Arena[answer]
+
 	inner *search // see clashes
 	depth int     // how many searches it is the inner one of
 }
@@ -97,8 +106,8 @@ func (s *search) run(edges []edge, f *logic.Formula, at position, maxItems int) 
 			delete(s.goals, g.packed())
 		}
 	}
-	s.opened, s.tried, s.truths, s.pruned = nil, nil, nil, nil
-	s.agenda = agenda{}
+	s.opened, s.tried, s.truths, s.pruned = s.opened[:0], nil, nil, nil
+	s.agenda.reset()
 	if top.solved {
 		return top.answers[0], true
 	}
@@ -109,7 +118,8 @@ func (s *search) run(edges []edge, f *logic.Formula, at position, maxItems int) 
 func (s *search) goal(key goalKey, outside int) *goal {
 	g := s.goals[key.packed()]
 	if g == nil {
-		g = &goal{goalKey: key, outside: outside}
+		g = s.goalArena.New()
+		g.goalKey, g.outside, g.waiting, g.askers = key, outside, g.waiter[:0], g.asker[:0]
 		s.goals[key.packed()] = g
 		s.opened = append(s.opened, g)
 		if !s.clashes(g) {
@@ -196,7 +206,7 @@ func (s *search) schedule(it item) {
 	it.estimate = it.goal.outside + e.node.weight + s.sizeOf(it.sibling, e.next) + s.sizeOf(it.child, s.content(e.node))
 	it.estimate += it.detour + s.jitter(e)
 	it.burden = s.burden(it.attempt)
-	s.agenda.push(&it)
+	s.agenda.push(it)
 }
 
 // burden counts the obligations that an attempt has yet to meet. One that needs a node to exist counts twice.
@@ -245,10 +255,11 @@ func (s *search) advance(it *item) {
 		}
 	}
 	size := min(it.edge.node.weight+it.child.size+it.sibling.size, hugeSize)
-	found := &answer{node: it.edge.node, child: it.child, sibling: it.sibling, parts: p, size: size}
+	found := s.answerArena.New()
+	*found = answer{node: it.edge.node, child: it.child, sibling: it.sibling, parts: p, size: size}
 	for _, l := range p.deferred {
 		if s.lemmas || !s.holds(found, s.formula(l), it.goal.at) {
-			for _, t := range s.choices(it, l) {
+			for _, t := range s.choices(make([]*term, 0, fewChoices), it, l) {
 				s.schedule(item{attempt: s.refine(it.attempt, t), detour: it.detour, derived: true})
 			}
 			return
@@ -277,7 +288,7 @@ func (s *search) propagate(it *item) bool {
 		if i >= len(pending) {
 			return true
 		}
-		switch choices := s.choices(it, pending[i]); len(choices) {
+		switch choices := s.choices(make([]*term, 0, fewChoices), it, pending[i]); len(choices) {
 		case 0:
 			return false
 		case 1:
@@ -290,8 +301,10 @@ func (s *search) propagate(it *item) bool {
 	return false
 }
 
-// choices returns the terms that the item's term may become when the deferred literal l is expanded.
-func (s *search) choices(it *item, l literal) (choices []*term) {
+const fewChoices = 8
+
+// choices appends the terms that the item's term may become when the deferred literal l is expanded.
+func (s *search) choices(choices []*term, it *item, l literal) []*term {
 	rest := s.without(it.term, l)
 	for _, t := range s.expand(s.formula(l), it.edge.node, it.goal.at) {
 		s.work.steps += 1 + len(rest.literals)/8
@@ -301,7 +314,7 @@ func (s *search) choices(it *item, l literal) (choices []*term) {
 		s.work.steps += len(t.literals) / 16 // a term is kept for good, so the budget must bound its length too
 		switch t = s.and(rest, t); {
 		case t == rest:
-			return []*term{rest}
+			return rest.alone[:]
 		case t != nil && s.fits(it.edge.node, t):
 			choices = append(choices, t)
 		}
@@ -411,7 +424,10 @@ func (s *search) conclude(g *goal, a *answer) {
 	if slices.ContainsFunc(g.answers, func(b *answer) bool { return b.parts.demands.within(demands) }) {
 		return
 	}
-	weaker := make([]*answer, 0, len(g.answers)+1)
+	weaker := g.answer[:0]
+	if len(g.answers) > 0 {
+		weaker = make([]*answer, 0, len(g.answers)+1)
+	}
 	for _, b := range g.answers {
 		if !demands.within(b.parts.demands) {
 			weaker = append(weaker, b)

@@ -3,6 +3,7 @@ package solver
 import (
 	"slices"
 
+	"github.com/xqtc/xqtc/internal/files/arena"
 	"github.com/xqtc/xqtc/logic"
 )
 
@@ -27,7 +28,9 @@ type term struct {
 	signature uint64    // a bit for each pair of complementary literals, to refute inclusion quickly
 	labelled  bool      // whether a literal is an open atom
 	parts     *parts
-	collision *term
+	hash      uint32
+	collision *term    // the next in its slot
+	alone     [1]*term // the disjunction of this term only
 }
 
 // The parts of a term are its literals, sorted out by the node that they speak of.
@@ -42,13 +45,18 @@ type parts struct {
 // terms interns terms.
 type terms struct {
 	b       *logic.Builder
-	byHash  map[uint64]*term
+	table   []*term // by hash; its length is a power of two
+	count   int
 	empty   *term
 	scratch []literal
+
+	termArena    arena.Arena[term]
+	partsArena   arena.Arena[parts]
+	literalArena arena.Arena[literal]
 }
 
 func newTerms(b *logic.Builder) *terms {
-	ts := &terms{b: b, byHash: map[uint64]*term{}}
+	ts := &terms{b: b, table: make([]*term, 64)}
 	ts.empty = ts.intern(nil)
 	return ts
 }
@@ -57,6 +65,9 @@ func (ts *terms) formula(l literal) *logic.Formula { return ts.b.ByID(int(l &^ r
 
 // intern returns the term of sorted, distinct literals. It keeps no reference to them.
 func (ts *terms) intern(literals []literal) *term {
+	if len(literals) == 0 && ts.empty != nil {
+		return ts.empty
+	}
 	var hash, signature uint64
 	for i, l := range literals {
 		if i > 0 && literals[i-1] == l^1 {
@@ -65,16 +76,35 @@ func (ts *terms) intern(literals []literal) *term {
 		hash = (hash ^ uint64(l) + 1) * 0x9E3779B97F4A7C15
 		signature |= 1 << (l >> 1 & 63)
 	}
-	first := ts.byHash[hash]
-	for t := first; t != nil; t = t.collision {
-		if slices.Equal(t.literals, literals) {
+	short := uint32(hash >> 32)
+	for t := *ts.slot(short); t != nil; t = t.collision {
+		if t.hash == short && slices.Equal(t.literals, literals) {
 			return t
 		}
 	}
-	t := &term{literals: slices.Clone(literals), signature: signature, collision: first}
+	t := ts.termArena.New()
+	t.literals, t.signature, t.hash, t.alone[0] = ts.literalArena.Of(literals...), signature, short, t
 	t.labelled = slices.ContainsFunc(literals, func(l literal) bool { return l.role() == here && !isMove(ts.formula(l)) })
-	ts.byHash[hash] = t
+	if ts.count++; ts.count > len(ts.table) {
+		old := ts.table
+		ts.table = make([]*term, 4*len(old))
+		for _, u := range old {
+			for u != nil {
+				u = ts.enter(u)
+			}
+		}
+	}
+	ts.enter(t)
 	return t
+}
+
+func (ts *terms) slot(hash uint32) **term { return &ts.table[int(hash)&(len(ts.table)-1)] }
+
+// enter puts a term into the table, and returns the one that came after it in its old slot.
+func (ts *terms) enter(t *term) (after *term) {
+	slot := ts.slot(t.hash)
+	after, t.collision, *slot = t.collision, *slot, t
+	return after
 }
 
 // of returns the term of literals in any order, which it may rearrange.
@@ -179,10 +209,10 @@ func (ts *terms) split(t *term) *parts {
 	if t.parts != nil {
 		return t.parts
 	}
-	var label, demands []literal
-	var demand []*logic.Formula
-	var moves [2][]*logic.Formula
-	p := &parts{}
+	const usual = 16
+	label, demands := make([]literal, 0, usual), make([]literal, 0, usual)
+	demand, down, next := make([]*logic.Formula, 0, usual), make([]*logic.Formula, 0, usual), make([]*logic.Formula, 0, usual)
+	p := ts.partsArena.New()
 	for i, l := range t.literals {
 		if l.role() == deferred {
 			p.deferred = t.literals[i:]
@@ -191,13 +221,15 @@ func (ts *terms) split(t *term) *parts {
 		switch f := ts.formula(l); {
 		case l.role() == demanded:
 			demands, demand = append(demands, l), append(demand, f)
+		case isMove(f) && f.Dir() == logic.Down:
+			down = append(down, f)
 		case isMove(f):
-			moves[f.Dir()] = append(moves[f.Dir()], f)
+			next = append(next, f)
 		default:
 			label = append(label, l)
 		}
 	}
-	p.down, p.next = ts.oneMove(moves[logic.Down]), ts.oneMove(moves[logic.Next])
+	p.down, p.next = ts.oneMove(down), ts.oneMove(next)
 	p.label, p.demands, p.demand = ts.intern(label), ts.intern(demands), ts.b.And(demand...)
 	t.parts = p
 	return p
@@ -205,8 +237,11 @@ func (ts *terms) split(t *term) *parts {
 
 // oneMove returns the conjunction of moves in one direction as a single move. It may rearrange them.
 func (ts *terms) oneMove(moves []*logic.Formula) *logic.Formula {
-	if len(moves) <= 1 {
-		return ts.b.And(moves...)
+	switch len(moves) {
+	case 0:
+		return ts.b.True()
+	case 1:
+		return moves[0]
 	}
 	dir, exists := moves[0].Dir(), false
 	for i, f := range moves {

@@ -3,6 +3,7 @@ package xmltree
 import (
 	"strings"
 
+	"github.com/xqtc/xqtc/internal/files/arena"
 	"github.com/xqtc/xqtc/internal/files/source"
 )
 
@@ -94,8 +95,8 @@ type parser struct {
 
 	depth   int
 	count   int // towards MaxNodes
-	nodes   arena[Node]
-	lists   arena[*Node]
+	nodes   arena.Arena[Node]
+	lists   arena.Arena[*Node]
 	pending []*Node // children and attributes of the open elements
 	run     textRun
 	scope   namespaces
@@ -106,28 +107,13 @@ type parser struct {
 func (p *parser) reserve(text string) {
 	if len(text) < maxReserved {
 		n := 1 + strings.Count(text, "<") + strings.Count(text, "=") - strings.Count(text, "></") - strings.Count(text, "xmlns")
-		p.nodes.free, p.lists.free = make([]Node, max(n, 0)), make([]*Node, max(n, 0))
+		p.nodes.Reserve(max(n, 0))
+		p.lists.Reserve(max(n, 0))
 	}
 }
 
 // maxReserved is the length of text from which nodes are allocated only as they come.
 const maxReserved = 32 << 10
-
-// An arena hands out slices of larger blocks, so that a tree costs few allocations.
-type arena[T any] struct {
-	free  []T
-	block int
-}
-
-func (a *arena[T]) take(n int) []T {
-	if n > len(a.free) {
-		a.block = min(2*a.block+8, 512)
-		a.free = make([]T, max(n, a.block))
-	}
-	taken := a.free[:n:n]
-	a.free = a.free[n:]
-	return taken
-}
 
 // A textRun gathers adjacent text. Text in one piece is never copied.
 type textRun struct {
@@ -169,7 +155,7 @@ func (p *parser) newNode(kind Kind, parent *Node, span source.Span) *Node {
 	if p.counting {
 		return p.passingNode(kind, parent, span)
 	}
-	n := &p.nodes.take(1)[0]
+	n := p.nodes.New()
 	n.Kind, n.Parent, n.Span = kind, parent, span
 	if parent != nil {
 		p.pending = append(p.pending, n)
@@ -193,9 +179,9 @@ func (p *parser) collect(mark int) []*Node {
 		return nil
 	}
 	if p.counting {
-		p.lists = arena[*Node]{} // a shared block would keep the earlier nodes
+		p.lists = arena.Arena[*Node]{} // a shared block would keep the earlier nodes
 	}
-	list := p.lists.take(len(p.pending) - mark)
+	list := p.lists.Take(len(p.pending) - mark)
 	copy(list, p.pending[mark:])
 	p.pending = p.pending[:mark]
 	return list

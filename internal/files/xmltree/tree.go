@@ -3,6 +3,8 @@ package xmltree
 import (
 	"slices"
 	"sync/atomic"
+
+	"github.com/xqtc/xqtc/internal/files/arena"
 )
 
 // ranked is the last Order given to a node.
@@ -37,8 +39,9 @@ func (n *Node) rank(next uint64) uint64 {
 
 // Clone returns a deep copy with no parent and no rank. A copied element declares every namespace that was in scope.
 func (n *Node) Clone() *Node {
-	size := n.size()
-	k := cloner{arena[Node]{free: make([]Node, size)}, arena[*Node]{free: make([]*Node, size-1)}}
+	size, k := int(n.size()), cloner{}
+	k.nodes.Reserve(size)
+	k.lists.Reserve(size - 1)
 	c := k.node(n, nil)
 	if n.Kind == Element && n.Parent != nil {
 		c.Bindings = n.InScope()
@@ -48,12 +51,12 @@ func (n *Node) Clone() *Node {
 
 // A cloner hands out the nodes of one copy, and the lists of them, from a block each.
 type cloner struct {
-	nodes arena[Node]
-	lists arena[*Node]
+	nodes arena.Arena[Node]
+	lists arena.Arena[*Node]
 }
 
 func (k *cloner) node(n, parent *Node) *Node {
-	c := &k.nodes.take(1)[0]
+	c := k.nodes.New()
 	*c = *n
 	c.Parent, c.Order, c.Bindings = parent, 0, slices.Clone(n.Bindings)
 	c.Attrs, c.Children = k.list(n.Attrs, c), k.list(n.Children, c)
@@ -64,7 +67,7 @@ func (k *cloner) list(nodes []*Node, parent *Node) []*Node {
 	if len(nodes) == 0 {
 		return nil
 	}
-	copies := k.lists.take(len(nodes))
+	copies := k.lists.Take(len(nodes))
 	for i, n := range nodes {
 		copies[i] = k.node(n, parent)
 	}
