@@ -201,9 +201,8 @@ func (u *uncoverer) solveBehind(g *goal) (models []*witness.Trial, last *witness
 		if len(excluded) > len(u.usual) {
 			u.usual = slices.Clone(excluded)
 		}
-		model = u.try(u.stage, result.Inputs)
-		u.note(model)
-		if g.refuted = u.record(g, model, bySolver); g.refuted {
+		model = u.tryLeast(g, result)
+		if u.note(model); g.refuted {
 			break
 		}
 		i := slices.IndexFunc(model.Faults, g.mayBeHiddenBy)

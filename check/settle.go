@@ -55,8 +55,8 @@ func (pr *prover) settle(g *goal, budget int) bool {
 			return true
 		}
 		if result.Status == solver.Satisfiable && g.stage.attempt.runnable {
-			if last = pr.try(g.stage, result.Inputs); pr.record(g, last, bySolver) {
-				g.refuted, outcome = true, "refuted by the solver"
+			if last = pr.tryLeast(g, result); g.refuted {
+				outcome = "refuted by the solver"
 				return true
 			}
 			if pr.repeat(g, last) {
@@ -113,13 +113,26 @@ func (pr *prover) seenToFail(g *goal) bool {
 
 // try runs a model. That of a pipeline's later stage is no input, but stages often change so little that it can be mended into one.
 func (pr *prover) try(s *stage, model witness.Inputs) *witness.Trial {
+	return pr.runner.Try(pr.ctx, pr.inputsIn(s, model))
+}
+
+// tryLeast runs and records a smallest model of a goal, and keeps it for shrinking the fault that breaks the goal.
+func (pr *prover) tryLeast(g *goal, model solver.Result) *witness.Trial {
+	trial := pr.try(g.stage, model.Inputs)
+	if g.refuted = pr.record(g, trial, bySolver); g.refuted && g.stage.index == 0 {
+		pr.runner.KeepModel(trial.Faults[slices.IndexFunc(trial.Faults, g.refutedBy)].ID, pr.inputsIn(g.stage, model.Inputs), model.Free)
+	}
+	return trial
+}
+
+func (pr *prover) inputsIn(s *stage, model witness.Inputs) witness.Inputs {
 	inputs := make(witness.Inputs, len(pr.problem.Inputs))
 	for i, in := range pr.problem.Inputs {
 		if j := s.analysis.InputOf(in.Bind); j >= 0 {
 			inputs[i] = model[j]
 		}
 	}
-	return pr.runner.Try(pr.ctx, inputs)
+	return inputs
 }
 
 // repeat tries a model at the size that it takes to break a large bound. That is done once for a goal.
@@ -136,20 +149,23 @@ func (pr *prover) repeat(g *goal, model *witness.Trial) bool {
 	return false
 }
 
-// retry looks for a failing input near a model that did not fail: further models, then variations.
-// Once the query is known to be invalid, it stops trying after a few goals for which that found nothing.
+// retry looks for a failing input near a model that did not fail: further models, then variations. Once the query is known
+// to be invalid it takes variations first and no further models, and stops trying after a few goals for which that found nothing.
+// A model that met an error first is then left to uncover.
 func (pr *prover) retry(g *goal, model *witness.Trial) (refuted bool) {
-	budget := min(pr.times(quickSolve), pr.left())
-	if pr.sawFault() {
-		if budget = min(budget, pr.times(briefSolve)); pr.failedRetries >= pr.times(maxFailedRetries) {
-			return false
-		}
+	budget, invalid := min(pr.times(quickSolve), pr.left()), pr.sawFault()
+	if invalid && (pr.failedRetries >= pr.times(maxFailedRetries) || slices.ContainsFunc(model.Faults, isError)) {
+		return false
 	}
 	defer func() {
 		if pr.failedRetries++; refuted {
 			pr.failedRetries = 0
 		}
 	}()
+	if invalid {
+		budget = min(budget, pr.times(briefSolve))
+		return pr.vary(g, model) || pr.tryExamples(g, budget)
+	}
 	for range furtherModels {
 		result := pr.charged(g.stage.solver.Another(pr.ctx, budget))
 		if result.Status != solver.Satisfiable {
@@ -163,13 +179,20 @@ func (pr *prover) retry(g *goal, model *witness.Trial) (refuted bool) {
 			model = trial
 		}
 	}
+	return pr.tryExamples(g, budget) || pr.vary(g, model)
+}
+
+func (pr *prover) tryExamples(g *goal, budget int) bool {
 	for example := range g.Examples() {
-		if result := pr.charged(g.stage.solver.Solve(pr.ctx, example, budget)); result.Status == solver.Satisfiable {
-			if pr.record(g, pr.try(g.stage, result.Inputs), bySolver) {
-				return true
-			}
+		result := pr.charged(g.stage.solver.Solve(pr.ctx, example, budget))
+		if result.Status == solver.Satisfiable && pr.record(g, pr.try(g.stage, result.Inputs), bySolver) {
+			return true
 		}
 	}
+	return false
+}
+
+func (pr *prover) vary(g *goal, model *witness.Trial) bool {
 	for trial := range pr.runner.Variations(pr.ctx, model, min(pr.times(variationBudget), pr.times(allVariations)-pr.varied)) {
 		if pr.varied += trial.Work; pr.record(g, trial, byVariation) {
 			return true

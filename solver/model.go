@@ -22,6 +22,7 @@ type model struct {
 	nodes   arena.Arena[xmltree.Node]
 	origins []*answer       // see originOf
 	loose   []*xmltree.Node // the elements whose type is read loosely
+	free    []*xmltree.Node // see Result.Free
 	chosen  map[fitKey]string
 }
 
@@ -48,7 +49,9 @@ func (m *model) tree(forest *answer, parent *xmltree.Node) *xmltree.Node {
 		m.christen(tree, n, label)
 	}
 	if n.hasValue() {
-		tree.Value = m.value(n, label)
+		if tree.Value = m.value(n, label); forest.parts == nil && n.Kind == xmltree.Text || label == m.empty && n.Kind == xmltree.Attribute {
+			m.free = append(m.free, tree)
+		}
 		return tree
 	}
 	if n.Loose() {

@@ -56,6 +56,7 @@ type Result struct {
 	// Inputs has a node for each input: a document, or an attribute node that holds the value.
 	// IDs, keys and namespace declarations are left to btt's Repair.
 	Inputs []*xmltree.Node
+	Free   []*xmltree.Node // the texts and attributes among them of whose values the formula asked nothing
 	Steps  int
 
 	answered bool // it comes from a Solver
@@ -113,7 +114,7 @@ func (s *Solver) Another(ctx context.Context, budget int) Result {
 func (s *Solver) result(m *model, status Status) Result {
 	r := Result{Status: status, Steps: s.loose.work.steps, answered: true}
 	if status == Satisfiable {
-		r.Inputs = m.root.Children
+		r.Inputs, r.Free = m.root.Children, m.free
 		for _, input := range r.Inputs {
 			m.spellComments(input)
 			input.Parent = nil

@@ -84,8 +84,12 @@ func (r *Runner) Label(f *Fault) string {
 		label = "takes its value from " + describe(origin)
 	}
 	if i := slices.Index(f.Trial.inputs, top(origin)); i >= 0 && r.schemas[i] != nil {
-		in := r.problem.Inputs[i]
-		label += declared(btt.NewUniverse([]btt.Input{{Grammar: in.Grammar, Roots: in.Roots}}), origin)
+		r.mutex.Lock()
+		defer r.mutex.Unlock()
+		if in := r.problem.Inputs[i]; r.universes[i] == nil {
+			r.universes[i] = btt.NewUniverse([]btt.Input{{Grammar: in.Grammar, Roots: in.Roots}})
+		}
+		label += declared(r.universes[i], origin)
 	}
 	return label
 }

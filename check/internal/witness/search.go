@@ -77,7 +77,19 @@ func (r *Runner) sampleProbes() []Inputs {
 }
 
 // Smallest runs the smallest valid inputs.
-func (r *Runner) Smallest(ctx context.Context) *Trial { return r.run(ctx, r.smallest()) }
+func (r *Runner) Smallest(ctx context.Context) *Trial { return r.runFixed(ctx, -1, r.smallest()) }
+
+// runFixed is run for the smallest inputs and the probes, which each fault asks about. The key tells them apart.
+func (r *Runner) runFixed(ctx context.Context, key int, inputs Inputs) *Trial {
+	if t, known := r.fixed.Load(key); known {
+		return t.(*Trial)
+	}
+	t := r.run(ctx, inputs)
+	if ctx.Err() == nil {
+		r.fixed.Store(key, t)
+	}
+	return t
+}
 
 // An explorer runs inputs for an iterator, until the caller has had enough or the budget is spent.
 type explorer struct {

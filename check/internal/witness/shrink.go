@@ -39,7 +39,11 @@ func (r *Runner) Shrink(ctx context.Context, f *Fault, budget int) (_ *Fault, wo
 		return f.worded(), 0
 	}
 	s := &shrinker{r, ctx, f, budget, func(t *Trial) *Fault { return t.Find(f.ID) }}
-	s.shrink()
+	if m := r.takeModel(f.ID); m != nil {
+		s.strip(m)
+	} else {
+		s.shrink()
+	}
 	return s.best.worded(), budget - s.budget
 }
 
@@ -48,6 +52,9 @@ func (s *shrinker) shrink() {
 		before = s.best
 		for depth := 1; s.going() && s.prune(depth); {
 			depth++
+		}
+		if s.hasMany() {
+			before = s.best // a second round seldom gains anything, unless hoist has
 		}
 		s.hoist()
 	}
@@ -192,15 +199,16 @@ func (s *shrinker) prune(depth int) (reached bool) {
 }
 
 // hoist replaces an element by a descendant that could stand in its place, the deepest elements first.
+// For one fault of many, only a namesake is tried.
 func (s *shrinker) hoist() {
-	all := s.inputs().nodes(anyNode)
+	all, many := s.inputs().nodes(anyNode), s.hasMany()
 	for at := len(all) - 1; at > 0 && s.going(); at-- {
 		if at >= len(all) || !isElement(all[at]) || holdsValue(all[at]) {
 			continue
 		}
 		allowed := s.allowedBeside(all[at])
 		for i, n := range (Inputs{all[at]}).nodes(anyNode)[1:] {
-			fits := isElement(n) && slices.ContainsFunc(allowed, func(e *grammar.Element) bool { return e.Names.Has(n.Name) })
+			fits := isElement(n) && (!many || n.Name == all[at].Name) && slices.ContainsFunc(allowed, func(e *grammar.Element) bool { return e.Names.Has(n.Name) })
 			if fits && s.going() && s.attempt([]int{at, at + 1 + i}, func(_ Inputs, pair []*xmltree.Node) { replace(pair[0], pair[1]) }) == kept {
 				all = s.inputs().nodes(anyNode)
 				break
@@ -277,11 +285,15 @@ func (s *shrinker) shorten(value string) {
 		value = to
 		return true
 	}
+	_, tried := s.shortest.Load(value)
+	if tried && s.hasMany() {
+		return
+	}
 	if change("a") || change("1") || slices.Contains(plainValues(), value) {
 		return
 	}
 	change(strings.Trim(value, xmltree.Whitespace))
-	if _, tried := s.shortest.Load(value); tried {
+	if _, tried = s.shortest.Load(value); tried {
 		return
 	}
 	const mostFailures = 3 // for each size of piece

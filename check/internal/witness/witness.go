@@ -127,12 +127,15 @@ type Runner struct {
 	smallest func() Inputs
 	probes   func() []Inputs
 	shortest sync.Map // the values that shorten has left
+	fixed    sync.Map // see runFixed
 	members  sync.Map // of patterns; see matching
 
 	mutex      sync.Mutex
 	trials     map[string]*Trial
 	remembered int
-	lightest   Set // of all the trials so far, so that faults with one cause are shrunk only once
+	models     map[ID]*model
+	universes  map[int]*btt.Universe // of the inputs, for labels
+	lightest   Set                   // of all the trials so far, so that faults with one cause are shrunk only once
 
 	longest int  // the most steps of a run that ended
 	overran bool // some run has not
@@ -140,7 +143,7 @@ type Runner struct {
 
 // New returns a Runner. It costs next to nothing until it is used.
 func New(p *problem.Problem) *Runner {
-	r := &Runner{problem: p, schemas: make([]*btt.Schema, len(p.Inputs)), trials: map[string]*Trial{}}
+	r := &Runner{problem: p, schemas: make([]*btt.Schema, len(p.Inputs)), trials: map[string]*Trial{}, models: map[ID]*model{}, universes: map[int]*btt.Universe{}}
 	for i, in := range p.Inputs {
 		if in.Atomic == nil {
 			r.schemas[i] = btt.Compile(in.Grammar)
@@ -251,6 +254,13 @@ func (r *Runner) lightestOf(f *Fault) *Fault {
 
 // Always reports whether inputs of very different kinds all trigger a fault.
 func (r *Runner) Always(ctx context.Context, f *Fault) bool {
-	return r.Smallest(ctx).Find(f.ID) != nil &&
-		!slices.ContainsFunc(r.probes(), func(inputs Inputs) bool { return r.run(ctx, inputs).Find(f.ID) == nil })
+	if r.Smallest(ctx).Find(f.ID) == nil {
+		return false
+	}
+	for i, inputs := range r.probes() {
+		if r.runFixed(ctx, i, inputs).Find(f.ID) == nil {
+			return false
+		}
+	}
+	return true
 }
