@@ -15,6 +15,7 @@ const (
 	allVisits     = 900
 	storedBudget  = 2500
 	allStoredRuns = 10_000
+	hostileVisits = 3000
 )
 
 // takesRepetition reports whether a goal may well be broken only by a parameter that is given twice.
@@ -36,6 +37,20 @@ func (pr *prover) inTurn(s *stage) []*goal {
 		}
 	}
 	return append(plain, others...)
+}
+
+// searchVisits sends hostile values, if one may reach an open goal. A run may show that such a goal fails though it is blind,
+// since the run need not make the calls that blind it.
+func (pr *prover) searchVisits() {
+	e := pr.problem.Program.Engine
+	isExposed := func(g *goal) bool { return g.causes() == witness.Misspelt && pr.runner.Exposed(g.Expr) }
+	if e == nil || len(e.Requests) == 0 || pr.aside || len(pr.problem.Then) > 0 || !slices.ContainsFunc(pr.written.open(), isExposed) {
+		return
+	}
+	defer pr.timed("search")()
+	for trial := range pr.runner.Visit(pr.ctx, hostileVisits*max(pr.effort, 1)) {
+		pr.record(nil, trial, bySearch)
+	}
 }
 
 // searchApplication pursues the open goals from the smallest input: each that a plain request may break, and

@@ -31,6 +31,7 @@ var steps = []func(*prover){
 	(*prover).proveComposedAndRewritten,
 	(*prover).runSamples,
 	(*prover).searchSteered,
+	(*prover).searchVisits,
 	(*prover).searchApplication,
 	(*prover).solveLonger,
 	(*prover).searchLarge,

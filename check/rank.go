@@ -80,23 +80,6 @@ func (pr *prover) repeatsParameter(f *Finding) bool {
 	return len(names) < len(values)
 }
 
-// needsOfCollections returns what a counter-example asks of a collection, and its owner would know not to be so:
-// that it is empty, or that a document has two of what the query takes for one.
-func (pr *prover) needsOfCollections(f *Finding, fault *witness.Fault) (needs feature.Set) {
-	for i, in := range pr.problem.Inputs {
-		if !slices.Contains(pr.problem.Pools, in.Var) {
-			continue
-		}
-		trees := inputsOf(pr.runner, f)
-		if pr.runner.RepeatsKey(trees[i]) {
-			needs |= feature.RepeatedKey
-		} else if len(trees[i].Root().Children) == 0 && pr.runner.GoesWithDocuments(pr.ctx, trees, i, fault.ID) {
-			needs |= feature.EmptyCollection
-		}
-	}
-	return needs
-}
-
 // callsTest reports whether the problem makes up arguments for a function of XQSuite, which only its annotations give it.
 func (pr *prover) callsTest() bool {
 	call, ok := pr.problem.Body.(*core.Apply)

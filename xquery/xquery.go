@@ -28,6 +28,16 @@ type (
 	ExternalCall = eval.ExternalCall
 )
 
+// An Answer says where a run got the result of a call that it did not run.
+type Answer = eval.Answer
+
+// The answers.
+const (
+	Requested = eval.Requested
+	Installed = eval.Installed
+	StoodIn   = eval.StoodIn
+)
+
 // Compile parses a module and all that it imports, and resolves their names. A file named .xsl or .xslt is XSLT.
 // An error is a *source.Error with a W3C code.
 func Compile(file *source.File, options Options) (*core.Program, error) {

@@ -49,7 +49,7 @@ func (e *execution) noteUnknowns(run *xquery.Trace) {
 	case !slices.Equal(calls, e.improvised):
 		e.taint, e.unknown = sync.OnceValue(func() *taint { return e.web().trace(append(lostValues(e.problem), calls...)...) }), aChoice
 	}
-	e.improvised, e.named, e.lookedUp = run.Improvised, run.Named, run.LookedUp
+	e.improvised, e.named, e.answers, e.lookedUp = run.Improvised, run.Named, run.Answers, run.LookedUp
 }
 
 // isUpset reports whether a result that the real run may not share could have caused an error. The names of stored
@@ -58,7 +58,7 @@ func (e *execution) isUpset(raised *xquery.Error) bool {
 	if e.lookedUp { // what such a function is given is not followed
 		return true
 	} else if len(e.named) == 0 || !codes.Is(raised.Code, codes.XPTY0004) {
-		return e.taint().affectsError(raised)
+		return e.mayDiffer(func(t *taint) bool { return t.affectsError(raised) }, func() bool { return e.sent().causes(raised) })
 	}
 	open := slices.DeleteFunc(slices.Clone(e.improvised), func(call core.Expr) bool { return e.named[call] })
 	return e.web().trace(append(lostValues(e.problem), open...)...).affectsError(raised)

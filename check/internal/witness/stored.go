@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
@@ -31,16 +32,81 @@ func (r *Runner) RepeatsKey(collection *xmltree.Node) bool {
 	return false
 }
 
-// GoesWithDocuments reports whether a fault is gone once the i-th input, an empty collection, holds the smallest document.
+// GoesWithDocuments reports whether a fault is gone once the i-th input, an empty collection, holds the smallest document; or
+// all faults are once it holds full ones.
 func (r *Runner) GoesWithDocuments(ctx context.Context, inputs Inputs, i int, id ID) bool {
 	inputs = inputs.clone()
 	r.schemas[i].Grower(inputs[i], r.problem.Inputs[i].Roots).Child(inputs[i].Root(), "", false)
 	t := r.Try(ctx, inputs)
-	return t.Outcome != CannotTell && t.Find(id) == nil
+	if t.Find(id) == nil {
+		return t.Outcome != CannotTell
+	}
+	inputs[i] = r.sample(i, btt.SampleOptions{Style: btt.Fullest, Size: recordSize, Pool: []string{"1"}, Favour: r.hints().names})
+	return r.Try(ctx, inputs).Outcome == Passes
 }
 
-// keyTest takes apart a predicate such as @type = ("a", "b").
+// TakesAll reports whether a fault is gone once the i-th input, a collection, holds just any one of its documents.
+func (r *Runner) TakesAll(ctx context.Context, inputs Inputs, i int, id ID) bool {
+	for kept := range inputs[i].Root().Children {
+		fewer := inputs.clone()
+		setChildren(fewer[i].Root(), fewer[i].Root().Children[kept:kept+1])
+		if r.Try(ctx, fewer).Find(id) != nil {
+			return false
+		}
+	}
+	return true
+}
+
+// TakesTwoHeads reports whether a value came from the head of a document of the i-th input, a collection, and from a second
+// head deeper in that document. A head is a child that the root has exactly once, as an article has its front.
+func (s Sightings) TakesTwoHeads(r *Runner, i int, value core.Expr) bool {
+	exprs, _ := s.feeding(value)
+	for _, e := range exprs {
+		var nodes []*xmltree.Node
+		for _, item := range s.latest[e].items {
+			if n, _ := item.(*xmltree.Node); s.original(n) != nil && top(s.original(n)) == s.inputs[i] {
+				nodes = append(nodes, s.original(n))
+			}
+		}
+		if len(nodes) != 2 {
+			continue
+		}
+		const headDepth = 3 // in the collection, its entry and the root
+		head, other := nodes[0], nodes[1]
+		for depthOf(head) > headDepth {
+			head = head.Parent
+		}
+		for other != nil && other.Name != head.Name {
+			other = other.Parent
+		}
+		if other != nil && depthOf(head) == headDepth && depthOf(other) > headDepth && r.isFixed(s.inputs, i, s.places[head]) {
+			return true
+		}
+	}
+	return false
+}
+
+// isFixed reports whether the element at a place of the i-th input may neither be left out nor repeated.
+func (r *Runner) isFixed(inputs Inputs, i, place int) bool {
+	for _, edit := range []func(*xmltree.Node){func(n *xmltree.Node) { replace(n) }, func(n *xmltree.Node) { replace(n, n.Clone(), n.Clone()) }} {
+		edited := inputs.clone()
+		edit(edited.nodes(isNode)[place])
+		if len(r.schemas[i].Validate(edited[i], r.problem.Inputs[i].Roots, btt.ValidateOptions{Built: true, Quiet: true})) == 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// keyTest takes apart a predicate such as @type = ("a", "b"), or @type = "a" or @type = "b".
 func keyTest(predicate core.Expr) (attribute string, values []string) {
+	if either, ok := predicate.(*core.Logical); ok && !either.And {
+		attribute, values = keyTest(either.Left)
+		if other, more := keyTest(either.Right); other == attribute {
+			return attribute, append(values, more...)
+		}
+		return "", nil
+	}
 	test, ok := predicate.(*core.Call)
 	if !ok || test.Func.Relation != xdm.Eq || len(test.Args) != 2 {
 		return "", nil

@@ -37,7 +37,8 @@ func (e *execution) watch(ctx context.Context, stage int, inputs *xquery.Inputs)
 	e.strings.latest, inputs.Watch = map[core.Expr]*Fault{}, map[core.Expr]func(xdm.Sequence){}
 	for value, a := range e.problem.Assertions {
 		inputs.Watch[value] = func(items xdm.Sequence) {
-			if e.noteUnknowns(inputs.Trace); e.stoodIn && (e.taint().holds(value) || e.taint().decides(value)) {
+			affects := func(t *taint) bool { return t.holds(value) || t.decides(value) }
+			if e.noteUnknowns(inputs.Trace); e.stoodIn && e.mayDiffer(affects, func() bool { return e.Exposed(value) }) {
 				return
 			}
 			atoms, _ := xdm.Atomize(items) // a function item is no string

@@ -38,7 +38,7 @@ func standIn(call xquery.ExternalCall, i int) (xdm.Sequence, error) {
 		if test := want.Item.Node; test != nil && test.Name.Local != "" {
 			element.Name = xmltree.Name{Space: test.Name.Space, Local: test.Name.Local}
 		}
-		for _, item := range []xdm.Item{xdm.NewUntyped(text), element, document} {
+		for _, item := range []xdm.Item{xdm.NewUntyped(text), element, document, &xdm.Map{}} {
 			if want.Item.Matches(item) {
 				return xdm.Sequence{item}, nil
 			}
@@ -124,6 +124,14 @@ func (t *taint) affectsError(err *xquery.Error) bool {
 		if t.decides(reader) {
 			return true
 		}
+	}
+	return t.causes(err)
+}
+
+// causes reports whether the value that an error is about is tainted.
+func (t *taint) causes(err *xquery.Error) bool {
+	if call, ok := err.Expr.(*core.Invoke); ok && err.Uncallable {
+		return t.holds(call.Func)
 	}
 	if _, builds := err.Expr.(*core.Construct); !builds && len(t.at[err.Span]) > 0 && err.Span != err.Expr.Span() {
 		// One argument does not fit, whatever the others are.

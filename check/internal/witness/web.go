@@ -17,7 +17,11 @@ type web struct {
 	at    map[source.Span][]core.Expr
 	first []int32 // for each point, one more than the index of its latest thread
 	all   []thread
-	opens []point // the calls of functions that are never run
+	opens []core.Expr // the calls of functions that are never run
+	tried []core.Expr // the bodies of try expressions
+
+	once sync.Once
+	sent *taint // see Runner.sent
 
 	mutex  sync.Mutex
 	traced map[string]*taint // by the points that were unknown
@@ -109,20 +113,21 @@ func (w *web) visit(e core.Expr) point {
 		w.link(w.variable(e.Var), own)
 	case *core.Call:
 		if e.Func.Impl == nil && e.Func.Result.Max != 0 {
-			w.opens = append(w.opens, own)
+			w.opens = append(w.opens, e)
 		}
 	case *core.Apply:
 		for i, arg := range e.Args {
 			w.link(w.value(arg), w.variable(e.Func.Params[i]))
 		}
 		if e.Func.Body == nil {
-			w.opens = append(w.opens, own)
+			w.opens = append(w.opens, e)
 		} else {
 			w.link(w.value(e.Func.Body), own)
 			w.link(evaluation(own), evaluation(w.value(e.Func.Body)))
 		}
 	case *core.Try: // what is never run may raise an error that is caught, before any other
 		w.link(w.value(e.Body), evaluation(w.value(e.Body)))
+		w.tried = append(w.tried, e.Body)
 	case *core.Closure:
 		// Who calls a function item, and with what, is not followed.
 		w.link(anything, own)
@@ -136,20 +141,40 @@ func (w *web) visit(e core.Expr) point {
 }
 
 // trace finds the taint. The results of the given expressions count as unknown too.
-func (w *web) trace(unknown ...core.Expr) *taint {
-	var points []point
-	for _, e := range unknown {
-		points = append(points, w.exprs[e]) // one that is not in the web is anything
+func (w *web) trace(unknown ...core.Expr) *taint { return w.traceFrom(w.points(unknown), true) }
+
+// traceRun finds the taint of one run, which made only some calls. One that it did not come to changes no value, but
+// another processor may come to it first, and a try may catch its error.
+func (w *web) traceRun(calls []core.Expr) *taint {
+	points, all := w.points(calls), w.trace()
+	for _, body := range w.tried {
+		if all.holds(body) {
+			points = append(points, evaluation(w.exprs[body]))
+		}
 	}
+	return w.traceFrom(points, false)
+}
+
+func (w *web) points(exprs []core.Expr) (all []point) {
+	for _, e := range exprs {
+		all = append(all, w.exprs[e]) // one that is not in the web is anything
+	}
+	return all
+}
+
+func (w *web) traceFrom(points []point, withOpens bool) *taint {
 	slices.Sort(points)
-	key := fmt.Sprint(points)
+	key := fmt.Sprint(withOpens, points)
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	if len(w.traced) == mostTraced || w.traced == nil {
 		w.traced = map[string]*taint{}
 	}
 	if w.traced[key] == nil {
-		w.traced[key] = w.spread(append(points, w.opens...))
+		if withOpens {
+			points = append(points, w.points(w.opens)...)
+		}
+		w.traced[key] = w.spread(points)
 	}
 	return w.traced[key]
 }

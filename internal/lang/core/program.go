@@ -1,6 +1,8 @@
 package core
 
 import (
+	"slices"
+
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/engine"
@@ -25,6 +27,7 @@ type Program struct {
 	Lacks      []*source.Error // the forms in File that its engine or its declared version lacks
 	Space      *SpaceOption    // nil unless the query says how documents are parsed
 	Request    *Request        // nil unless the query reads what a visitor has sent
+	Installed  *Installation   // nil unless it is a part of an application that lies in a database
 	Update     *Update         // nil unless it has updating expressions
 	Stylesheet *Stylesheet     // nil unless it was written in XSLT
 	// Reference returns name#arity as it is at a place with that static context, or nil. It serves fn:function-lookup.
@@ -42,6 +45,22 @@ type Request struct {
 	Global     *Global
 	Parameters []string // the names of its children, of which there is one for each value
 	Fields     []string // the names of its attributes, such as header.Accept and cookie.id
+	Computed   bool     // some call computes the name of a parameter
+	Passed     []string // the parameters that an entry point takes as arguments, and that Global lacks
+}
+
+// Name adds a parameter, if a node can have its name.
+func (r *Request) Name(parameter string) {
+	if xmltree.IsNCName(parameter) && !slices.Contains(r.Parameters, parameter) {
+		r.Parameters = append(r.Parameters, parameter)
+	}
+}
+
+// An Installation says where an application lies in its engine's database. Only runs look at it.
+type Installation struct {
+	Folders map[*source.File]string // of the modules
+	// Document returns the project's document at a URI, or nil. It reports whether that settles if there is one.
+	Document func(uri string) (_ *xmltree.Node, known bool)
 }
 
 // A SchemaImport is an "import schema" declaration.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/spell"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/fn"
 )
 
@@ -32,6 +33,9 @@ type Engine struct {
 	Parsers []string
 	// Requests are the functions that read what a visitor has sent.
 	Requests map[string]Request
+	// LoadPath is the function that gives the folder of a module in the database, after any one of the Schemes.
+	LoadPath string
+	Schemes  []string
 
 	marks   []string // text that only its own tools write
 	spaces  []string // how its namespaces and locations start
@@ -99,9 +103,27 @@ const (
 
 // A Request describes a function whose first argument names a part of the request, and whose second is a default.
 type Request struct {
-	Part    string // "parameter", of which there may be any number, or "header" or "cookie"
+	Part    string // Parameter, "header" or "cookie"; or one that takes no name
 	Untyped bool   // the values are not strings
 }
+
+// Some parts of a request.
+const (
+	Parameter      = "parameter" // it may have any number of values
+	ParameterNames = "names"
+	Presence       = "presence" // that there is a request
+)
+
+// RequestOf says what a function reads of the request. For any other, its Part is empty.
+func (e *Engine) RequestOf(name xmltree.Name) Request {
+	if len(e.Requests) == 0 {
+		return Request{}
+	}
+	return e.Requests[e.Spelling(name)]
+}
+
+// Markers returns the files that show a project to be for the engine.
+func (e *Engine) Markers() []Marker { return e.markers }
 
 // A Marker is a file that shows which engine a project is for.
 type Marker struct {
@@ -127,7 +149,8 @@ var (
 		Deferred:   map[string]int{"util:if": 1, "util:or": 1, "util:replicate": 0},
 		Parsers:    []string{"json:parse", "json:doc", "csv:parse", "csv:doc"},
 		Requests: map[string]Request{
-			"request:parameter": {"parameter", true}, "request:header": {Part: "header"}, "request:cookie": {Part: "cookie"},
+			"request:parameter": {Parameter, true}, "request:header": {Part: "header"}, "request:cookie": {Part: "cookie"},
+			"request:parameter-names": {Part: ParameterNames},
 		},
 		spaces:  []string{"http://basex.org/"},
 		markers: []Marker{{File: ".basexhome"}, {File: ".basex"}, {File: "expath-pkg.xml", Holds: "basex.org"}},
@@ -145,9 +168,10 @@ var (
 		},
 		Deferred: map[string]int{"util:catch": 1, "system:as-user": 2},
 		Requests: map[string]Request{
-			"request:get-parameter": {Part: "parameter"}, "request:get-header": {Part: "header"},
-			"request:get-cookie-value": {Part: "cookie"},
+			"request:get-parameter": {Part: Parameter}, "request:get-header": {Part: "header"},
+			"request:get-cookie-value": {Part: "cookie"}, "request:get-parameter-names": {Part: ParameterNames}, "request:exists": {Part: Presence},
 		},
+		LoadPath: "system:get-module-load-path", Schemes: []string{"xmldb:exist://embedded-eXist-server", "xmldb:exist://", ""},
 		spaces: []string{"http://exist-db.org/", "http://exist.sourceforge.net/", "xmldb:exist:", "/db/apps/"},
 		markers: []Marker{
 			{File: "repo.xml", Holds: "exist-db.org"}, {File: "expath-pkg.xml", Holds: "exist-db.org"},
@@ -165,7 +189,9 @@ var (
 		Deferred: map[string]int{
 			"cts:highlight": 2, "cts:walk": 2, "cts:element-walk": 2, "cts:entity-highlight": 1, "cts:entity-walk": 1,
 		},
-		Requests: map[string]Request{"xdmp:get-request-field": {Part: "parameter"}, "xdmp:get-request-header": {Part: "header"}},
+		Requests: map[string]Request{
+			"xdmp:get-request-field": {Part: Parameter}, "xdmp:get-request-header": {Part: "header"}, "xdmp:get-request-field-names": {Part: ParameterNames},
+		},
 		Reversed: []string{string(fn.Filter), string(fn.FoldLeft), string(fn.FoldRight)},
 		Searches: []string{"cts:search", "xdmp:estimate", "xdmp:exists"},
 		marks:    []string{`version "1.0-ml"`, `version '1.0-ml'`, `version "0.9-ml"`, `version '0.9-ml'`},

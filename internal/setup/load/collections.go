@@ -63,6 +63,9 @@ func (l *loader) collections(s *stage) error {
 	}
 	o.index = index.New(s.Program, s.Body)
 	replacements := map[core.Expr]core.Expr{}
+	if l.Wildcards == nil {
+		l.Wildcards, l.MayBeOne = map[core.Expr]bool{}, map[*core.Var]bool{}
+	}
 	for _, e := range o.index.All() {
 		if call, ok := e.(*core.Call); ok {
 			opened, err := o.open(call)
@@ -90,16 +93,18 @@ func (o *opener) open(call *core.Call) (core.Expr, error) {
 	}
 	if isDoc {
 		if whole && o.has(problem.Doc+":"+uri) || o.anyDocument.Name == "" {
+			o.typed(call, slices.Contains(o.unnamed, uri))
 			return nil, nil
 		}
 		p, err := o.pool("the documents whose URI is computed; a URI that is not listed gives the first", o.anyDocument, call, 1, true)
-		return o.lookUp(call, p, builder{call.At}.document), err
+		return o.typed(o.lookUp(call, p, builder{call.At}.document), true), err
 	}
 	uri = strings.TrimPrefix(uri, "xmldb:exist://")
 	schema := o.schemaOf(uri, whole)
 	if schema.Name == "" {
 		return nil, nil
 	}
+	wildcard := schema == o.schemas[anyURI]
 	if whole && len(call.Args) < 2 {
 		uri = strings.TrimSuffix(uri, "/")
 		o.apart(uri, call)
@@ -113,13 +118,41 @@ func (o *opener) open(call *core.Call) (core.Expr, error) {
 		}
 		p, err := o.pool(what, schema, call, 0, false)
 		if err == nil {
-			p.made.Stored = path
+			p.made.Stored, o.MayBeOne[p.input] = path, strings.HasSuffix(uri, ".xml")
 		}
-		return builder{call.At}.ref(p.documents), err
+		return o.typed(builder{call.At}.ref(p.documents), wildcard), err
 	}
 	o.apart(uri+anyURI, call)
 	p, err := o.pool(fmt.Sprintf("the collections %q; a document with no uri is in each", uri+"…"), schema, call, 0, true)
-	return o.lookUp(call, p, builder{call.At}.members), err
+	if len(call.Args) > 0 && o.mayNameDocument(call.Args[len(call.Args)-1]) {
+		o.MayBeOne[p.input] = true
+	}
+	return o.typed(o.lookUp(call, p, builder{call.At}.members), wildcard), err
+}
+
+// typed notes whether the documents of an expression have their schema from "*", and returns the expression.
+func (o *opener) typed(e core.Expr, byWildcard bool) core.Expr {
+	if byWildcard {
+		o.Wildcards[e] = true
+	}
+	return e
+}
+
+// mayNameDocument reports whether a URI ends as the name of a document does, or in what a node holds, as one from a list of documents does.
+func (o *opener) mayNameDocument(uri core.Expr) bool {
+	switch e := o.index.Defined(uri).(type) {
+	case *core.Literal:
+		return strings.HasSuffix(e.Value.String(), ".xml")
+	case *core.Call:
+		return readsName(e) || len(e.Args) > 0 && (e.Func.ID == fn.Concat || e.Func.ID == fn.String || e.Func.ID == fn.Data) && o.mayNameDocument(e.Args[len(e.Args)-1])
+	case *core.VarRef:
+		in := o.index.RangeOf(e.Var)
+		return in != nil && o.mayNameDocument(in)
+	case *core.Path:
+		return true
+	default:
+		return false
+	}
 }
 
 func isLiteral(e core.Expr) bool {

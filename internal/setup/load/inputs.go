@@ -53,6 +53,9 @@ func (l *loader) inputs(stages []*stage) error {
 			if err != nil {
 				return err
 			}
+			if schemas.Docs[uri].Name == "" && l.anyDocument.Name != "" {
+				l.unnamed = append(l.unnamed, uri)
+			}
 			l.Inputs = append(l.Inputs, problem.Input{Bind: bind, Document: true, Grammar: t.grammar, Roots: t.roots})
 		}
 	}

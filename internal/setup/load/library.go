@@ -230,6 +230,9 @@ func (l *Loaded) Part(export Export) *Loaded {
 		case *core.Call:
 			readsDoc = readsDoc || e.Func.ID == fn.Doc || e.Func.Name.Local == "doc-available"
 			dynamic = dynamic || e.Func.ID == fn.FunctionLookup
+			if r := l.Program.Request; r != nil && e.Func.Impl == nil && l.Program.Engine.RequestOf(e.Func.Name).Part != "" {
+				vars[r.Global.Var] = true
+			}
 		default:
 		}
 	})
@@ -239,6 +242,14 @@ func (l *Loaded) Part(export Export) *Loaded {
 	part, p, program := *l, *l.Problem, *l.Program
 	part.Problem, p.Program, p.Body, program.Body, p.Callee = &p, &program, export.use, export.use, export.callee
 	part.IsLibrary, part.Exports, part.Notes, part.Premises, program.Comments, program.Lacks = false, nil, nil, nil, nil, nil
+	if call, isCall := export.use.(*core.Apply); isCall && export.callee == nil && program.Request != nil {
+		program.Request = new(*program.Request)
+		for i, param := range call.Func.Params {
+			if item := call.Func.Types[i].Item; item.Node == nil && item.Func == nil {
+				program.Request.Passed = append(program.Request.Passed, param.Name.Local)
+			}
+		}
+	}
 	program.Globals = without(program.Globals, func(g *core.Global) bool { return unread(g.Var) })
 	program.Functions = without(program.Functions, func(f *core.Function) bool { return !functions[f] && !dynamic })
 	p.Gaps = without(p.Gaps, func(gap problem.Gap) bool { return gap.Var == nil || unread(gap.Var) })

@@ -97,6 +97,7 @@ type loader struct {
 	validated bool               // an input is declared with a type of an imported schema
 
 	anyDocument settings.Schema // of each document that nothing else names
+	unnamed     []string        // the constant URIs of those
 
 	// grammars makes a schema one grammar throughout a problem, whatever the Workspace drops.
 	grammars map[string]*grammar.Grammar

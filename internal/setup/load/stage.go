@@ -50,6 +50,8 @@ func (l *loader) stage(path string) (*stage, error) {
 	if err := s.checkSize(); err != nil {
 		return nil, err
 	}
+	l.install(s)
+	s.nameParameters()
 	l.tables(s)
 	l.singleKeys(s)
 	s.survey(s.Body, true)

@@ -19,4 +19,8 @@ type Library struct {
 	Openers map[*core.Function]bool
 	// Pools are the variables of the inputs that hold the documents of collections.
 	Pools []*core.Var
+	// MayBeOne is true of a pool whose URI may well be that of a single document.
+	MayBeOne map[*core.Var]bool
+	// Wildcards are the expressions that open documents whose schema is only that of "*".
+	Wildcards map[core.Expr]bool
 }

@@ -41,6 +41,12 @@ const (
 	TextVariable
 	// TextField stands for the same in a field, where the schema declares nearly all its fields so.
 	TextField
+	// SeveralDocuments stands for two documents at a URI that may well name one.
+	SeveralDocuments
+	// NestedDocument stands for a stored document with the head of another inside it.
+	NestedDocument
+	// OtherSchema stands for a document that has the schema of "*", though the query reads it as one of another.
+	OtherSchema
 
 	All     = NoSchema - 1
 	Extra   = OwnXSIType - 1 // those that inputs lack by default
@@ -66,6 +72,9 @@ var words = [...]struct{ name, what string }{
 	{"parameter-list", "parameter that is missing, repeated or ill-formed"},
 	{"text-variable", "variable that is not what it is used as"},
 	{"text-field", "field that is not what it is used as"},
+	{"several-documents", "second document at one URI"},
+	{"nested-document", "document inside another"},
+	{"other-schema", "document of an unexpected schema"},
 }
 
 // Has reports whether s has any member of other.

@@ -77,6 +77,7 @@ type Error struct {
 	Deliberate bool // raised by fn:error
 	Limit      bool // a limit was reached
 	External   bool // a function that is never run was called, or something outside the Inputs was read
+	Uncallable bool // what Expr calls is no function of that arity, whatever the arguments are
 	Avoidable  bool // with Inputs.Confirm: another processor might not raise it
 
 	cause    *xdm.Error

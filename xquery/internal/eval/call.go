@@ -49,6 +49,9 @@ func (m *machine) call(e *core.Call, f frame) (xdm.Sequence, error) {
 
 func (m *machine) runBuiltin(e *core.Call, f frame, args []xdm.Sequence) (xdm.Sequence, error) {
 	if e.Func.Impl == nil {
+		if result, ok := m.served(e, args); ok {
+			return result, nil
+		}
 		return m.external(ExternalCall{e, e.Func.Name, args, e.Func.Result})
 	}
 	if len(args) == 1 && (e.Func.ID == fn.String || e.Func.ID == fn.Data) {
@@ -61,6 +64,9 @@ func (m *machine) runBuiltin(e *core.Call, f frame, args []xdm.Sequence) (xdm.Se
 	if err == nil {
 		m.noteQuotient(e, result)
 		return m.reordered(e, args, result), nil
+	}
+	if opened, ok := m.served(e, args); ok {
+		return opened, nil
 	}
 	if err = locate(e, err); m.maySkip(err) && e.Func.Is(fn.General) {
 		return m.anyPair(e, f, args, err)
@@ -161,6 +167,7 @@ func (m *machine) external(call ExternalCall) (xdm.Sequence, error) {
 	}
 	if m.Trace != nil {
 		m.Trace.External = true
+		remember(&m.Trace.Answers, call.Expr, StoodIn)
 	}
 	result, err := m.External(call)
 	if err != nil {
@@ -316,7 +323,13 @@ func (m *machine) invoke(e *core.Invoke, f frame) (xdm.Sequence, error) {
 	if slices.Contains(e.Args, nil) {
 		return m.partial(e, target[0], args)
 	}
-	return xdm.Call(target[0], args...)
+	result, err := xdm.Call(target[0], args...)
+	if called, ok := xdm.AsFunction(target[0]); err != nil && (!ok || len(called.Params) != len(args)) {
+		failure := locate(e, err).(*Error)
+		failure.Uncallable = true
+		return nil, failure
+	}
+	return result, err
 }
 
 // partial fixes the arguments that e gives, and returns a function of the others.

@@ -19,6 +19,8 @@ type Trace struct {
 	Improvised []core.Expr
 	// Named is true of those among them that only ever gave the names of stored documents, which are as the engine gives them.
 	Named map[core.Expr]bool
+	// Answers holds the calls that were not run, each with the least sure way in which it was answered.
+	Answers map[core.Expr]Answer
 
 	// Observe, if it is set, is told the value of every expression that gives one.
 	// Unless that is whole, the run needed only these first items.
@@ -29,6 +31,16 @@ type Trace struct {
 	// originals maps the top of each copied subtree to what it copies, and the root of each constructed tree to nil.
 	originals map[*xmltree.Node]*xmltree.Node
 }
+
+// An Answer says where the result of a call came from.
+type Answer uint8
+
+// The answers, from the surest.
+const (
+	Requested Answer = iota + 1 // the request among the inputs
+	Installed                   // the project, as it would lie in the database
+	StoodIn                     // Inputs.External
+)
 
 // Origin returns the node of an input that n is, or is a copy of. It is nil if a query built n.
 // Text that was merged has the origin of its first piece.

@@ -19,12 +19,15 @@ func (s *scope) readRequest(how engine.Request, args []core.Expr, at source.Span
 		return nil
 	}
 	literal, ok := args[0].(*core.Literal)
+	if !ok && how.Part == engine.Parameter {
+		s.request(at).Computed = true
+	}
 	if !ok || !xmltree.IsNCName(literal.Value.String()) || literal.Value.String() == "xmlns" {
 		return nil
 	}
 	r, name := s.request(at), literal.Value.String()
 	axis, kind, names := xdm.Child, xmltree.Element, &r.Parameters
-	if how.Part != "parameter" {
+	if how.Part != engine.Parameter {
 		axis, kind, names, name = xdm.Attribute, xmltree.Attribute, &r.Fields, how.Part+"."+name
 	}
 	if !slices.Contains(*names, name) {

@@ -162,6 +162,21 @@ func (p *printer) unusables(run *Run) {
 	}
 }
 
+// doubtfulNeeds says why a fault ranks last, for the needs that no feature removes.
+var doubtfulNeeds = [...]struct {
+	needs  feature.Set
+	remark string
+}{
+	{feature.ParameterList, "no schema says which parameters this list has, or what each holds; --assume can"},
+	{feature.TextVariable | feature.TextField, "the value is declared as any text; if it is always sent in the form that is needed here, say so with --assume"},
+	{feature.RepeatedParameter, "this ranks last, since the request must give a parameter more than once, as few forms and links do"},
+	{feature.RepeatedKey, "this ranks last, since a document must have two of what the query picks by one value of an attribute"},
+	{feature.EmptyCollection, "this ranks last, since the collection must be empty"},
+	{feature.SeveralDocuments, "this ranks last, since it takes two documents at a URI that may well name one"},
+	{feature.NestedDocument, "this ranks last, since a document must have the head of another inside it"},
+	{feature.OtherSchema, `this ranks last, since the query looks for what no document of the schema for "*" has; give this URI a schema of its own`},
+}
+
 // circumstances writes what is known of the inputs that trigger a finding, and of the checks that it hides.
 func (p *printer) circumstances(f check.Finding, margin string) {
 	if f.Sample != "" {
@@ -170,11 +185,10 @@ func (p *printer) circumstances(f check.Finding, margin string) {
 		for one := range optional(f).Each() {
 			p.remark(margin, fmt.Sprintf("only inputs with %s trigger this; %s", one, removal(one)))
 		}
-		if f.Needs.Has(feature.ParameterList) {
-			p.remark(margin, "no schema says which parameters this list has, or what each holds; --assume can")
-		}
-		if f.Needs.Has(feature.TextVariable | feature.TextField) {
-			p.remark(margin, "the value is declared as any text; if it is always sent in the form that is needed here, say so with --assume")
+		for _, why := range doubtfulNeeds {
+			if f.Needs.Has(why.needs) {
+				p.remark(margin, why.remark)
+			}
 		}
 	}
 	if n := p.hidden[fold{f.Place, false}]; n > 0 && f.Status == check.Confirmed {

@@ -1,0 +1,76 @@
+package check
+
+import (
+	"slices"
+
+	"github.com/xqtc/xqtc/check/internal/witness"
+	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/xdm"
+	"github.com/xqtc/xqtc/internal/types/feature"
+)
+
+// The owner of a collection knows things of it that its schema does not say. This file finds those that a counter-example denies.
+
+// needsOfCollections returns what a counter-example asks of the documents in a store, and their owner would know not to be so.
+func (pr *prover) needsOfCollections(f *Finding, fault *witness.Fault) (needs feature.Set) {
+	p, goals := pr.problem, pr.goalsOf(fault)
+	if f.Sample != "" || fault.Stage != 0 || len(p.Pools)+len(p.Wildcards) == 0 {
+		return 0
+	}
+	if len(goals) > 0 && readsOtherKind(goals[0].stage.analysis, goals[0].Expr) {
+		return feature.OtherSchema
+	}
+	for i, in := range p.Inputs {
+		stored := slices.Contains(p.Pools, in.Var)
+		if !stored {
+			continue
+		}
+		trees := inputsOf(pr.runner, f)
+		switch documents := len(trees[i].Root().Children); {
+		case pr.runner.RepeatsKey(trees[i]):
+			needs |= feature.RepeatedKey
+		case documents == 0 && pr.runner.GoesWithDocuments(pr.ctx, trees, i, fault.ID):
+			needs |= feature.EmptyCollection
+		case documents > 1 && p.MayBeOne[in.Var] && pr.runner.TakesAll(pr.ctx, trees, i, fault.ID):
+			needs |= feature.SeveralDocuments
+		case documents > 0 && len(goals) > 0 && pr.runner.Sight(pr.ctx, goals[0].stage.analysis.Index, trees).TakesTwoHeads(pr.runner, i, goals[0].Expr):
+			needs |= feature.NestedDocument
+		}
+	}
+	return needs
+}
+
+// readsOtherKind reports whether a value comes from a path that looks, from the top of a document that only "*" has typed,
+// for what no document of that schema has. The document is most likely of another.
+func readsOtherKind(a *flow.Analysis, value core.Expr) (found bool) {
+	seen := map[core.Expr]bool{}
+	var visit func(e core.Expr) bool
+	visit = func(e core.Expr) bool {
+		if found || seen[e] {
+			return false
+		}
+		if seen[e] = true; a.Index.Defined(e) != e {
+			core.Walk(a.Index.Defined(e), visit)
+		}
+		if path, ok := e.(*core.Path); ok && a.Reached(e) && a.Of(e).Max == 0 {
+			found = found || a.Problem.Wildcards[topOf(a, path.Left)]
+		}
+		return true
+	}
+	core.Walk(value, visit)
+	return found
+}
+
+// topOf returns the expression that opens the documents which E or E// starts from.
+func topOf(a *flow.Analysis, e core.Expr) core.Expr {
+	e = a.Index.Defined(e)
+	if path, ok := e.(*core.Path); ok {
+		if step, ok := path.Right.(*core.Step); ok && step.Axis == xdm.DescendantOrSelf && step.Test.AnyKind {
+			return topOf(a, path.Left)
+		}
+	} else if ref, ok := e.(*core.VarRef); ok && a.Index.RangeOf(ref.Var) != nil {
+		return topOf(a, a.Index.RangeOf(ref.Var))
+	}
+	return e
+}
