@@ -70,7 +70,7 @@ type Options struct {
 	Verify string
 }
 
-// A Workspace holds the schemas and settings that have been read. It may be used by
+// A Workspace holds the schemas, settings and library modules that have been read. It may be used by
 // several goroutines at once. It does not watch files, so make a new one when they change.
 type Workspace = load.Workspace
 

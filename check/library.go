@@ -1,10 +1,12 @@
 package check
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
 
+	"github.com/xqtc/xqtc/check/internal/summary"
 	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/lang/core"
@@ -21,12 +23,20 @@ func decideLibrary(ctx context.Context, opts Options, loaded *load.Loaded) (*Rep
 	r := &Report{Notes: loaded.Notes, Files: loaded.Files, Sought: loaded.Sought}
 	opts.Fixes, opts.Listings = false, false // both are of a whole file
 	share, lost := min(1+len(loaded.Exports)/4, smallestShare), false
+	table, sparing := summary.New(loaded.Problem, loaded.Summaries), wantsSparing(loaded.Problem, cmp.Or(opts.Effort, loaded.Effort))
 	for _, export := range loaded.Exports {
 		one := loaded.Part(export)
 		one.Share, one.Doubted, one.Code = share, lost, export.Code
+		var doubts []*source.File
+		if sparing {
+			one.Problem, doubts = summarised(ctx, table, one.Problem)
+		}
 		part, err := decideExport(ctx, opts, loaded, export, one)
 		if err != nil {
 			return nil, err
+		}
+		for _, module := range doubts {
+			part.Findings = append(part.Findings, sparedModule(module))
 		}
 		if part.Verdict != Valid {
 			share, lost = min(4*share, smallestShare), true
@@ -63,7 +73,7 @@ func decideExport(ctx context.Context, opts Options, module *load.Loaded, export
 		}
 	case r.Verdict != Valid && len(omitted) > 0:
 		without := module.Part(bare)
-		without.Library = one.Library
+		without.Share, without.Code = one.Share, one.Code
 		without.Doubted, opts.Audit = true, false
 		again, err := decide(ctx, opts, func() (*load.Loaded, error) { return without, nil })
 		if err != nil {

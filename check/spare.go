@@ -7,6 +7,7 @@ import (
 
 	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/setup/problem"
 )
 
 // Each function of an application calls much of the rest, and each module has a check of its own. So a goal in the code
@@ -39,13 +40,15 @@ func (pr *prover) isOwn(g *goal) bool {
 	return g.Span.File == pr.problem.Program.File
 }
 
-// maySpare is false where the user has asked for more work, or has accepted findings one by one.
+// wantsSparing is false where the user has asked for more work, or has accepted findings one by one.
+func wantsSparing(p *problem.Problem, effort int) bool {
+	ignores := func(file *source.File) bool { return strings.Contains(file.Text, ignoreWord) }
+	return effort <= 1 && len(p.Then) == 0 && p.Output == nil && p.Program.Stylesheet == nil && !slices.ContainsFunc(p.Program.Files, ignores)
+}
+
 func (pr *prover) maySpare(s *stage) bool {
 	if pr.sparing == nil {
-		p := pr.problem
-		ignores := func(file *source.File) bool { return strings.Contains(file.Text, ignoreWord) }
-		pr.sparing = new(pr.effort <= 1 && len(p.Then) == 0 && p.Output == nil && p.Program.Stylesheet == nil &&
-			len(slices.DeleteFunc(slices.Clone(s.goals), pr.isOwn)) > manyCalledGoals && !slices.ContainsFunc(p.Program.Files, ignores))
+		pr.sparing = new(pr.problem.Summarised || len(slices.DeleteFunc(slices.Clone(s.goals), pr.isOwn)) > manyCalledGoals && wantsSparing(pr.problem, pr.effort))
 	}
 	return *pr.sparing
 }
@@ -76,13 +79,21 @@ func (pr *prover) unspared() []*goal {
 // sparedModules returns a goal for each module, which stands for those in it that are spared.
 func (pr *prover) sparedModules() (goals []*goal) {
 	for _, g := range pr.written.open() {
-		file := g.Span.File
-		if pr.spared[g] && !slices.ContainsFunc(goals, func(other *goal) bool { return other.Span.File == file }) {
+		if pr.spared[g] && !slices.ContainsFunc(goals, func(other *goal) bool { return other.Span.File == g.Span.File }) {
 			all := *g.Obligation
-			all.Code, all.Span, all.Schema = string(codes.Limit), file.Line(1), source.Span{}
-			all.Message = "the functions of " + filepath.Base(file.Path) + " take all that they are called with"
+			all.Code, all.Span, all.Schema, all.Message = string(codes.Limit), g.Span.File.Line(1), source.Span{}, takesAll(g.Span.File)
 			goals = append(goals, &goal{Obligation: &all, stage: g.stage, overBudget: true})
 		}
 	}
 	return goals
+}
+
+// sparedModule is the finding of such a goal, for a module that summaries stand for.
+func sparedModule(file *source.File) Finding {
+	message := "cannot prove that " + takesAll(file) + ": the work budget ran out"
+	return Finding{Status: Unproven, Code: string(codes.Limit), Place: PlaceOf(file.Line(1)), Message: message, Help: "allow more with --effort"}
+}
+
+func takesAll(module *source.File) string {
+	return "the functions of " + filepath.Base(module.Path) + " take all that they are called with"
 }

@@ -18,6 +18,8 @@ import (
 type (
 	// Options set the dialect and say how modules are found. The zero value suits a file on disk.
 	Options = lower.Options
+	// A Shelf keeps parsed library modules for all the programs that import them.
+	Shelf = lower.Shelf
 	// Inputs are all that a run can see, and its limits. The zero value suits a query that reads nothing.
 	Inputs = eval.Inputs
 	// An Error is a run-time error, with the expression that raised it.

@@ -35,7 +35,7 @@ func (r *Runner) requestCalls() (calls []core.Expr) {
 	return calls
 }
 
-// sent returns the taint of all that a visitor chooses.
+// sent returns the taint of all that a visitor chooses, as far as no function item is given that.
 func (r *Runner) sent() *taint {
 	w := r.web()
 	w.once.Do(func() {
@@ -129,4 +129,15 @@ func (e *execution) mayDiffer(affects func(*taint) bool, exposed func() bool) bo
 	}
 	w := e.web()
 	return affects(w.traceRun(unknown)) || len(installed) > 0 && affects(w.traceRun(installed)) && !exposed()
+}
+
+// Dark reports whether the calls of a function are of no use to a run: it is given and gives only what is blind, and a
+// visitor has no part in that.
+func (r *Runner) Dark(f *core.Function) bool {
+	blind, sent := r.blind(), r.sent()
+	isSighted := func(v *core.Var) bool {
+		p, read := blind.vars[v]
+		return read && !blind.marked[p] && !blind.decides(f.Body)
+	}
+	return r.Blind(f.Body) && !sent.holds(f.Body) && !slices.ContainsFunc(f.Params, isSighted)
 }

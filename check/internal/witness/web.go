@@ -174,6 +174,9 @@ func (w *web) traceFrom(points []point, withOpens bool) *taint {
 		if withOpens {
 			points = append(points, w.points(w.opens)...)
 		}
+		if len(points) > 0 {
+			points = append(points, anything)
+		}
 		w.traced[key] = w.spread(points)
 	}
 	return w.traced[key]
@@ -192,9 +195,6 @@ func (w *web) spread(from []point) *taint {
 	}
 	for _, p := range from {
 		mark(p)
-	}
-	if len(todo) > 0 {
-		mark(anything)
 	}
 	for ; len(todo) > 0; todo = todo[1:] {
 		for i := w.first[todo[0]]; i > 0; i = w.all[i-1].next {

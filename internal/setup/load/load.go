@@ -12,10 +12,10 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"sync"
 
 	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/internal/files/catalog"
-	"github.com/xqtc/xqtc/internal/files/osb"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/setup/problem"
@@ -84,6 +84,8 @@ type Loaded struct {
 	Exports   []Export
 	// Resolver finds the files that the schemas refer to.
 	Resolver *catalog.Resolver
+	// Summaries is where the checks of a Workspace keep what they learn of functions. A key must stand for all of a function's code.
+	Summaries *sync.Map
 }
 
 // A loader makes one Loaded.
@@ -112,7 +114,7 @@ func newLoader(dir string, opts Options) (*loader, error) {
 	if l.settings, err = opts.Workspace.Settings(dir); err != nil {
 		return nil, err
 	}
-	l.resolver = l.schemas().Resolver().Branch()
+	l.resolver, l.Summaries = l.schemas().Resolver().Branch(), &opts.Workspace.shelf.summaries
 	l.Files = slices.Clone(opts.Workspace.catalogs)
 	if l.settings != nil {
 		l.Files = append(append(l.Files, l.settings.Path), l.settings.Catalogs...)
@@ -258,22 +260,6 @@ func (l *loader) record(files []*source.File) {
 	}
 }
 
-// read returns a query or a module, as the editor has it or else as it is saved.
-func (l *loader) read(path string) (*source.File, error) {
-	text, unsaved := l.opts.Overlay[path]
-	if absolute, err := filepath.Abs(path); len(l.opts.Overlay) > 0 && !unsaved && err == nil {
-		text, unsaved = l.opts.Overlay[absolute]
-	}
-	if unsaved {
-		return osb.Unwrap(&source.File{Path: path, Text: text})
-	}
-	file, err := source.Read(path)
-	if err != nil {
-		return nil, err
-	}
-	return osb.Unwrap(file)
-}
-
 // readModule is read for a module that a query imports.
 func (l *loader) readModule(path string) (*source.File, error) {
 	if err := refuseSpecial(path); err != nil {
@@ -286,7 +272,7 @@ func (l *loader) readModule(path string) (*source.File, error) {
 		}
 		return nil, fs.ErrNotExist
 	}
-	return l.read(path)
+	return l.read(path, true)
 }
 
 // refuseSpecial refuses a device or a pipe, which a query has no business naming and which could block a read.
@@ -299,14 +285,14 @@ func refuseSpecial(path string) error {
 
 // compile reads and compiles a query, with the external functions of the settings.
 func (l *loader) compile(path string) (*core.Program, error) {
-	file, err := l.read(path)
+	file, err := l.read(path, false)
 	if err != nil {
 		return nil, unreadable(err, source.Span{})
 	}
 	if err := l.meantAsQuery(file); err != nil {
 		return nil, err
 	}
-	options := xquery.Options{Read: l.readModule, Locate: l.locate}
+	options := xquery.Options{Read: l.readModule, Locate: l.locate, Shelf: &l.opts.Workspace.shelf.parsed}
 	var functions []settings.Function
 	if l.settings != nil {
 		functions = l.settings.Functions

@@ -15,6 +15,8 @@ type Library struct {
 	Code source.Span
 	// Doubted says that another of them has not been proved, so the module is not either.
 	Doubted bool
+	// Summarised says that some functions of other modules are known only by their summaries, and may fail.
+	Summarised bool
 	// Openers are the functions that stand for doc($uri) and collection($uri). What they return is an input.
 	Openers map[*core.Function]bool
 	// Pools are the variables of the inputs that hold the documents of collections.

@@ -132,7 +132,7 @@ func (c *compiler) parse(file *source.File, e *engine.Engine) *module {
 		m.missing = t.Extensions
 		return m
 	}
-	parsed, err := syntax.Parse(file, e)
+	parsed, err := c.Shelf.parse(file, e)
 	if err != nil {
 		panic(failure{err})
 	}

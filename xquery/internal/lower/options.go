@@ -23,6 +23,8 @@ type Options struct {
 	// Locate returns the paths of the modules that an import in the file from means.
 	// If it is nil or returns none, the locations are taken as paths relative to that file.
 	Locate func(from *source.File, namespace string, locations []string) []string
+	// Shelf, if it is set, spares parsing a library module again where Read gives the same File.
+	Shelf *Shelf
 	// Signatures are prologs that declare external functions, which every module may call.
 	Signatures []*source.File
 	// Namespaces and Variables are predeclared in the main module. The variables are external.

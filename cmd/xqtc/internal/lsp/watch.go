@@ -6,7 +6,6 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/xqtc/xqtc/check"
 	"github.com/xqtc/xqtc/internal/setup/load"
 	"github.com/xqtc/xqtc/internal/setup/settings"
 )
@@ -86,7 +85,7 @@ func (s *server) watch() {
 
 // reload forgets the schemas and settings that were read, and checks every open document again.
 func (s *server) reload() {
-	s.Options.Workspace, s.since = check.NewWorkspace(s.Options.Workspace.Catalogs()...), time.Now()
+	s.Options.Workspace, s.since = load.Renewed(s.Options.Workspace), time.Now()
 	for _, d := range s.documents {
 		s.start(d)
 	}

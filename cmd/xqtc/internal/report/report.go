@@ -119,7 +119,7 @@ type Options struct {
 type Format func(io.Writer, *Run, Options) error
 
 func formats() map[string]Format {
-	return map[string]Format{"text": Text, "json": JSON, "sarif": SARIF, "junit": JUnit, "html": HTML, "oxygen": Oxygen}
+	return map[string]Format{"text": once(Text), "json": once(JSON), "sarif": once(SARIF), "junit": JUnit, "html": HTML, "oxygen": once(Oxygen)}
 }
 
 // Names returns the names of the formats, sorted.
