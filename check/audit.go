@@ -80,7 +80,7 @@ func (pr *prover) auditInputs() iter.Seq[*witness.Trial] {
 func (pr *prover) claims() audit.Claims {
 	p := pr.problem
 	c := audit.Claims{Problem: p, Proved: pr.report.Verdict == Valid, Lazy: pr.written.cited != nil && pr.written.cited.form == withoutUnread, Written: pr.written.claims()}
-	c.Written.Piped = true
+	c.Written.Piped, c.Assumed = true, pr.isAssumed
 	for i := len(c.Written.Stages); i < len(p.Stages()); i++ {
 		c.Written.Stages = append(c.Written.Stages, audit.Stage{Problem: stageOf(p, i, grammar.Any())})
 	}
@@ -97,6 +97,11 @@ func (pr *prover) claims() audit.Claims {
 		}
 	}
 	return c
+}
+
+// isAssumed reports whether a fault breaks what is assumed of callers. Generated arguments need not be theirs.
+func (pr *prover) isAssumed(f *witness.Fault) bool {
+	return pr.written.cited == nil && slices.ContainsFunc(pr.goalsOf(f), func(g *goal) bool { return g.proof.method == byCallers })
 }
 
 func (a *attempt) claims() audit.Form {

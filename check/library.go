@@ -3,6 +3,7 @@ package check
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -12,34 +13,37 @@ import (
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/setup/load"
 	"github.com/xqtc/xqtc/internal/setup/problem"
+	"github.com/xqtc/xqtc/internal/types/feature"
 )
 
 // The exports of a module have the work of about four queries among them. One that is not proved settles that the
 // module is not valid, so those after it get a quarter as much. None gets less than this part of a query's work.
 const smallestShare = 16
 
+// A library is a module whose exports are being decided.
+type library struct {
+	*load.Loaded
+	opts      Options
+	summaries *summary.Table // nil if nothing is to be spared
+	share     int
+	lost      bool // some export is not proved
+}
+
 // decideLibrary decides each function and variable of a library module by itself, so that none hides another's fault.
 func decideLibrary(ctx context.Context, opts Options, loaded *load.Loaded) (*Report, error) {
 	r := &Report{Notes: loaded.Notes, Files: loaded.Files, Sought: loaded.Sought}
 	opts.Fixes, opts.Listings = false, false // both are of a whole file
-	share, lost := min(1+len(loaded.Exports)/4, smallestShare), false
-	table, sparing := summary.New(loaded.Problem, loaded.Summaries), wantsSparing(loaded.Problem, cmp.Or(opts.Effort, loaded.Effort))
+	l := &library{Loaded: loaded, opts: opts, share: min(1+len(loaded.Exports)/4, smallestShare)}
+	if wantsSparing(loaded.Problem, cmp.Or(opts.Effort, loaded.Effort)) {
+		l.summaries = summary.New(loaded.Problem, loaded.Summaries)
+	}
 	for _, export := range loaded.Exports {
-		one := loaded.Part(export)
-		one.Share, one.Doubted, one.Code = share, lost, export.Code
-		var doubts []*source.File
-		if sparing {
-			one.Problem, doubts = summarised(ctx, table, one.Problem)
-		}
-		part, err := decideExport(ctx, opts, loaded, export, one)
+		part, err := l.decideExport(ctx, export)
 		if err != nil {
 			return nil, err
 		}
-		for _, module := range doubts {
-			part.Findings = append(part.Findings, sparedModule(module))
-		}
 		if part.Verdict != Valid {
-			share, lost = min(4*share, smallestShare), true
+			l.share, l.lost = min(4*l.share, smallestShare), true
 		}
 		if r.merge(part, PlaceOf(export.Code)); ctx.Err() != nil {
 			r.merge(stopped(ctx), Place{})
@@ -59,41 +63,79 @@ func decideLibrary(ctx context.Context, opts Options, loaded *load.Loaded) (*Rep
 	return r, nil
 }
 
-// decideExport decides the part of a module that one export reaches.
-func decideExport(ctx context.Context, opts Options, module *load.Loaded, export load.Export, one *load.Loaded) (*Report, error) {
+// decideCall decides the part of the module that one use of an export reaches.
+func (l *library) decideCall(ctx context.Context, export load.Export, opts Options, doubted bool) (*Report, *problem.Problem, error) {
+	one := l.Part(export)
+	one.Share, one.Doubted, one.Code = l.share, doubted, export.Code
+	var doubts []*source.File
+	if l.summaries != nil {
+		one.Problem, doubts = summarised(ctx, l.summaries, one.Problem)
+	}
 	r, err := decide(ctx, opts, func() (*load.Loaded, error) { return one, nil })
-	switch bare, omitted := export.Bare(); {
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, module := range doubts {
+		r.Findings = append(r.Findings, sparedModule(module))
+	}
+	r.judge()
+	return r, one.Problem, nil
+}
+
+func (l *library) decideExport(ctx context.Context, export load.Export) (*Report, error) {
+	r, p, err := l.decideCall(ctx, export, l.opts, l.lost)
+	switch {
 	case err != nil:
 		return nil, err
-	case r.Verdict == Valid && handsOutCode(ctx, one.Problem):
+	case r.Verdict != Valid:
+		return r, l.addOtherRequests(ctx, r, export)
+	case handsOutCode(ctx, p):
 		message := "the callers of " + export.Name + " see to it that the functions which it gives do not fail"
 		r.Assumes = append(r.Assumes, Assumption{source.CallersPremise, export.Name, message, PlaceOf(export.Code)})
-		if opts.Strict || one.Strict {
+		if l.opts.Strict || l.Strict {
 			r.refuseCallers()
 		}
-	case r.Verdict != Valid && len(omitted) > 0:
-		without := module.Part(bare)
-		without.Share, without.Code = one.Share, one.Code
-		without.Doubted, opts.Audit = true, false
-		again, err := decide(ctx, opts, func() (*load.Loaded, error) { return without, nil })
-		if err != nil {
-			return nil, err
-		}
-		r.addFaultsWithout(omitted, again)
 	}
 	return r, nil
 }
 
-// addFaultsWithout adds the faults of a call that leaves out some parameters.
-func (r *Report) addFaultsWithout(omitted []string, bare *Report) {
-	for _, f := range bare.Findings {
+// addOtherRequests adds the faults of an entry point whose parameters are left out, or are given twice.
+func (l *library) addOtherRequests(ctx context.Context, r *Report, export load.Export) error {
+	opts := l.opts
+	opts.Audit = false
+	try := func(call load.Export, names []string, how string, needs Features) error {
+		if len(names) == 0 {
+			return nil
+		}
+		other, _, err := l.decideCall(ctx, call, opts, true)
+		if err == nil {
+			r.addFaultsOf(other, fmt.Sprintf(how, strings.Join(names, ", ")), needs)
+		}
+		return err
+	}
+	bare, omitted := export.Bare()
+	if err := try(bare, omitted, "in a request with no %s: ", 0); err != nil {
+		return err
+	}
+	twice, repeated := export.Twice()
+	return try(twice, repeated, "in a request that gives %s twice: ", feature.RepeatedParameter)
+}
+
+// addFaultsOf adds the faults of another request that are not known yet.
+func (r *Report) addFaultsOf(other *Report, request string, needs Features) {
+	for _, f := range other.Findings {
 		isIt := func(g Finding) bool {
 			return g.Status == Unproven && g.Code == f.Code && g.Place.File == f.Place.File && g.Place.Start < f.Place.End && f.Place.Start < g.Place.End
 		}
-		if f.Status != Confirmed {
+		isKnown := func(g Finding) bool {
+			return g.Status == Confirmed && g.Code == f.Code && g.Place == f.Place && (g.Rank != Exotic || needs != 0)
+		}
+		if f.Status != Confirmed || slices.ContainsFunc(r.Findings, isKnown) {
 			continue
 		}
-		if f.Always, f.Message = false, "in a request with no "+strings.Join(omitted, ", ")+": "+f.Message; f.Rank == Certain {
+		if f.Always, f.Message, f.Needs = false, request+f.Message, f.Needs|needs; f.Needs != 0 {
+			f.Rank = Exotic
+		} else if f.Rank == Certain {
 			f.Rank = Ordinary
 		}
 		if i := slices.IndexFunc(r.Findings, isIt); i >= 0 {
@@ -136,8 +178,10 @@ func (r *Report) merge(part *Report, code Place) {
 			r.Assumes = append(r.Assumes, a)
 		}
 	}
-	if r.Audit == nil || part.Audit.Failed() {
-		r.Audit = part.Audit
+	if part.Audit != nil {
+		r.Audit = cmp.Or(r.Audit, &Audit{})
+		r.Audit.Inputs, r.Audit.Mismatches = r.Audit.Inputs+part.Audit.Inputs, r.Audit.Mismatches+part.Audit.Mismatches
 	}
+	r.seek(part.Sought)
 	r.Checks, r.Proved, r.Stats = r.Checks+part.Checks, r.Proved+part.Proved, append(r.Stats, part.Stats...)
 }

@@ -48,8 +48,7 @@ func prove(ctx context.Context, p *problem.Problem, opts Options) *Report {
 	}
 	pr.conclude()
 	pr.rank()
-	ofCallers := func(a Assumption) bool { return a.Kind == source.CallersPremise } // generated arguments need not be theirs
-	if pr.review(opts.Listings); opts.Audit && !slices.ContainsFunc(pr.report.Assumes, ofCallers) {
+	if pr.review(opts.Listings); opts.Audit {
 		pr.audit(pr.claims())
 	}
 	return pr.report

@@ -91,6 +91,15 @@ func (r *Report) unfold() {
 	}
 }
 
+// seek adds to the paths that were Sought.
+func (r *Report) seek(paths []string) {
+	if len(r.Sought) == 0 {
+		r.Sought = paths
+	} else if !slices.Equal(r.Sought, paths) {
+		r.Sought = slices.Compact(slices.Sorted(slices.Values(slices.Concat(r.Sought, paths))))
+	}
+}
+
 func (r *Report) has(status Status) bool {
 	return slices.ContainsFunc(r.Findings, func(f Finding) bool { return f.Status == status })
 }
@@ -135,7 +144,7 @@ const (
 
 // Features is a set of features of inputs. Its Names are those that Options.With takes,
 // "no-schema" for an input that has none, "repeated-parameter" for a request that has one,
-// "test-argument" for an argument that xqtc made up for a test function, "repeated-key", "empty-collection", "several-documents" and
+// "test-argument" for an argument that xqtc made up for a test function, "repeated-key", "empty-collection", "several-documents", "unseen-repetition" and
 // "nested-document" for a collection that is so, "other-schema" for a document that "*" seems to type wrongly,
 // "parameter-list" for an entry in a list of names and values,
 // and "text-variable" and "text-field" for a string that is used as a number or a date.

@@ -101,7 +101,7 @@ func decide(ctx context.Context, opts Options, loadProblem func() (*load.Loaded,
 	if opts.Strict || loaded.Strict {
 		r.refuseCallers()
 	}
-	r.Sought = loaded.Sought
+	r.seek(loaded.Sought)
 	r.assume(slices.Concat(premises, givenPremises(decided)), false)
 	r.assume(loaded.Premises, opts.Strict || loaded.Strict)
 	if r.speakXSLT(); ctx.Err() == nil && !loaded.Compat {

@@ -5,8 +5,10 @@ import (
 
 	"github.com/xqtc/xqtc/check/internal/witness"
 	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
+	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/internal/types/feature"
 )
 
@@ -28,8 +30,10 @@ func (pr *prover) needsOfCollections(f *Finding, fault *witness.Fault) (needs fe
 		}
 		trees := inputsOf(pr.runner, f)
 		switch documents := len(trees[i].Root().Children); {
-		case pr.runner.RepeatsKey(trees[i]):
+		case pr.runner.RepeatsKey(trees[i]) || pr.runner.TakesTwins(pr.ctx, trees, i, fault.ID):
 			needs |= feature.RepeatedKey
+		case documents > 0 && p.Held[in.Var] != nil && pr.takesUnseen(p.Held[in.Var](), trees, i, fault):
+			needs |= feature.UnseenRepetition
 		case documents == 0 && pr.runner.GoesWithDocuments(pr.ctx, trees, i, fault.ID):
 			needs |= feature.EmptyCollection
 		case documents > 1 && p.MayBeOne[in.Var] && pr.runner.TakesAll(pr.ctx, trees, i, fault.ID):
@@ -39,6 +43,18 @@ func (pr *prover) needsOfCollections(f *Finding, fault *witness.Fault) (needs fe
 		}
 	}
 	return needs
+}
+
+// fewestParents is how often real documents must have a child, and never twice, before that counts as their habit.
+const fewestParents = 20
+
+// takesUnseen reports whether a fault is gone once the i-th input repeats no child that the real documents have only once.
+func (pr *prover) takesUnseen(real *problem.Holding, trees witness.Inputs, i int, fault *witness.Fault) bool {
+	pr.report.Sought = append(pr.report.Sought, real.Sought...)
+	return pr.runner.TakesRepetition(pr.ctx, trees, i, fault.ID, func(parent, child xmltree.Name) bool {
+		seen := real.Children[[2]xmltree.Name{parent, child}]
+		return seen.Parents >= fewestParents && seen.Most == 1
+	})
 }
 
 // readsOtherKind reports whether a value comes from a path that looks, from the top of a document that only "*" has typed,

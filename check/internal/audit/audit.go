@@ -15,11 +15,13 @@ import (
 	"context"
 	"fmt"
 	"iter"
+	"slices"
 	"strings"
 
 	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/check/internal/witness"
 	"github.com/xqtc/xqtc/internal/analysis/flow"
+	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/setup/problem"
@@ -31,9 +33,10 @@ import (
 type Claims struct {
 	Problem *problem.Problem
 	Proved  bool
-	Lazy    bool   // the proof says nothing of errors in values that nothing reads
-	Written Form   // it has every stage of the problem
-	Others  []Form // of the whole problem
+	Lazy    bool                      // the proof says nothing of errors in values that nothing reads
+	Assumed func(*witness.Fault) bool // the proof takes it that this does not happen; it may be nil
+	Written Form                      // it has every stage of the problem
+	Others  []Form                    // of the whole problem
 }
 
 // A Form is some queries that run in order.
@@ -109,7 +112,7 @@ func (a *auditor) audit() {
 	written := a.run(a.Written)
 	failures := a.failures(written)
 	skippable := written.err != nil && len(a.failures(nil)) == 0
-	if a.Proved && len(failures) > 0 && (!a.Lazy || !skippable) {
+	if a.Proved && len(failures) > 0 && (!a.Lazy || !skippable) && !a.isAssumed(written) {
 		a.report(failures[0].span, "the query was proved, but fails with %s", failures[0].code)
 	}
 	a.checkFormulas(a.Written, written, failures)
@@ -120,6 +123,19 @@ func (a *auditor) audit() {
 		}
 		a.checkFormulas(form, other, failuresOfForm(form, a.failures(nil)))
 	}
+}
+
+// isAssumed reports whether the input under way breaks what the proof assumes.
+func (a *auditor) isAssumed(written *outcome) bool {
+	faults := a.trial.Faults
+	if len(faults) == 0 {
+		skipped := &witness.Fault{ID: witness.ID{Code: codes.Code(written.err.Code), Span: written.err.Span}}
+		for _, call := range written.err.Callers {
+			skipped.Callers = append(skipped.Callers, call.Span())
+		}
+		faults = []*witness.Fault{skipped}
+	}
+	return a.Assumed != nil && slices.ContainsFunc(faults, a.Assumed)
 }
 
 // report records a mismatch, unless there is one at that place already.

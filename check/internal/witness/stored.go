@@ -2,6 +2,7 @@ package witness
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/xqtc/xqtc/btt"
@@ -43,6 +44,45 @@ func (r *Runner) GoesWithDocuments(ctx context.Context, inputs Inputs, i int, id
 	}
 	inputs[i] = r.sample(i, btt.SampleOptions{Style: btt.Fullest, Size: recordSize, Pool: []string{"1"}, Favour: r.hints().names})
 	return r.Try(ctx, inputs).Outcome == Passes
+}
+
+// TakesTwins reports whether a fault takes two fields side by side with the very same text, in the i-th input.
+func (r *Runner) TakesTwins(ctx context.Context, inputs Inputs, i int, id ID) bool {
+	isTwin := func(n *xmltree.Node) bool {
+		return holdsValue(n) && slices.ContainsFunc(namesakesBefore(n), func(m *xmltree.Node) bool { return holdsValue(m) && m.StringValue() == n.StringValue() })
+	}
+	if len(inputs[i:i+1].nodes(isTwin)) != 1 {
+		return false
+	}
+	for _, other := range []string{"%s1", "a%s", "%sa"} {
+		changed := inputs.clone()
+		twin := changed[i : i+1].nodes(isTwin)[0]
+		setValue(twin, fmt.Sprintf(other, twin.StringValue()))
+		if r.run(ctx, changed).Outcome != Passes {
+			return false
+		}
+	}
+	return true
+}
+
+// namesakesBefore returns the elements before an element that have its parent and its name.
+func namesakesBefore(n *xmltree.Node) []*xmltree.Node {
+	if !isInnerElement(n) {
+		return nil
+	}
+	before := slices.Clone(n.Parent.Children[:slices.Index(n.Parent.Children, n)])
+	return slices.DeleteFunc(before, func(m *xmltree.Node) bool { return !isElement(m) || m.Name != n.Name })
+}
+
+// TakesRepetition reports whether a fault is gone once some children, in the i-th input, are there only once.
+func (r *Runner) TakesRepetition(ctx context.Context, inputs Inputs, i int, id ID, single func(parent, child xmltree.Name) bool) bool {
+	inputs = inputs.clone()
+	further := inputs[i : i+1].nodes(func(n *xmltree.Node) bool { return len(namesakesBefore(n)) > 0 && single(n.Parent.Name, n.Name) })
+	if remove(further); len(further) == 0 {
+		return false
+	}
+	t := r.Try(ctx, inputs)
+	return t.Outcome != CannotTell && t.Find(id) == nil
 }
 
 // TakesAll reports whether a fault is gone once the i-th input, a collection, holds just any one of its documents.

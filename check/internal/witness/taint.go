@@ -130,8 +130,8 @@ func (t *taint) affectsError(err *xquery.Error) bool {
 
 // causes reports whether the value that an error is about is tainted.
 func (t *taint) causes(err *xquery.Error) bool {
-	if call, ok := err.Expr.(*core.Invoke); ok && err.Uncallable {
-		return t.holds(call.Func)
+	if err.Operands != nil {
+		return slices.ContainsFunc(err.Operands, t.holds)
 	}
 	if _, builds := err.Expr.(*core.Construct); !builds && len(t.at[err.Span]) > 0 && err.Span != err.Expr.Span() {
 		// One argument does not fit, whatever the others are.

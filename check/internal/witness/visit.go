@@ -14,7 +14,7 @@ import (
 // This file follows what a visitor sends, through code most of which depends on a database.
 
 // hostile values break a literal, a pattern or a cast; a cast, again; and a division.
-var hostile = [...]string{`'"(`, "", "0"}
+var hostile = [...]string{`"'(`, "", "0"}
 
 // isSent reports whether a visitor chooses the i-th input: it is the request, or an argument of an entry point.
 func (r *Runner) isSent(i int) bool {

@@ -64,7 +64,7 @@ func (l *loader) collections(s *stage) error {
 	o.index = index.New(s.Program, s.Body)
 	replacements := map[core.Expr]core.Expr{}
 	if l.Wildcards == nil {
-		l.Wildcards, l.MayBeOne = map[core.Expr]bool{}, map[*core.Var]bool{}
+		l.Wildcards, l.MayBeOne, l.Held = map[core.Expr]bool{}, map[*core.Var]bool{}, map[*core.Var]func() *problem.Holding{}
 	}
 	for _, e := range o.index.All() {
 		if call, ok := e.(*core.Call); ok {
@@ -118,7 +118,7 @@ func (o *opener) open(call *core.Call) (core.Expr, error) {
 		}
 		p, err := o.pool(what, schema, call, 0, false)
 		if err == nil {
-			p.made.Stored, o.MayBeOne[p.input] = path, strings.HasSuffix(uri, ".xml")
+			p.made.Stored, o.MayBeOne[p.input], o.Held[p.input] = path, strings.HasSuffix(uri, ".xml"), o.held(uri)
 		}
 		return o.typed(builder{call.At}.ref(p.documents), wildcard), err
 	}

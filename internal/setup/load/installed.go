@@ -31,8 +31,7 @@ func (l *loader) install(s *stage) {
 	if top == "" {
 		return
 	}
-	absolute, _ := filepath.Abs(top) // without a working folder, it stays as it is
-	base := cmp.Or(installedAt(top), path.Join("/db/apps", filepath.Base(absolute)))
+	base := databaseFolder(top)
 	inDatabase := func(file string) string { return path.Join(base, relativeTo(top, file)) }
 	names, documents := map[string]bool{}, map[string]func() *xmltree.Node{}
 	for e := range s.All() {
@@ -63,7 +62,13 @@ func (l *loader) install(s *stage) {
 	}
 }
 
-// below returns the files of one name under a folder, which may be ".".
+// databaseFolder returns where an application is installed: as its descriptor says, or else under the name of its folder.
+func databaseFolder(top string) string {
+	absolute, _ := filepath.Abs(top) // without a working folder, it stays as it is
+	return cmp.Or(installedAt(top), path.Join("/db/apps", filepath.Base(absolute)))
+}
+
+// below returns the files of one name under a folder.
 func (l *loader) below(top, name string) []string {
 	return slices.DeleteFunc(l.resolver.Below(top, name), func(file string) bool { return filepath.Base(file) != name })
 }

@@ -28,21 +28,34 @@ type Export struct {
 }
 
 // Bare returns the call of an entry point by a request that has none of its optional parameters, and their names.
-// An input cannot be the empty sequence, so no other run shows what happens then.
+// An input is one value, so no other run shows what happens then.
 func (e Export) Bare() (_ Export, omitted []string) {
+	return e.with(mayBeOmitted, func(core.Expr) []core.Expr { return nil })
+}
+
+// Twice is Bare for a request that gives each parameter twice, where the function's types allow that.
+func (e Export) Twice() (_ Export, repeated []string) {
+	return e.with(mayBeRepeated, func(arg core.Expr) []core.Expr { return []core.Expr{arg, copyOf(arg)} })
+}
+
+// with returns the call of an entry point with other items for some of its arguments, and the names of those.
+func (e Export) with(wanted func(*core.Function, int) bool, items func(arg core.Expr) []core.Expr) (_ Export, names []string) {
 	call, isCall := e.use.(*core.Apply)
 	if !isCall || e.callee != nil {
 		return e, nil
 	}
-	bare := &core.Apply{At: call.At, Func: call.Func, Args: slices.Clone(call.Args)}
+	other := &core.Apply{At: call.At, Func: call.Func, Args: slices.Clone(call.Args)}
 	for i, param := range call.Func.Params {
-		if mayBeOmitted(call.Func, i) {
-			bare.Args[i], omitted = &core.Sequence{At: core.At{Source: call.Func.ParamSpans[i]}}, append(omitted, "$"+param.Name.Local)
+		if wanted(call.Func, i) {
+			other.Args[i] = &core.Sequence{At: core.At{Source: call.Func.ParamSpans[i]}, Items: items(call.Args[i])}
+			names = append(names, "$"+param.Name.Local)
 		}
 	}
-	e.use = bare
-	return e, omitted
+	e.use = other
+	return e, names
 }
+
+func copyOf(e core.Expr) core.Expr { return core.With(e, copyOf, nil) }
 
 // asLibrary drops what the options say of a query's result and variables, which in a project is meant for other files.
 func (l *loader) asLibrary(s *stage) {
@@ -103,10 +116,7 @@ var expectsError = sync.OnceValue(func() *regexp.Regexp { return regexp.MustComp
 
 // isEntryPoint reports whether a framework calls a function: RESTXQ, eXist's templates, or a test runner.
 func isEntryPoint(f *core.Function) bool {
-	if len(f.Params) > 2 && f.Params[0].Name.Local == "node" && f.Params[1].Name.Local == "model" && f.Types[1].Item.Func != nil {
-		return true
-	}
-	return slices.ContainsFunc(f.Annotations, func(a xmltree.Name) bool {
+	return isTemplate(f) || slices.ContainsFunc(f.Annotations, func(a xmltree.Name) bool {
 		switch a.Space {
 		case "http://exquery.org/ns/restxq", "http://exist-db.org/xquery/templates", "http://exist-db.org/xquery/html-templating",
 			"http://exist-db.org/xquery/xqsuite", "http://basex.org/modules/unit", "http://github.com/robwhitby/xray/test":
@@ -114,6 +124,11 @@ func isEntryPoint(f *core.Function) bool {
 		}
 		return false
 	})
+}
+
+// isTemplate reports whether a function takes a template's node and model, and more.
+func isTemplate(f *core.Function) bool {
+	return len(f.Params) > 2 && f.Params[0].Name.Local == "node" && f.Params[1].Name.Local == "model" && f.Types[1].Item.Func != nil
 }
 
 // argumentOf returns an expression that may be any value of a parameter's type. It is an input where one can be that.

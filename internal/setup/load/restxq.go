@@ -24,6 +24,14 @@ func mayBeOmitted(f *core.Function, i int) bool {
 	return f.Types[i].Min == 0 && !strings.Contains(headOf(f), "(:") && regexp.MustCompile(binding).MatchString(headOf(f))
 }
 
+// mayBeRepeated reports whether a parameter takes several atomic values, from a query, a form or the request to a template.
+func mayBeRepeated(f *core.Function, i int) bool {
+	binding := `:(?:query|form)-param\s*\(\s*["'][^"']*["']\s*,\s*["']\{\s*\$` + regexp.QuoteMeta(f.Params[i].Name.Local) + `\s*\}`
+	t := f.Types[i]
+	return t.Max < 0 && t.Item.Atomic != nil && core.Reads(f.Body, f.Params[i]) &&
+		(isTemplate(f) || !strings.Contains(headOf(f), "(:") && regexp.MustCompile(binding).MatchString(headOf(f)))
+}
+
 // inPath narrows a string argument to what a RESTXQ path lets through: {$id} is never empty, and {$id=[0-9]+} matches.
 // Any other value is a deliberate rejection, as it is in the server.
 func inPath(f *core.Function, i int, arg core.Expr) core.Expr {

@@ -2,6 +2,7 @@ package problem
 
 import (
 	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 )
 
@@ -23,6 +24,17 @@ type Library struct {
 	Pools []*core.Var
 	// MayBeOne is true of a pool whose URI may well be that of a single document.
 	MayBeOne map[*core.Var]bool
+	// Held reads the documents of a pool that lie in the project.
+	Held map[*core.Var]func() *Holding
 	// Wildcards are the expressions that open documents whose schema is only that of "*".
 	Wildcards map[core.Expr]bool
 }
+
+// A Holding says what some real documents are like.
+type Holding struct {
+	Children map[[2]xmltree.Name]Tally // by the names of a parent and of a child
+	Sought   []string                  // where the documents were looked for
+}
+
+// A Tally counts the parents that have some child, and the most such children that one has.
+type Tally struct{ Parents, Most int }

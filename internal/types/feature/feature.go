@@ -31,7 +31,7 @@ const (
 	RepeatedParameter
 	// TestArgument stands for an argument of a test function other than those that its annotations give.
 	TestArgument
-	// RepeatedKey stands for a stored document with two elements that the query picks by one value of an attribute.
+	// RepeatedKey stands for a stored document with two elements that the query picks by one value.
 	RepeatedKey
 	// EmptyCollection stands for a collection that holds no document.
 	EmptyCollection
@@ -47,6 +47,8 @@ const (
 	NestedDocument
 	// OtherSchema stands for a document that has the schema of "*", though the query reads it as one of another.
 	OtherSchema
+	// UnseenRepetition stands for an element that is repeated where the documents in the project never have it so.
+	UnseenRepetition
 
 	All     = NoSchema - 1
 	Extra   = OwnXSIType - 1 // those that inputs lack by default
@@ -75,6 +77,7 @@ var words = [...]struct{ name, what string }{
 	{"several-documents", "second document at one URI"},
 	{"nested-document", "document inside another"},
 	{"other-schema", "document of an unexpected schema"},
+	{"unseen-repetition", "repetition that no real document has"},
 }
 
 // Has reports whether s has any member of other.

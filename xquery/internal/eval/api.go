@@ -73,11 +73,12 @@ type Error struct {
 	Span source.Span
 	// Callers are the calls of declared functions that led to Expr, innermost first, and only the nearest few.
 	Callers []*core.Apply
+	// Operands, if it is set, lists the only ones that the error is about. The others might have had any values.
+	Operands []core.Expr
 
 	Deliberate bool // raised by fn:error
 	Limit      bool // a limit was reached
 	External   bool // a function that is never run was called, or something outside the Inputs was read
-	Uncallable bool // what Expr calls is no function of that arity, whatever the arguments are
 	Avoidable  bool // with Inputs.Confirm: another processor might not raise it
 
 	cause    *xdm.Error

@@ -2,6 +2,7 @@ package eval
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
@@ -73,6 +74,9 @@ func (m *machine) runBuiltin(e *core.Call, f frame, args []xdm.Sequence) (xdm.Se
 	}
 	if e.Func.ID == fn.Tokenize && isNothing(args[0]) {
 		return nil, m.avoid(err, always) // the pattern need not be looked at
+	}
+	if failure := m.confirming(err); strings.HasPrefix(failure.Code, "FORX") && e.Func.Is(fn.TakesPattern) && e.Func.ID != fn.Tokenize {
+		failure.Operands = e.Args[1:]
 	}
 	if m.Confirm && e.Func.Result.Max != 1 && slices.ContainsFunc(args, func(arg xdm.Sequence) bool { return len(arg) > 1 }) {
 		m.confirming(err).late = true
@@ -326,7 +330,7 @@ func (m *machine) invoke(e *core.Invoke, f frame) (xdm.Sequence, error) {
 	result, err := xdm.Call(target[0], args...)
 	if called, ok := xdm.AsFunction(target[0]); err != nil && (!ok || len(called.Params) != len(args)) {
 		failure := locate(e, err).(*Error)
-		failure.Uncallable = true
+		failure.Operands = []core.Expr{e.Func}
 		return nil, failure
 	}
 	return result, err
