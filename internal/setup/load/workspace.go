@@ -11,9 +11,10 @@ import (
 	"github.com/xqtc/xqtc/schema"
 )
 
-// A Workspace keeps the settings files, and the schemas that were used last. It is safe for concurrent use.
+// A Workspace keeps the settings files, the library modules, and the schemas that were used last. It is safe for concurrent use.
 type Workspace struct {
 	catalogs []string
+	shelf    *shelf
 	rules    sync.Map // functions that give a *rule.Set, by the files that it is in
 	outlines sync.Map // by path: func() outline
 	markers  sync.Map // by folder: func() marking
@@ -32,7 +33,7 @@ type found struct {
 
 // NewWorkspace returns a Workspace that tries these catalogs before those of the settings and the system.
 func NewWorkspace(catalogs ...string) *Workspace {
-	return &Workspace{catalogs: catalogs, loaders: map[string]*schema.Loader{}, nearest: map[string]found{}}
+	return &Workspace{catalogs: catalogs, shelf: &shelf{}, loaders: map[string]*schema.Loader{}, nearest: map[string]found{}}
 }
 
 // Catalogs returns the catalogs that the Workspace was made with.
