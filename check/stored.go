@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/xqtc/xqtc/check/internal/witness"
@@ -66,11 +67,11 @@ func readsOtherKind(a *flow.Analysis, value core.Expr) (found bool) {
 		if found || seen[e] {
 			return false
 		}
-		if seen[e] = true; a.Index.Defined(e) != e {
-			core.Walk(a.Index.Defined(e), visit)
+		if seen[e] = true; boundTo(a, e) != nil {
+			core.Walk(boundTo(a, e), visit)
 		}
 		if path, ok := e.(*core.Path); ok && a.Reached(e) && a.Of(e).Max == 0 {
-			found = found || a.Problem.Wildcards[topOf(a, path.Left)]
+			found = found || opensWildcard(a, path.Left)
 		}
 		return true
 	}
@@ -78,15 +79,27 @@ func readsOtherKind(a *flow.Analysis, value core.Expr) (found bool) {
 	return found
 }
 
-// topOf returns the expression that opens the documents which E or E// starts from.
-func topOf(a *flow.Analysis, e core.Expr) core.Expr {
-	e = a.Index.Defined(e)
-	if path, ok := e.(*core.Path); ok {
-		if step, ok := path.Right.(*core.Step); ok && step.Axis == xdm.DescendantOrSelf && step.Test.AnyKind {
-			return topOf(a, path.Left)
+// opensWildcard reports whether E or E// starts from documents that only "*" has typed.
+func opensWildcard(a *flow.Analysis, e core.Expr) bool {
+	seen := map[core.Expr]bool{}
+	for e != nil && !seen[e] && !a.Problem.Wildcards[e] {
+		seen[e] = true
+		if path, ok := e.(*core.Path); !ok {
+			e = boundTo(a, e)
+		} else if step, ok := path.Right.(*core.Step); ok && step.Axis == xdm.DescendantOrSelf && step.Test.AnyKind {
+			e = path.Left
 		}
-	} else if ref, ok := e.(*core.VarRef); ok && a.Index.RangeOf(ref.Var) != nil {
-		return topOf(a, a.Index.RangeOf(ref.Var))
 	}
-	return e
+	return a.Problem.Wildcards[e]
+}
+
+// boundTo returns the expression from which a variable has its items, or nil.
+func boundTo(a *flow.Analysis, e core.Expr) core.Expr {
+	ref, ok := e.(*core.VarRef)
+	if !ok {
+		return nil
+	} else if g := a.Index.Binder(ref.Var).Global; g != nil {
+		return g.Value
+	}
+	return cmp.Or(a.Index.LetValue(ref.Var), a.Index.RangeOf(ref.Var))
 }
