@@ -54,14 +54,15 @@ type execution struct {
 	world      world
 	strings    watch
 	readClock  bool
-	stoodIn    bool               // a stand-in, or a result that is up to the processor, has been used in this stage
-	taint      func() *taint      // what may depend on it
-	unknown    string             // what it is, in words
-	improvised []core.Expr        // the calls that the taint was last made for
-	named      map[core.Expr]bool // see Trace.Named
-	lookedUp   bool               // see Trace.LookedUp
-	ways       int                // the most ways that one choice of the processor had
-	upset      bool               // a stand-in may have caused the error that ended the run
+	stoodIn    bool                        // a stand-in, or a result that is up to the processor, has been used in this stage
+	taint      func() *taint               // what may depend on it
+	unknown    string                      // what it is, in words
+	improvised []core.Expr                 // the calls that the taint was last made for
+	named      map[core.Expr]bool          // see Trace.Named
+	answers    map[core.Expr]xquery.Answer // see Trace.Answers
+	lookedUp   bool                        // see Trace.LookedUp
+	ways       int                         // the most ways that one choice of the processor had
+	upset      bool                        // a stand-in may have caused the error that ended the run
 }
 
 // confirm reads the inputs back, validates them and runs them.
