@@ -103,7 +103,7 @@ func (s Sightings) TakesTwoHeads(r *Runner, i int, value core.Expr) bool {
 	exprs, _ := s.feeding(value)
 	for _, e := range exprs {
 		var nodes []*xmltree.Node
-		for _, item := range s.latest[e].items {
+		for _, item := range s.latest(e).items {
 			if n, _ := item.(*xmltree.Node); s.original(n) != nil && top(s.original(n)) == s.inputs[i] {
 				nodes = append(nodes, s.original(n))
 			}
