@@ -9,6 +9,7 @@ import (
 	"github.com/xqtc/xqtc/internal/analysis/flow"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/setup/load"
 	"github.com/xqtc/xqtc/internal/setup/problem"
 	"github.com/xqtc/xqtc/internal/types/feature"
 	"github.com/xqtc/xqtc/internal/types/grammar"
@@ -41,6 +42,9 @@ func (pr *prover) rank() {
 		f.Needs |= pr.needsOfCollections(f, fault)
 		if pr.callsTest() && !certain() {
 			f.Needs |= feature.TestArgument
+		}
+		if pr.liesInTest(fault) {
+			f.Needs |= feature.FailingTest
 		}
 		if f.Needs == 0 && (certain() || f.Always && slices.ContainsFunc(pr.goalsOf(fault), pr.isNeverMet)) {
 			f.Rank = Certain
@@ -86,6 +90,12 @@ func (pr *prover) callsTest() bool {
 	return ok && len(call.Args) > 0 && slices.ContainsFunc(call.Func.Annotations, func(a xmltree.Name) bool {
 		return a.Space == "http://exist-db.org/xquery/xqsuite"
 	})
+}
+
+// liesInTest reports whether a fault is in the very text of a test function that has no input, so that each run of the tests shows it.
+func (pr *prover) liesInTest(fault *witness.Fault) bool {
+	call, ok := pr.problem.Body.(*core.Apply)
+	return ok && pr.problem.Share > 0 && len(call.Args)+len(pr.problem.Inputs) == 0 && call.Func.Span.Contains(fault.Span) && load.IsTest(call.Func)
 }
 
 // isNeverMet reports whether the solver finds at once that every input may break a goal.

@@ -144,7 +144,8 @@ const (
 
 // Features is a set of features of inputs. Its Names are those that Options.With takes,
 // "no-schema" for an input that has none, "repeated-parameter" for a request that has one,
-// "test-argument" for an argument that xqtc made up for a test function, "repeated-key", "empty-collection", "several-documents", "unseen-repetition" and
+// "test-argument" for an argument that xqtc made up for a test function, "failing-test" for a test that fails by itself,
+// "repeated-key", "empty-collection", "several-documents", "unseen-repetition" and
 // "nested-document" for a collection that is so, "other-schema" for a document that "*" seems to type wrongly,
 // "parameter-list" for an entry in a list of names and values,
 // and "text-variable" and "text-field" for a string that is used as a number or a date.

@@ -35,7 +35,7 @@ func (pr *prover) needsOfCollections(f *Finding, fault *witness.Fault) (needs fe
 			needs |= feature.RepeatedKey
 		case documents > 0 && p.Held[in.Var] != nil && pr.takesUnseen(p.Held[in.Var](), trees, i, fault):
 			needs |= feature.UnseenRepetition
-		case documents == 0 && pr.runner.GoesWithDocuments(pr.ctx, trees, i, fault.ID):
+		case documents == 0 && pr.runner.GoesWithDocuments(pr.ctx, trees, i, fault.ID, len(goals) > 0 && readsAt(goals[0].stage.analysis, i, fault, false)):
 			needs |= feature.EmptyCollection
 		case documents > 1 && p.MayBeOne[in.Var] && pr.runner.TakesAll(pr.ctx, trees, i, fault.ID):
 			needs |= feature.SeveralDocuments

@@ -33,9 +33,9 @@ func (r *Runner) RepeatsKey(collection *xmltree.Node) bool {
 	return false
 }
 
-// GoesWithDocuments reports whether a fault is gone once the i-th input, an empty collection, holds the smallest document; or
-// all faults are once it holds full ones.
-func (r *Runner) GoesWithDocuments(ctx context.Context, inputs Inputs, i int, id ID) bool {
+// GoesWithDocuments reports whether a fault is gone once the i-th input, an empty collection, holds the smallest document or full ones.
+// Those may meet another fault first, which counts only for a fault in a value that comes from the collection.
+func (r *Runner) GoesWithDocuments(ctx context.Context, inputs Inputs, i int, id ID, fromIt bool) bool {
 	inputs = inputs.clone()
 	r.schemas[i].Grower(inputs[i], r.problem.Inputs[i].Roots).Child(inputs[i].Root(), "", false)
 	t := r.Try(ctx, inputs)
@@ -43,7 +43,8 @@ func (r *Runner) GoesWithDocuments(ctx context.Context, inputs Inputs, i int, id
 		return t.Outcome != CannotTell
 	}
 	inputs[i] = r.sample(i, btt.SampleOptions{Style: btt.Fullest, Size: recordSize, Pool: []string{"1"}, Favour: r.hints().names})
-	return r.Try(ctx, inputs).Outcome == Passes
+	t = r.Try(ctx, inputs)
+	return t.Outcome == Passes || fromIt && t.Outcome == Fails && t.Find(id) == nil
 }
 
 // TakesTwins reports whether a fault takes two fields side by side with the very same text, in the i-th input.

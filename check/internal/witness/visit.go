@@ -121,10 +121,12 @@ func (e *execution) mayDiffer(affects func(*taint) bool, exposed func() bool) bo
 		}
 	}
 	for call, by := range e.answers {
-		if by == xquery.StoodIn {
+		switch by {
+		case xquery.StoodIn:
 			unknown = append(unknown, call)
-		} else if by == xquery.Installed {
+		case xquery.Installed:
 			installed = append(installed, call)
+		default:
 		}
 	}
 	w := e.web()

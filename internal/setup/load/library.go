@@ -116,13 +116,19 @@ var expectsError = sync.OnceValue(func() *regexp.Regexp { return regexp.MustComp
 
 // isEntryPoint reports whether a framework calls a function: RESTXQ, eXist's templates, or a test runner.
 func isEntryPoint(f *core.Function) bool {
-	return isTemplate(f) || slices.ContainsFunc(f.Annotations, func(a xmltree.Name) bool {
+	return isTemplate(f) || IsTest(f) || slices.ContainsFunc(f.Annotations, func(a xmltree.Name) bool {
 		switch a.Space {
-		case "http://exquery.org/ns/restxq", "http://exist-db.org/xquery/templates", "http://exist-db.org/xquery/html-templating",
-			"http://exist-db.org/xquery/xqsuite", "http://basex.org/modules/unit", "http://github.com/robwhitby/xray/test":
+		case "http://exquery.org/ns/restxq", "http://exist-db.org/xquery/templates", "http://exist-db.org/xquery/html-templating":
 			return true
 		}
 		return false
+	})
+}
+
+// IsTest reports whether a function has an annotation of XQSuite, of BaseX's unit or of xray.
+func IsTest(f *core.Function) bool {
+	return slices.ContainsFunc(f.Annotations, func(a xmltree.Name) bool {
+		return a.Space == "http://exist-db.org/xquery/xqsuite" || a.Space == "http://basex.org/modules/unit" || a.Space == "http://github.com/robwhitby/xray/test"
 	})
 }
 

@@ -49,6 +49,8 @@ const (
 	OtherSchema
 	// UnseenRepetition stands for an element that is repeated where the documents in the project never have it so.
 	UnseenRepetition
+	// FailingTest stands for a fault in the text of a test, which its runner shows each time.
+	FailingTest
 
 	All     = NoSchema - 1
 	Extra   = OwnXSIType - 1 // those that inputs lack by default
@@ -78,6 +80,7 @@ var words = [...]struct{ name, what string }{
 	{"nested-document", "document inside another"},
 	{"other-schema", "document of an unexpected schema"},
 	{"unseen-repetition", "repetition that no real document has"},
+	{"failing-test", "test that fails"},
 }
 
 // Has reports whether s has any member of other.

@@ -172,6 +172,7 @@ var doubtfulNeeds = [...]struct {
 	{feature.RepeatedParameter, "this ranks last, since the request must give a parameter more than once, as few forms and links do"},
 	{feature.RepeatedKey, "this ranks last, since a document must have two of what the query picks by one value"},
 	{feature.UnseenRepetition, "this ranks last, since an element must be repeated that the collection's documents in the project have only once"},
+	{feature.FailingTest, "this ranks last, since it lies in a test, and each run of the tests shows it"},
 	{feature.EmptyCollection, "this ranks last, since the collection must be empty"},
 	{feature.SeveralDocuments, "this ranks last, since it takes two documents at a URI that may well name one"},
 	{feature.NestedDocument, "this ranks last, since a document must have the head of another inside it"},
