@@ -46,7 +46,7 @@ type uncoverer struct {
 
 	pursuer *witness.Pursuer // nil for a later stage
 	dear    bool             // a formula has taken many steps
-	idle    int              // how often variations have found nothing
+	idle    int              // how often variations and examples have found nothing
 
 	patience int  // multiplies the budget of a formula, and of a pursuit
 	cutShort bool // one of those ran out for the latest goal
@@ -147,7 +147,7 @@ func (u *uncoverer) lookBehind(g *goal, limit int) {
 	} else if quarry.Rival != nil && !g.Output && !u.blamesCallers(quarry.Rival.Trial) {
 		g.hiddenBy, g.seemsHidden = quarry.Rival, true
 	} else if len(models) > 0 && (u.pursuer == nil || u.idle < maxFailedRetries) {
-		if g.refuted = u.varyBriefly(g, models[0]); !g.refuted {
+		if g.refuted = u.varyBriefly(g, models[0]) || u.idle < maxFailedRetries && u.tryExamples(g, u.times(uncoverSolve)); !g.refuted {
 			u.idle++
 		}
 	}
