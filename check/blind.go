@@ -27,5 +27,11 @@ func (pr *prover) isBlind(g *goal) bool {
 
 // sighted returns the open goals that a run may refute.
 func (pr *prover) sighted() []*goal {
-	return slices.DeleteFunc(pr.written.open(), func(g *goal) bool { return pr.isBlind(g) || g.isUnread() })
+	return slices.DeleteFunc(pr.written.open(), func(g *goal) bool { return pr.isBlind(g) || g.isUnread() || pr.isUnswayed(g) })
+}
+
+// isUnswayed reports whether a goal fares alike on all inputs, as one about the clock does, and some input has passed.
+func (pr *prover) isUnswayed(g *goal) bool {
+	return g.passed && g.stage.index == 0 && !g.Output && g.stage.analysis.Index.Parent(g.Expr) != nil &&
+		!pr.runner.Sways(g.stage.analysis.Index.Parent(g.Expr))
 }

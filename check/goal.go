@@ -21,6 +21,7 @@ type goal struct {
 	overBudget  bool
 	model       *witness.Trial // the run of its last model
 	repeated    bool           // its model has been tried with an element repeated
+	passed      bool           // its last model ran to a valid result
 	hidden      bool           // its models failed, but by other faults
 	hiddenBy    *witness.Fault // one that every input which breaks it meets first
 	seemsHidden bool           // that is what runs suggest, and is not proved

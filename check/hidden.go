@@ -155,11 +155,7 @@ func (u *uncoverer) lookBehind(g *goal, limit int) {
 
 func isError(f *witness.Fault) bool { return f.Within == source.Span{} }
 
-// asksAs reports whether two goals about errors ask the same of their values, such as to be one item at most.
-func (g *goal) asksAs(h *goal) bool {
-	_, demand, _ := strings.Cut(g.Message, " must ")
-	return !g.Output && !h.Output && h.Code == g.Code && strings.HasSuffix(h.Message, " must "+demand)
-}
+func (g *goal) asksAs(h *goal) bool { return g.AsksAs(h.Obligation) }
 
 // sameBefore returns the fault of a goal that asks the same of the same value, and is always met before this one, or nil.
 func (pr *prover) sameBefore(g *goal) *witness.Fault {

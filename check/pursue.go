@@ -2,7 +2,6 @@ package check
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/xqtc/xqtc/check/internal/witness"
 	"github.com/xqtc/xqtc/internal/codes"
@@ -26,10 +25,10 @@ func (u *uncoverer) fill(open []*goal) {
 
 // causes returns the ways in which a field may break a goal.
 func (g *goal) causes() witness.Cause {
-	switch {
-	case strings.HasSuffix(g.Message, "more than one item"), g.code() == codes.FORG0006, g.code() == codes.UnexpectedElement:
+	switch atMostOne, atLeastOne := g.Counts(); {
+	case atMostOne, g.code() == codes.FORG0006, g.code() == codes.UnexpectedElement:
 		return witness.Repeated
-	case strings.HasSuffix(g.Message, "not be empty"), g.code() == codes.MissingElement:
+	case atLeastOne, g.code() == codes.MissingElement:
 		return witness.Missing
 	case g.Output:
 		return witness.Missing | witness.Repeated | witness.Misspelt

@@ -79,6 +79,7 @@ func (pr *prover) settle(g *goal, budget int) bool {
 			break // the next formula is dearer still
 		}
 	}
+	g.passed = last != nil && last.Outcome == witness.Passes && len(last.Results) > 0
 	if len(pr.problem.Pools) > 0 && last != nil {
 		g.model = last
 	}

@@ -57,6 +57,16 @@ type Obligation struct {
 	_     [0]func() // obligations are not compared
 }
 
+// AsksAs reports whether two obligations about errors ask the same of their values, such as to be one item at most.
+func (o *Obligation) AsksAs(other *Obligation) bool {
+	return o.inner != nil && other.inner != nil && !o.Output && !other.Output && o.Code == other.Code && o.inner.Demand == other.inner.Demand
+}
+
+// Counts reports whether the obligation is that a value has at most one item, and whether it is that it has at least one.
+func (o *Obligation) Counts() (atMostOne, atLeastOne bool) {
+	return o.inner != nil && o.inner.Demand == oblige.AtMostOne, o.inner != nil && o.inner.Demand == oblige.AtLeastOne
+}
+
 // A Gap is an expression whose rule is not exact.
 type Gap struct {
 	Span   source.Span

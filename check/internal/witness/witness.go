@@ -123,6 +123,7 @@ type Runner struct {
 	web      func() *web
 	taint    func() *taint
 	blind    func() *taint
+	swayed   func() *taint
 	repeats  func() map[xmltree.Name]bool
 	smallest func() Inputs
 	probes   func() []Inputs
@@ -153,6 +154,7 @@ func New(p *problem.Problem) *Runner {
 	r.web = sync.OnceValue(func() *web { return weave(p.Stages()) })
 	r.taint = sync.OnceValue(func() *taint { return r.web().trace(lostValues(p)...) })
 	r.blind = sync.OnceValue(r.traceOutside)
+	r.swayed = sync.OnceValue(r.traceInputs)
 	r.repeats = sync.OnceValue(r.repeatedNames)
 	r.smallest = sync.OnceValue(r.sampleSmallest)
 	r.probes = sync.OnceValue(r.sampleProbes)

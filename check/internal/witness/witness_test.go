@@ -152,6 +152,47 @@ func TestShrinkALargeRecord(t *testing.T) {
 	}
 }
 
+func TestOneOfManyModelsLosesOnlyItsFreeValues(t *testing.T) {
+	const model = `<order><id>1</id><note>free</note><part code="x"/><part code="free"/></order>`
+	for query, want := range map[string]string{
+		`<ack><n>1</n>{ //part[@code = "x"] }<b/><c/><d/></ack>`:                   `<note/><part code="x"/><part code=""/></order>`,
+		`<ack><n>1</n>{ //part[@code = "x"][../note = "free"] }<b/><c/><d/></ack>`: `<note>free</note><part code="x"/><part code=""/></order>`,
+		`<ack><n>1</n>{ //part[@code = "x"] }</ack>`:                               `<part code="x"/></order>`,
+	} {
+		r := runner(t, orderSchema, query)
+		tree, _ := xmltree.ParseString(model)
+		f := r.Try(t.Context(), Inputs{tree}).Faults[0]
+		r.KeepModel(f.ID, Inputs{tree}, Inputs{tree}.nodes(func(n *xmltree.Node) bool { return n.Value == "free" }))
+		small, _ := r.Shrink(t.Context(), f, 4000)
+		if _, got, _ := strings.Cut(small.Trial.Texts[0], "</id>"); small.ID != f.ID || got != want {
+			t.Errorf("%s: got %s, want it to end in %s", query, small.Trial.Texts[0], want)
+		}
+	}
+}
+
+func TestSways(t *testing.T) {
+	const cast = `xs:byte(hours-from-time(current-time()))`
+	for query, want := range map[string]bool{
+		`<ack><n>{ %s }</n>{ //note }</ack>`:                                          false,
+		`<ack><n>{ if (//note) then %s else 1 }</n></ack>`:                            true,
+		`declare function local:f() { %s }; <ack><n>{ //part ! local:f() }</n></ack>`: true,
+		`declare function local:f() { %s }; <ack><n>{ local:f() + //id }</n></ack>`:   false,
+		`<ack><n>{ if (local:far()) then %s else 1 }</n></ack>`:                       true,
+	} {
+		r, found := runner(t, orderSchema, fmt.Sprintf(query, cast)), false
+		for e := range r.web().exprs {
+			if e.Span().Text() == cast {
+				if found = true; r.Sways(e) != want {
+					t.Errorf("%s: got %v", query, !want)
+				}
+			}
+		}
+		if !found {
+			t.Errorf("%s: the cast is not in the web", query)
+		}
+	}
+}
+
 func BenchmarkShrink(b *testing.B) {
 	schema, document := record(1300)
 	p := runner(b, schema, `<ack>{ /order/f700 }</ack>`).problem

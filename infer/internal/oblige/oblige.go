@@ -49,6 +49,15 @@ type Target struct {
 	Decl *grammar.Element
 }
 
+// A Demand is what an obligation asks of its value, whatever that value is to the expression around it.
+type Demand string
+
+// The demands on the length of a sequence. Any other is a type, or the obligation's message.
+const (
+	AtMostOne  Demand = "at most one item"
+	AtLeastOne Demand = "at least one item"
+)
+
 // An Obligation is one thing that must hold on every input. The package infer describes the fields that it shows.
 type Obligation struct {
 	Span, Schema  source.Span
@@ -56,6 +65,7 @@ type Obligation struct {
 	Expr          core.Expr
 	Output        bool
 	Count         int
+	Demand        Demand
 
 	c             *Ledger
 	site          Site
@@ -68,7 +78,7 @@ type Obligation struct {
 }
 
 func (c *Ledger) Obligation(at Site, code codes.Code, message string, broken func(*Env) *Claim) *Obligation {
-	return &Obligation{Span: at.Expr.Span(), Code: string(code), Message: message, Expr: at.Expr, c: c, site: at, broken: broken}
+	return &Obligation{Span: at.Expr.Span(), Code: string(code), Message: message, Demand: Demand(message), Expr: at.Expr, c: c, site: at, broken: broken}
 }
 
 // Oblige adds an obligation, unless it is not possible to break or the flow types alone prove it. Then it returns nil.

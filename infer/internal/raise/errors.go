@@ -39,6 +39,15 @@ func (c *checker) raises(e core.Expr, code codes.Code, message string, possible 
 	c.Oblige(at, code, message, possible, fails)
 }
 
+// asking gives a demand to the obligations that a function adds.
+func (c *checker) asking(demand oblige.Demand, add func()) {
+	before := len(c.Open)
+	add()
+	for _, o := range c.Open[before:] {
+		o.Demand = demand
+	}
+}
+
 // soleCodes are those that an obligation has only if no other code can be raised in their place.
 var soleCodes = map[codes.Code]bool{
 	codes.XPTY0004: true, codes.XPTY0019: true, codes.XPDY0050: true, codes.XQDY0025: true, codes.FOAR0001: true, codes.FORG0003: true, codes.FORG0004: true, codes.FORG0005: true,
@@ -207,14 +216,18 @@ func (c *checker) focusErrors(e core.Expr) {
 // countErrors adds the obligations that a sequence has as many items as a type asks for.
 func (c *checker) countErrors(e core.Expr, t flow.Type, from func(*Env) Stream, st xdm.SequenceType, code codes.Code, what string) {
 	if most := flow.MaxOf(st); most < flow.Many {
-		message := what + " must not be more than one item"
+		message, demand := what+" must not be more than one item", oblige.AtMostOne
 		if most == 0 {
-			message = what + " must be empty"
+			message, demand = what+" must be empty", oblige.Demand(st.String())
 		}
-		c.raises(e, code, message, t.Max > most, func(in *Env) *Claim { return c.Longer(from(in), most).Yes })
+		c.asking(demand, func() {
+			c.raises(e, code, message, t.Max > most, func(in *Env) *Claim { return c.Longer(from(in), most).Yes })
+		})
 	}
 	if st.Min > 0 {
-		c.raises(e, code, what+" must not be empty", t.Live && t.Min == 0, func(in *Env) *Claim { return c.Inhabited(from(in)).No })
+		c.asking(oblige.AtLeastOne, func() {
+			c.raises(e, code, what+" must not be empty", t.Live && t.Min == 0, func(in *Env) *Claim { return c.Inhabited(from(in)).No })
+		})
 	}
 }
 
@@ -223,8 +236,10 @@ func (c *checker) mustMatch(e core.Expr, st xdm.SequenceType, code codes.Code, w
 	t := c.Flow.Of(e)
 	c.countErrors(e, t, func(in *Env) Stream { return c.StreamOf(e, in) }, st, code, what)
 	if possible := t.Passing(st.Item, false).Max > 0; possible || st != nodes && st.Item != (xdm.ItemType{}) {
-		c.raises(e, code, fmt.Sprintf("%s must be %s", what, st), possible, func(in *Env) *Claim {
-			return c.Some(c.StreamOf(e, in), nil, func(it *Item) *Claim { return c.Passes(e, it, st.Item).No })
+		c.asking(oblige.Demand(st.String()), func() {
+			c.raises(e, code, fmt.Sprintf("%s must be %s", what, st), possible, func(in *Env) *Claim {
+				return c.Some(c.StreamOf(e, in), nil, func(it *Item) *Claim { return c.Passes(e, it, st.Item).No })
+			})
 		})
 	}
 }
@@ -247,8 +262,10 @@ func (c *checker) conversion(e core.Expr, st xdm.SequenceType, what string) {
 	}
 	c.countErrors(e, t, func(in *Env) Stream { return c.AtomsOf(e, in) }, st, codes.XPTY0004, what)
 	if to != xdm.AnyAtomic && t.Atomic {
-		c.failures(e, fmt.Sprintf("%s must be %s", what, st), values.Coerce(to).Fail([]values.Set{t.Atoms}), func(in *Env, box []values.Set) *Claim {
-			return c.SomeHolds(c.AtomsOf(e, in), box[0])
+		c.asking(oblige.Demand(st.String()), func() {
+			c.failures(e, fmt.Sprintf("%s must be %s", what, st), values.Coerce(to).Fail([]values.Set{t.Atoms}), func(in *Env, box []values.Set) *Claim {
+				return c.SomeHolds(c.AtomsOf(e, in), box[0])
+			})
 		})
 	}
 }
