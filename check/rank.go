@@ -104,6 +104,9 @@ func (pr *prover) isNeverMet(g *goal) bool {
 		return false
 	}
 	for formula := range g.Violations() {
+		if len(pr.problem.Pools) > 0 && g.stage.inference.Gap() != nil {
+			break // a few made-up documents pass none of a real query's tests, so they show nothing either
+		}
 		return g.stage.solver.Solve(pr.ctx, g.stage.builder.Not(formula), certainSolve).NoModel()
 	}
 	return false

@@ -46,6 +46,9 @@ func (l *loader) install(s *stage) {
 			}
 		}
 	}
+	if len(documents) > 0 {
+		l.notef("counter-examples have the application at %s, with the documents that it names as they are in the project", base)
+	}
 	s.Installed = &core.Installation{Folders: map[*source.File]string{}, Document: func(uri string) (*xmltree.Node, bool) {
 		for _, scheme := range s.Engine.Schemes {
 			uri = strings.TrimPrefix(uri, scheme)
