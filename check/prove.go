@@ -25,7 +25,7 @@ var steps = []func(*prover){
 	(*prover).proveAsWritten,
 	(*prover).skipUnread,
 	(*prover).proveRewritten,
-	(*prover).searchInputs,
+	(*prover).searchFirst,
 	(*prover).searchAdmitted,
 	(*prover).proveComposed,
 	(*prover).proveComposedAndRewritten,
@@ -37,6 +37,7 @@ var steps = []func(*prover){
 	(*prover).searchLarge,
 	(*prover).skipUnread,
 	(*prover).uncover,
+	(*prover).searchLast,
 }
 
 // prove decides a problem. Its report has a Confirmed or an Unproven finding for everything that is not proved.
@@ -74,6 +75,7 @@ type prover struct {
 	triedShortCut bool
 	triedUnread   bool
 	glanced       bool
+	searched      bool
 	failedRetries int // those in a row that found nothing
 	varied        int // the work spent on variations
 }
@@ -167,6 +169,19 @@ func (pr *prover) glance(s *stage) {
 }
 
 func (pr *prover) searchInputs() { pr.search(pr.sighted()) }
+
+// searchFirst looks for a first fault. Further ones are cheaper to uncover, and searchLast is for those that are left then.
+func (pr *prover) searchFirst() {
+	if pr.searched = !pr.sawFault(); pr.searched {
+		pr.searchInputs()
+	}
+}
+
+func (pr *prover) searchLast() {
+	if !pr.searched {
+		pr.search(slices.DeleteFunc(pr.sighted(), func(g *goal) bool { return g.hiddenBy != nil && !g.seemsHidden }))
+	}
+}
 
 // search runs valid inputs, for goals that the solver did not settle.
 func (pr *prover) search(open []*goal) {

@@ -125,7 +125,7 @@ func (s *survey) feeding(e core.Expr) (exprs []core.Expr, fields []*xmltree.Node
 	exprs = []core.Expr{e}
 	for i := 0; i < min(len(exprs), 2*maxTraced); i++ {
 		seen, next := s.latest(exprs[i]), s.feeders(exprs[i])
-		if n := s.fieldOf(exprs[i]); n != nil && (holdsValue(n) || len(seen.items) > 1) && (!isElement(n) || s.isRead(exprs[i])) {
+		if n := s.fieldOf(exprs[i]); n != nil && (holdsValue(n) || seen.size > 1) && (!isElement(n) || s.isRead(exprs[i])) {
 			if when[n] == 0 {
 				fields = append(fields, n)
 			}

@@ -88,7 +88,7 @@ func (p *Pursuer) Pursue(ctx context.Context, model *Trial, q *Quarry, budget in
 			return
 		}
 		if next := s.approach(at); next != at || model != nil {
-			at, p.reached = next, append(p.reached, next)
+			at, p.reached = next, append(p.reached, next.forgetBuilt())
 			s.offer(at.inputs)
 		}
 		if at.saw(q.Expr) {
@@ -102,7 +102,7 @@ func (p *Pursuer) start(s *pursuit, model *Trial) *survey {
 	case !s.going():
 		return nil
 	case model == nil && p.fullest != p.surveyed:
-		p.reached, p.surveyed = append(p.reached, s.survey(p.index, p.fullest.inputs, true)), p.fullest
+		p.reached, p.surveyed = append(p.reached, s.survey(p.index, p.fullest.inputs, true).forgetBuilt()), p.fullest
 	case model != nil && model.admitted && len(model.inputs) > 0:
 		return s.survey(p.index, model.inputs, true)
 	}
@@ -160,14 +160,14 @@ func (s *pursuit) advance(at *survey) *survey {
 // ease returns a run in which an expression fares better: it gives more or, if it is the one that failed, the run goes further.
 func (s *pursuit) ease(at *survey, e core.Expr, failed bool) *survey {
 	exprs, fields := at.feeding(e)
-	better, values, many := s.progress(at, exprs), shapes(s.index, exprs, "1"), failed && len(at.latest(e).items) > 1
+	better, values, many := s.progress(at, exprs), shapes(s.index, exprs, "1"), failed && at.latest(e).size > 1
 	if gains := better; !failed && at.reached(outcome{e, true}) { // it guards an else
 		better = func(next *survey) bool { return next.reached(outcome{e, false}) || gains(next) }
 	} else if failed {
 		better = func(next *survey) bool { return next.score > at.score }
 		values = once(append(shapes(s.index, append(exprs, at.failure.Expr), "1"), "1"))
 	}
-	if !failed || len(fields) == 0 || at.saw(e) && len(at.latest(e).items) == 0 {
+	if !failed || len(fields) == 0 || at.saw(e) && at.latest(e).size == 0 {
 		if next := s.grant(at, exprs, better); next != nil {
 			return next
 		}
@@ -346,7 +346,7 @@ func (s *pursuit) rivalIn(inputs Inputs, q *Quarry, before *survey) *Fault {
 		return nil
 	}
 	at := s.survey(s.index, inputs, true)
-	if n := len(at.latest(q.Expr).items); at.latest(q.Expr).count < before.latest(q.Expr).count || q.By == Repeated && n > 1 || q.By == Missing && n == 0 {
+	if n := at.latest(q.Expr).size; at.latest(q.Expr).count < before.latest(q.Expr).count || q.By == Repeated && n > 1 || q.By == Missing && n == 0 {
 		return faults[0]
 	}
 	return nil

@@ -120,7 +120,7 @@ func (s Sightings) TakesTwoHeads(r *Runner, i int, value core.Expr) bool {
 		for other != nil && other.Name != head.Name {
 			other = other.Parent
 		}
-		if other != nil && depthOf(head) == headDepth && depthOf(other) > headDepth && r.isFixed(s.inputs, i, s.places[head]) {
+		if other != nil && depthOf(head) == headDepth && depthOf(other) > headDepth && r.isFixed(s.inputs, i, s.placeOf(head)) {
 			return true
 		}
 	}

@@ -40,8 +40,8 @@ type outcome struct {
 
 // A sighting is the latest value of an expression.
 type sighting struct {
-	items              xdm.Sequence
-	time               int32
+	items              xdm.Sequence // see forgetBuilt
+	size, time         int32
 	count              int32 // of its evaluations so far
 	something, nothing bool  // whether one of them had that outcome
 }
@@ -79,7 +79,7 @@ func (s *survey) observe(e core.Expr, items xdm.Sequence, _ bool) {
 	}
 	seen := &s.pages[i/pageSize][i%pageSize]
 	s.clock++
-	if seen.items, seen.time, seen.count = items, s.clock, seen.count+1; seen.count == 1 {
+	if seen.items, seen.size, seen.time, seen.count = items, int32(len(items)), s.clock, seen.count+1; seen.count == 1 {
 		s.score++
 	}
 	if isNothing(items) {
@@ -88,6 +88,20 @@ func (s *survey) observe(e core.Expr, items xdm.Sequence, _ bool) {
 		seen.something = true
 		s.score++
 	}
+}
+
+// forgetBuilt drops the values that end in a node which the query built, so that a survey does not keep the result alive.
+func (s *survey) forgetBuilt() *survey {
+	for _, page := range s.pages {
+		for i := 0; page != nil && i < pageSize; i++ {
+			if seen := &page[i]; len(seen.items) > 0 {
+				if n, ok := seen.items[seen.size-1].(*xmltree.Node); ok && s.original(n) == nil {
+					seen.items = nil
+				}
+			}
+		}
+	}
+	return s
 }
 
 // latest returns the zero sighting for an expression that gave no value.
@@ -121,10 +135,13 @@ func (s *survey) placeOf(n *xmltree.Node) int {
 		nodes := s.inputs.nodes(isNode)
 		s.places = make(map[*xmltree.Node]int, len(nodes))
 		for i, n := range nodes {
-			s.places[n] = i + 1
+			s.places[n] = i
 		}
 	}
-	return s.places[n] - 1
+	if i, ok := s.places[n]; ok {
+		return i
+	}
+	return -1
 }
 
 func isNothing(items xdm.Sequence) bool {
