@@ -238,9 +238,11 @@ func (s *pursuit) attempt(from *survey, better func(*survey) bool, edit func(Inp
 		s.budget--
 		return nil
 	}
-	if next := s.survey(s.index, inputs, true); better(next) || next.failure != nil && next.failed() == s.goal && from.failure == nil {
+	next := s.survey(s.index, inputs, true)
+	if better(next) || next.failure != nil && next.failed() == s.goal && from.failure == nil {
 		return next
 	}
+	next.discard()
 	return nil
 }
 
@@ -346,6 +348,7 @@ func (s *pursuit) rivalIn(inputs Inputs, q *Quarry, before *survey) *Fault {
 		return nil
 	}
 	at := s.survey(s.index, inputs, true)
+	defer at.discard()
 	if n := at.latest(q.Expr).size; at.latest(q.Expr).count < before.latest(q.Expr).count || q.By == Repeated && n > 1 || q.By == Missing && n == 0 {
 		return faults[0]
 	}

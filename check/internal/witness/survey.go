@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"sync"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
@@ -31,6 +32,19 @@ type survey struct {
 
 // pageSize is the number of sightings that are allocated together.
 const pageSize = 64
+
+var sparePages = sync.Pool{New: func() any { return new([pageSize]sighting) }}
+
+// discard hands the memory of a survey that nothing will look at again to the next.
+func (s *survey) discard() {
+	for _, page := range s.pages {
+		if page != nil {
+			clear(page[:])
+			sparePages.Put(page)
+		}
+	}
+	s.pages = nil
+}
 
 // An outcome is an expression that gave something, or that gave nothing, false or "".
 type outcome struct {
@@ -75,7 +89,7 @@ func (s *survey) observe(e core.Expr, items xdm.Sequence, _ bool) {
 		return
 	}
 	if s.pages[i/pageSize] == nil {
-		s.pages[i/pageSize] = new([pageSize]sighting)
+		s.pages[i/pageSize] = sparePages.Get().(*[pageSize]sighting)
 	}
 	seen := &s.pages[i/pageSize][i%pageSize]
 	s.clock++

@@ -58,6 +58,7 @@ func (s *survey) wishes() *wisher {
 		again := &survey{runner: s.runner, ctx: s.ctx, index: s.index, inputs: s.inputs, lazily: s.lazily, limit: s.limit, places: s.places}
 		s.wisher = &wisher{survey: again, reads: map[core.Expr]*xmltree.Node{}, wanted: map[wish]bool{}}
 		again.run(&xquery.Trace{Observe: s.wisher.observe, Stepped: s.wisher.stepped})
+		again.discard()
 		s.places, s.wisher.survey, s.wisher.wanted = again.places, nil, nil
 	}
 	return s.wisher

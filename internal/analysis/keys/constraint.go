@@ -31,11 +31,24 @@ func Of(out *problem.Output) []Constraint {
 	s := survey{seen: map[*grammar.Pattern]bool{}, met: map[*grammar.Element]bool{}}
 	s.run(out.Roots)
 	plain := len(s.found)
+	if !typesHaveAny(out.Grammar) {
+		return s.found
+	}
 	if s.run(slices.Collect(maps.Values(out.Grammar.Types))); len(s.found) > plain {
 		s = survey{seen: map[*grammar.Pattern]bool{}, met: map[*grammar.Element]bool{}, retypes: true}
 		s.run(out.Roots)
 	}
 	return s.found
+}
+
+// typesHaveAny reports whether some named type has a constraint in it. One schema may serve many queries.
+func typesHaveAny(g *grammar.Grammar) bool {
+	type key struct{}
+	return grammar.Fact(g, key{}, func() bool {
+		s := survey{seen: map[*grammar.Pattern]bool{}, met: map[*grammar.Element]bool{}}
+		s.run(slices.Collect(maps.Values(g.Types)))
+		return len(s.found) > 0
+	})
 }
 
 // A survey gathers the constraints of some declarations, and of all that may be inside them.

@@ -85,7 +85,7 @@ func (c call) allot(n int) error {
 
 func one(item xdm.Item) (xdm.Sequence, error) { return xdm.Sequence{item}, nil }
 func text(s string) (xdm.Sequence, error)     { return one(xdm.NewString(s)) }
-func boolean(b bool) (xdm.Sequence, error)    { return one(xdm.NewBoolean(b)) }
+func boolean(b bool) (xdm.Sequence, error)    { return xdm.Truth(b), nil }
 func integer(n int) (xdm.Sequence, error)     { return one(xdm.NewInteger(n)) }
 
 // value turns the results of an operation into those of an implementation.
@@ -97,7 +97,12 @@ func value[T any](item T, err error) (xdm.Sequence, error) {
 }
 
 // truth turns the results of a test into those of an implementation.
-func truth(b bool, err error) (xdm.Sequence, error) { return value(xdm.NewBoolean(b), err) }
+func truth(b bool, err error) (xdm.Sequence, error) {
+	if err != nil {
+		return nil, err
+	}
+	return boolean(b)
+}
 
 // textOr turns a string and an error into the results of an implementation.
 func textOr(s string, err error) (xdm.Sequence, error) { return value(xdm.NewString(s), err) }

@@ -185,8 +185,21 @@ func normalized(s, form string) (string, error) {
 	return "", xdm.Errorf("FOCH0003", "the normalization form %s is not supported", xdm.Quote(form))
 }
 
-func upperCase(s string) string { return cases.Upper(language.Und).String(s) }
-func lowerCase(s string) string { return cases.Lower(language.Und).String(s) }
+func upperCase(s string) string {
+	if isASCII(s) {
+		return strings.ToUpper(s)
+	}
+	return cases.Upper(language.Und).String(s)
+}
+
+func lowerCase(s string) string {
+	if isASCII(s) {
+		return strings.ToLower(s)
+	}
+	return cases.Lower(language.Und).String(s)
+}
+
+func isASCII(s string) bool { return !strings.ContainsFunc(s, func(r rune) bool { return r > '\x7f' }) }
 
 // lower is fn:lower-case. Saxon does not know the final sigma.
 func lower(c call) (xdm.Sequence, error) {

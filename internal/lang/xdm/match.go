@@ -163,6 +163,16 @@ func (t *FuncTest) within(super *FuncTest) bool {
 	return super.admits(t.signature())
 }
 
+var truths = [...]Item{BooleanValue(false), BooleanValue(true)}
+
+// Truth returns the sequence of one boolean. It is shared, and must not be changed.
+func Truth(b bool) Sequence {
+	if b {
+		return truths[1:2:2]
+	}
+	return truths[0:1:1]
+}
+
 // Coerce applies the function conversion rules. For an atomic type it atomizes, casts untyped
 // values and promotes numbers and URIs. For a function type it wraps the function in checks.
 func Coerce(s Sequence, t SequenceType) (Sequence, error) {
@@ -175,6 +185,9 @@ func Coerce(s Sequence, t SequenceType) (Sequence, error) {
 		var err error
 		if s, err = Atomize(s); err != nil {
 			return nil, err
+		}
+		if Matches(s, t) {
+			return s, nil
 		}
 		convert = func(item Item) (Item, error) { return CoerceAtomic(item.(Atomic), t.Item.Atomic) }
 	case f != nil && f.Kind == FunctionKind && !f.Any:

@@ -46,7 +46,7 @@ type Grammar struct {
 
 	// Compiled is where the automata built from the grammar are kept, so that they are freed with it.
 	Compiled atomic.Value
-	variants sync.Map // see Variant and Having
+	variants sync.Map // see Fact and Having
 
 	// Extras are the features that its documents have, as inputs, though by default they do not. See Having.
 	Extras   feature.Set
@@ -55,12 +55,15 @@ type Grammar struct {
 
 // Variant returns a declaration that is built from those of g, the same one each time for a key.
 // Automata are kept by declaration, so one that was built anew for each query would make them pile up.
-func (g *Grammar) Variant(key any, build func() *Element) *Element {
-	e, ok := g.variants.Load(key)
+func (g *Grammar) Variant(key any, build func() *Element) *Element { return Fact(g, key, build) }
+
+// Fact returns something that is worked out from g, once for a key, and is freed with it.
+func Fact[T any](g *Grammar, key any, find func() T) T {
+	fact, ok := g.variants.Load(key)
 	if !ok {
-		e, _ = g.variants.LoadOrStore(key, build())
+		fact, _ = g.variants.LoadOrStore(key, find())
 	}
-	return e.(*Element)
+	return fact.(T)
 }
 
 // HasUniqueIDs reports whether the IDs of a valid document differ.

@@ -10,8 +10,9 @@ import (
 )
 
 const (
-	maxCallers = 8    // how many callers an Error lists
-	rangeChunk = 1024 // the most integers of a range that are made at once
+	fewArguments = 3
+	maxCallers   = 8    // how many callers an Error lists
+	rangeChunk   = 1024 // the most integers of a range that are made at once
 )
 
 func (m *machine) call(e *core.Call, f frame) (xdm.Sequence, error) {
@@ -36,7 +37,18 @@ func (m *machine) call(e *core.Call, f frame) (xdm.Sequence, error) {
 		return m.count(e.Args[0], f)
 	default: // no rule of its own
 	}
-	args := make([]xdm.Sequence, len(e.Args))
+	if len(e.Args) > fewArguments || !isScalar(e.Func) {
+		return m.callWith(e, f, make([]xdm.Sequence, len(e.Args)))
+	}
+	args := m.arguments.take()
+	defer m.arguments.giveBack(args)
+	return m.callWith(e, f, args[:len(e.Args):len(e.Args)])
+}
+
+// isScalar reports whether a function gives atomic values. Those cannot refer to its list of arguments or to its site.
+func isScalar(f *xdm.Builtin) bool { return f.Impl != nil && f.Result.Item.Atomic != nil }
+
+func (m *machine) callWith(e *core.Call, f frame, args []xdm.Sequence) (xdm.Sequence, error) {
 	for i := range args {
 		var err error
 		if args[i], err = m.operand(e, i, f); m.maySkip(err) {
@@ -61,7 +73,12 @@ func (m *machine) runBuiltin(e *core.Call, f frame, args []xdm.Sequence) (xdm.Se
 	if m.Confirm && disputed(e, args) {
 		return nil, outside(e, xdm.LimitCode, "processors differ on how an untyped NaN or negative zero compares")
 	}
-	result, err := e.Func.Impl(&site{machine: m, call: e, frame: f}, args)
+	at := m.sites.take()
+	*at = site{machine: m, call: e, frame: f}
+	result, err := e.Func.Impl(at, args)
+	if isScalar(e.Func) {
+		m.sites.giveBack(at)
+	}
 	if err == nil {
 		m.noteQuotient(e, result)
 		return m.reordered(e, args, result), nil

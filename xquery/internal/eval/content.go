@@ -23,7 +23,9 @@ type builder struct {
 }
 
 func (m *machine) fill(n *xmltree.Node, e *core.Construct, f frame) error {
-	b := &builder{machine: m, expr: e, node: n}
+	b := m.builders.take()
+	defer m.builders.giveBack(b)
+	b.machine, b.expr, b.node = m, e, n
 	n.Bindings = slices.Clip(e.Bindings)
 	if e.CopiesNamespaces {
 		if err := b.copyNamespaces(f); err != nil {

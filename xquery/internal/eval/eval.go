@@ -18,7 +18,7 @@ type sink func(items xdm.Sequence, from core.Expr) error
 // errEnough is how a sink stops a stream.
 var errEnough = errors.New("enough items")
 
-var yes, no = xdm.Sequence{xdm.BooleanValue(true)}, xdm.Sequence{xdm.BooleanValue(false)}
+var yes, no = xdm.Truth(true), xdm.Truth(false)
 
 func boolean(b bool, err error) (xdm.Sequence, error) {
 	switch {

@@ -31,7 +31,30 @@ type machine struct {
 
 	trees []*xmltree.Node // the roots of the trees that have been compared, in document order
 
+	arguments spares[[fewArguments]xdm.Sequence]
+	sites     spares[site]
+	builders  spares[builder]
+
 	wholeQuotient bool // with Confirm: a division gave a decimal that is a whole number
+}
+
+// spares are values that each call or constructor needs while it runs, and that the next can use again.
+type spares[T any] []*T
+
+// take returns a zero value.
+func (s *spares[T]) take() *T {
+	last := len(*s) - 1
+	if last < 0 {
+		return new(T)
+	}
+	value := (*s)[last]
+	*s = (*s)[:last]
+	return value
+}
+
+func (s *spares[T]) giveBack(value *T) {
+	var zero T
+	*value, *s = zero, append(*s, value)
 }
 
 // A frame is what an expression can see: its variables and its focus.
