@@ -120,19 +120,20 @@ func (s Sightings) TakesTwoHeads(r *Runner, i int, value core.Expr) bool {
 		for other != nil && other.Name != head.Name {
 			other = other.Parent
 		}
-		if other != nil && depthOf(head) == headDepth && depthOf(other) > headDepth && r.isFixed(s.inputs, i, s.placeOf(head)) {
+		if other != nil && isElement(head) && depthOf(head) == headDepth && depthOf(other) > headDepth && r.isFixed(s.inputs[i], i, head) {
 			return true
 		}
 	}
 	return false
 }
 
-// isFixed reports whether the element at a place of the i-th input may neither be left out nor repeated.
-func (r *Runner) isFixed(inputs Inputs, i, place int) bool {
+// isFixed reports whether an element of a tree for the i-th input may neither be left out nor repeated.
+func (r *Runner) isFixed(tree *xmltree.Node, i int, element *xmltree.Node) bool {
+	place := slices.Index(Inputs{tree}.nodes(isElement), element)
 	for _, edit := range []func(*xmltree.Node){func(n *xmltree.Node) { replace(n) }, func(n *xmltree.Node) { replace(n, n.Clone(), n.Clone()) }} {
-		edited := inputs.clone()
-		edit(edited.nodes(isNode)[place])
-		if len(r.schemas[i].Validate(edited[i], r.problem.Inputs[i].Roots, btt.ValidateOptions{Built: true, Quiet: true})) == 0 {
+		edited := tree.Clone()
+		edit(Inputs{edited}.nodes(isElement)[place])
+		if len(r.schemas[i].Validate(edited, r.problem.Inputs[i].Roots, btt.ValidateOptions{Built: true, Quiet: true})) == 0 {
 			return false
 		}
 	}
