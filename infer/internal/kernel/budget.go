@@ -32,6 +32,13 @@ func (c *Kernel) isSpent() bool {
 	return c.allWork*max(c.Flow.Problem.Share, 1) > c.Effort*maxAllWork || c.Allowance > 0 && c.allWork > c.Allowance
 }
 
+// Aside runs a task that bounds its own work, and counts the steps that it returns. Once the query has had all its work, it runs none.
+func (c *Kernel) Aside(task func() (steps int)) {
+	if !c.isSpent() {
+		c.allWork += task()
+	}
+}
+
 // What a state of a long search through a string language counts for, and how many one formula may take.
 const (
 	stateWork = 4

@@ -10,7 +10,11 @@ import (
 	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/fn"
+	"github.com/xqtc/xqtc/internal/strings/cfg"
 )
+
+// parsingSteps is how many steps of abstract parsing take as long as one of inference.
+const parsingSteps = 4
 
 // syntaxObligations adds an obligation for each string that must fit a grammar. Abstract parsing proves
 // it outright, or provided that some suspect values never occur, which is then a question for the solver.
@@ -23,7 +27,11 @@ func (c *checker) syntaxObligations() {
 		if !asserted {
 			continue
 		}
-		verdict := strexpr.Prove(c.Ctx, c.Flow, e, a.Grammar)
+		var verdict cfg.Verdict
+		c.Aside(func() int {
+			verdict = strexpr.Prove(c.Ctx, c.Flow, e, a.Grammar)
+			return verdict.Steps / parsingSteps
+		})
 		at := oblige.Site{Expr: a.Site}
 		if !codes.Is(a.Code, codes.Syntax) {
 			at.Raises = codes.Code(a.Code)

@@ -217,6 +217,7 @@ func (b *builder) narrow(e core.Expr, at env, want values.Set) env {
 	if _, literal := e.(*core.Literal); literal || t.Funcs || b.spent(carefulWork) {
 		return at.in(outer)
 	}
+	b.work += want.Weight(&b.searches)
 	at = b.narrowOperands(e, at, want)
 	if all := b.flow.Optional(t); !all.Minus(want).IsEmpty() {
 		at = b.learn(at, fact{key: b.keyOf(e, at.scope).sameText, spelling: strlang.Given(want.Lang(), all.Lang())})

@@ -18,12 +18,14 @@ import (
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/index"
 	"github.com/xqtc/xqtc/internal/strings/cfg"
+	"github.com/xqtc/xqtc/internal/strings/strlang"
 )
 
 // Past carefulWork a builder splits no more and reads each variable once. Past maxWork it keeps to flow types.
 const (
 	carefulWork = 60_000
 	maxWork     = 120_000
+	workSteps   = 4 // what a unit of that counts for in a Verdict
 )
 
 // Prove tries to show that each item of e, as a string, fits a grammar. The origin of each suspect is a core.Expr.
@@ -31,29 +33,34 @@ func Prove(ctx context.Context, a *flow.Analysis, e core.Expr, g *cfg.Grammar) c
 	if (g == cfg.Builtin("xml") || g == cfg.Builtin("xml-fragment") || g == cfg.Builtin("xml-any")) && writesElement(a, e) {
 		return cfg.Verdict{Fits: true}
 	}
-	t, couldSplit := build(ctx, a, e, 0)
-	verdict := g.Prove(ctx, t)
-	if verdict.Fits && len(verdict.Suspects) == 0 || !couldSplit || ctx.Err() != nil {
-		return verdict
+	steps := 0
+	attempt := func(splits int) (v cfg.Verdict, couldSplit bool) {
+		t, couldSplit, work := build(ctx, a, e, splits)
+		v = g.Prove(ctx, t)
+		steps += v.Steps + workSteps*work
+		return v, couldSplit
 	}
-	t, _ = build(ctx, a, e, maxSplits)
-	if second := g.Prove(ctx, t); second.Fits || !verdict.Fits {
-		return second
+	verdict, couldSplit := attempt(0)
+	if (!verdict.Fits || len(verdict.Suspects) > 0) && couldSplit && ctx.Err() == nil {
+		if second, _ := attempt(maxSplits); second.Fits || !verdict.Fits {
+			verdict = second
+		}
 	}
+	verdict.Steps = steps
 	return verdict
 }
 
-// build returns the Term of an expression, and whether more splits might have made it smaller.
+// build returns the Term of an expression, whether more splits might have made it smaller, and the work.
 // It takes each recursive function to give some item, and starts again if one turns out not to.
-func build(ctx context.Context, a *flow.Analysis, e core.Expr, splits int) (t *cfg.Term, couldSplit bool) {
+func build(ctx context.Context, a *flow.Analysis, e core.Expr, splits int) (t *cfg.Term, couldSplit bool, work int) {
 	for nullable := map[*core.Function]bool{}; ; {
 		b, before := newBuilder(a), len(nullable)
 		b.splits, b.nullable, b.done = splits, nullable, ctx.Done()
 		for _, at := range b.envs(e) {
 			t = cfg.Alt(t, b.items(e, at, nil).some)
 		}
-		if len(nullable) == before {
-			return t, b.couldSplit
+		if work += b.work; len(nullable) == before {
+			return t, b.couldSplit, work
 		}
 		t = nil
 	}
@@ -66,6 +73,7 @@ type builder struct {
 
 	done         <-chan struct{} // once it is closed, all work is spent
 	work, serial int
+	searches     strlang.Meter
 	top          *scope
 	globals      map[*core.Var]*binding
 	keys         map[string]*key

@@ -18,6 +18,7 @@ func (b *builder) typeOf(e core.Expr, at env) flow.Type {
 	}
 	if b.work < carefulWork {
 		t = meet(t, b.recompute(e, at))
+		b.work += t.Values().Weight(&b.searches)
 	}
 	k := b.keyOf(e, at.scope)
 	count, spelling := b.read(k.sameCount, at), b.read(k.sameText, at).spelling
@@ -26,7 +27,8 @@ func (b *builder) typeOf(e core.Expr, at env) flow.Type {
 	}
 	t = t.Counted(max(t.Min, count.least), min(t.Max, count.most))
 	if t.Max == 1 && t.OnlyAtoms() && spelling != strlang.Any() {
-		return flow.Scalar(b.flow.Optional(t).Spelled(spelling))
+		t = flow.Scalar(b.flow.Optional(t).Spelled(spelling))
+		b.work += t.Values().Weight(&b.searches)
 	}
 	return t
 }

@@ -323,6 +323,17 @@ func (s Set) Is(t Set) bool {
 	return s.absent == t.absent && len(s.parts) == len(t.parts) && (len(s.parts) == 0 || &s.parts[0] == &t.parts[0])
 }
 
+// Weight returns what an operation on s costs beyond the usual: more for many types, for wide languages,
+// and for those that took a long search. The Meter counts each search once.
+func (s Set) Weight(m *strlang.Meter) int {
+	weight := len(s.parts)/2 - m.Work
+	for _, p := range s.parts {
+		m.IsEmpty(p.lang)
+		weight += p.lang.Cost() - 1
+	}
+	return weight + m.Work
+}
+
 // keyRoom is enough for most keys.
 const keyRoom = 256
 

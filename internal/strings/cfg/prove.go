@@ -20,6 +20,7 @@ type Verdict struct {
 	// Fits says that every string fits the grammar, provided that no leaf has a value that Suspects lists.
 	Fits     bool
 	Suspects []Suspect
+	Steps    int // that the proof took
 }
 
 // A Suspect is some values of the leaves with one origin that may break the string.
@@ -49,6 +50,7 @@ func (g *Grammar) Prove(ctx context.Context, t *Term) (v Verdict) {
 			p.excluded[suspect.Origin] = suspect.Values
 		}
 	})
+	v.Steps = maxProofSteps - p.budget
 	return v
 }
 

@@ -33,11 +33,12 @@ type Lang struct {
 	alphabet          Set  // covers the characters of all members
 
 	edges     atomic.Pointer[[]Edge]
-	emptiness atomic.Int32         // the outcome of IsEmpty
-	work      atomic.Int32         // the states that its searches took
-	glance    atomic.Int32         // the outcome of isEvidentlyEmpty
-	unlisted  atomic.Int32         // Members has failed for each limit below this
-	relaxed   atomic.Pointer[Lang] // the outcome of relax
+	emptiness atomic.Int32           // the outcome of IsEmpty
+	work      atomic.Int32           // the states that its searches took
+	glance    atomic.Int32           // the outcome of isEvidentlyEmpty
+	unlisted  atomic.Int32           // Members has failed for each limit below this
+	relaxed   atomic.Pointer[Lang]   // the outcome of relax
+	piece     atomic.Pointer[string] // the outcome of pieced
 	example   atomic.Pointer[example]
 	identity  atomic.Pointer[string] // the outcome of ID
 }

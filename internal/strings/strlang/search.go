@@ -3,6 +3,7 @@ package strlang
 import (
 	"container/heap"
 	"slices"
+	"strings"
 )
 
 const (
@@ -116,10 +117,41 @@ func (l *Lang) decide(m *Meter) int32 {
 			return outcome
 		}
 	}
+	if l.kind == kindAnd && slices.ContainsFunc(l.subs, func(s *Lang) bool { return s.kind != kindAnd && !s.plain && l.has(s.pieced()) }) {
+		return inhabited
+	}
 	left := l.fullBudget()
 	_, outcome := searchWithin(l, false, &left)
 	m.Work += l.fullBudget() - left
 	return outcome
+}
+
+// pieced returns a likely member of l, made of members of its parts that are not "". A search would have to find its
+// way through all of those at once, which for a row of dates and numbers takes more than its budget.
+func (l *Lang) pieced() (member string) {
+	const longest = 1000
+	if known := l.piece.Load(); known != nil {
+		return *known
+	}
+	switch l.kind {
+	case kindConcat, kindUnion:
+		for _, s := range l.subs {
+			if member += s.pieced(); len(member) > longest || l.kind == kindUnion && member != "" {
+				break
+			}
+		}
+	case kindRepeat:
+		member = l.subs[0].pieced()
+		member = strings.Repeat(member, min(max(l.min, 1), 1+longest/(1+len(member))))
+	case kindLiteral:
+		member = l.text
+	case kindChars:
+		member = string(l.set.Pick())
+	default:
+		member, _ = search(Intersect(l, Length(1, -1)), false, glanceBudget)
+	}
+	l.piece.Store(&member)
+	return member
 }
 
 // fewestWords returns the shortest list of words among the operands of an intersection, such as the names of a schema; or nil.
@@ -217,7 +249,27 @@ func (m *Meter) Subset(a, b *Lang) bool {
 	case a.kind == kindUnion && len(a.subs) <= 4:
 		return !slices.ContainsFunc(a.subs, func(s *Lang) bool { return !m.Subset(s, b) })
 	}
-	return m.IsEmpty(Minus(a, b))
+	steps := glanceBudget
+	return !b.plain && builtWithin(a, b, &steps) || m.IsEmpty(Minus(a, b))
+}
+
+// builtWithin reports whether a ⊆ b follows from how the two are built, as for the text of some children and that of any.
+func builtWithin(a, b *Lang, steps *int) bool {
+	outside := func(s *Lang) bool { return !builtWithin(s, b, steps) }
+	isStar := b.kind == kindRepeat && b.min == 0 && b.max == unbounded
+	switch *steps--; {
+	case *steps < 0:
+		return false
+	case within(a, b):
+		return true
+	case a.kind == kindUnion:
+		return !slices.ContainsFunc(a.subs, outside)
+	case b.kind == kindUnion:
+		return slices.ContainsFunc(b.subs, func(s *Lang) bool { return builtWithin(a, s, steps) })
+	case isStar:
+		return builtWithin(a, b.subs[0], steps) || (a.kind == kindConcat || a.kind == kindRepeat) && !slices.ContainsFunc(a.subs, outside)
+	}
+	return samePreimage(a, b) && builtWithin(a.subs[0], b.subs[0], steps)
 }
 
 // Disjoint reports whether a and b certainly have no common member.
