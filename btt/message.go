@@ -26,7 +26,9 @@ const (
 )
 
 func (v *validator) report(p Problem, mend func(*repairer) bool) {
-	v.faults = append(v.faults, fault{p, mend})
+	if v.Most <= 0 || len(v.faults) < v.Most {
+		v.faults = append(v.faults, fault{p, mend})
+	}
 }
 
 // removing mends a fault by taking a node away.

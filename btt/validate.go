@@ -32,6 +32,7 @@ type ValidateOptions struct {
 	Built    bool // the tree was built, not parsed: judge its namespace declarations as they would be written
 	Result   bool // a query gave the tree, so it has no unparsed entities but those of the schema
 	Quiet    bool // a Problem may lack its Message, Expected and Model, which take long to word
+	Most     int  // if positive, problems past so many are left out
 
 	// portable also refuses what is valid but other validators may refuse: Xerces
 	// looks a keyref up only in the last scope of its key that has ended.

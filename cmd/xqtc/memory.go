@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"runtime/debug"
+	"runtime/metrics"
 	"time"
 
 	"github.com/xqtc/xqtc/internal/files/source"
@@ -22,8 +23,11 @@ const (
 func withinMemory(parent context.Context) (_ context.Context, release func()) {
 	ctx, cancel := context.WithCancelCause(parent)
 	go func() {
-		limit := int64(0)
-		for tick := time.Tick(memoryPoll); ; {
+		limit, room, poll := int64(0), addressRoom(), memoryPoll
+		if room < math.MaxInt64 {
+			poll /= 10 // to pass that is a crash, so there is no waiting for the collector
+		}
+		for tick := time.Tick(poll); ; {
 			select {
 			case <-ctx.Done():
 				return
@@ -32,20 +36,33 @@ func withinMemory(parent context.Context) (_ context.Context, release func()) {
 			if limit == 0 {
 				limit = applyMemoryLimit()
 			}
-			if liveHeap() > uint64(limit/4*3) {
-				cancel(&source.Error{Message: fmt.Sprintf("the memory limit of %d MiB was reached", limit>>20), Hint: "allow more with GOMEMLIMIT, as in GOMEMLIMIT=8GiB"})
+			cramped := room < math.MaxInt64 && memoryInUse() > uint64(room)
+			if cramped || liveHeap() > uint64(limit/4*3) {
+				hint := "allow more with GOMEMLIMIT, as in GOMEMLIMIT=8GiB"
+				if cramped || limit == room {
+					limit, hint = room, "that is what the limit on address space leaves; allow more with ulimit -v"
+				}
+				cancel(&source.Error{Message: fmt.Sprintf("the memory limit of %d MiB was reached", limit>>20), Hint: hint})
 			}
 		}
 	}()
 	return ctx, func() { cancel(nil) }
 }
 
-// applyMemoryLimit returns the limit. It keeps back an eighth of the default, since the collector's limit is soft.
+// applyMemoryLimit returns the limit. It keeps back an eighth of its own, since the collector's limit is soft.
 func applyMemoryLimit() int64 {
-	const soft = defaultMemory / 8 * 7
-	if given := debug.SetMemoryLimit(-1); given != math.MaxInt64 && given != soft {
+	own := min(defaultMemory, addressRoom())
+	soft := own / 8 * 7
+	if given := debug.SetMemoryLimit(-1); given != soft && given < addressRoom() {
 		return given
 	}
 	debug.SetMemoryLimit(soft)
-	return defaultMemory
+	return own
+}
+
+// memoryInUse returns the bytes that the process uses, garbage included.
+func memoryInUse() uint64 {
+	classes := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}, {Name: "/memory/classes/heap/free:bytes"}}
+	metrics.Read(classes)
+	return classes[0].Value.Uint64() - classes[1].Value.Uint64() - classes[2].Value.Uint64()
 }

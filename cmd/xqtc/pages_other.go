@@ -2,4 +2,8 @@
 
 package main
 
+import "math"
+
+func addressRoom() int64 { return math.MaxInt64 }
+
 func preferLargePages(int) {}

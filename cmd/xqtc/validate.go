@@ -20,6 +20,9 @@ import (
 	"github.com/xqtc/xqtc/xquery"
 )
 
+// mostProblems bounds those that one schema reports of a document, since each takes a kilobyte.
+const mostProblems = 100_000
+
 func validateCommand() *cli.Command {
 	return &cli.Command{
 		Name:        "validate",
@@ -101,7 +104,11 @@ func validateFile(ctx context.Context, c *cli.Context, opts check.Options, path 
 	r := &check.Report{Verdict: check.Valid}
 	schemas[0].Rules = slices.Concat(schemas[0].Rules, c.StringSlice("rules"))
 	for _, s := range schemas {
-		for _, p := range btt.Compile(s.Grammar).Validate(document, s.Roots, btt.ValidateOptions{Identity: true}) {
+		problems := btt.Compile(s.Grammar).Validate(document, s.Roots, btt.ValidateOptions{Identity: true, Most: mostProblems + 1})
+		if len(problems) > mostProblems {
+			r.Notes = append(r.Notes, fmt.Sprintf("only the first %d problems are reported", mostProblems))
+		}
+		for _, p := range problems[:min(len(problems), mostProblems)] {
 			f := check.Finding{Status: check.Confirmed, Code: p.Code, Message: p.Message, Place: check.PlaceOf(p.Node.Span), Schema: check.PlaceOf(p.Decl)}
 			if p.Model != "" {
 				f.Rule = fmt.Sprintf("<%s> must hold %s", p.Parent.QName(), p.Model)
