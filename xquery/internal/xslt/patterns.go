@@ -147,10 +147,24 @@ func (s scope) matches(p pattern) (cond expr) {
 		}
 		if !x.compatible && mayFail(e) {
 			one = quote(e.Span(), `try { boolean($_1) } catch * { false() }`, one)
+			if step := lastStep(e); step != nil { // its test cannot fail, and outside the try it narrows the node's type
+				one = joined(e.Span(), "and", x.dot(e.Span()).passes(patternTests(step), step.Source), one)
+			}
 		}
 		cond = joined(e.Span(), "or", cond, &syntax.Within{At: place(e.Span()), Static: s.static(p.element), Body: one})
 	}
 	return cond
+}
+
+// lastStep returns the step on the child or the attribute axis that a pattern ends in, or nil.
+func lastStep(e expr) *syntax.Step {
+	if b, ok := e.(*syntax.Binary); ok && b.Op == "/" {
+		e = b.Right
+	}
+	if step, ok := e.(*syntax.Step); ok && lists("child attribute", step.Axis) {
+		return step
+	}
+	return nil
 }
 
 // mayFail reports whether a pattern may raise an error, which only means that it does not match.
