@@ -19,13 +19,14 @@ import (
 type query struct {
 	exprs []placed // all of them, once a fault is located
 	*inspect.Query
-	warnings []lint.Warning
-	file     *source.File
-	out      *btt.Schema      // nil without an output schema
-	result   *grammar.Element // stands for a document that holds the result
-	places   map[*core.Construct]slot
-	models   map[*grammar.Element]*model
-	repairs  map[trouble][]proposal
+	warnings  []lint.Warning
+	file      *source.File
+	out       *btt.Schema      // nil without an output schema
+	result    *grammar.Element // stands for a document that holds the result
+	places    map[*core.Construct]slot
+	models    map[*grammar.Element]*model
+	repairs   map[trouble][]proposal
+	startTags map[*core.Construct][]proposal // see forAttributes
 }
 
 // A slot is where a constructed element goes in the output.
@@ -50,6 +51,7 @@ func (f Fault) isOutput() bool { return string(f.Code) == strings.ToLower(string
 
 func newQuery(s *survey) *query {
 	q := &query{Query: s.Query, file: s.Program.File, warnings: s.warnings, places: map[*core.Construct]slot{}, models: map[*grammar.Element]*model{}}
+	q.startTags = map[*core.Construct][]proposal{}
 	if out := q.Problem.Output; out != nil {
 		var roots []*grammar.Pattern
 		for _, root := range out.Roots {
@@ -153,7 +155,10 @@ func (q *query) propose(f fault) (all []proposal) {
 	case f.Code == codes.InvalidValue && c != nil:
 		all = q.forAttributeValue(c, f.holder)
 	case (f.Code == codes.MissingAttribute || f.Code == codes.UnexpectedAttribute) && c != nil:
-		all = q.forAttributes(f.holder)
+		if _, known := q.startTags[f.holder]; !known {
+			q.startTags[f.holder] = q.forAttributes(f.holder)
+		}
+		all = q.startTags[f.holder]
 	case f.Code == codes.UnexpectedText:
 		all = q.forText(f.holder)
 	case f.Code == codes.UnexpectedAttribute && f.expr != nil:

@@ -27,6 +27,9 @@ func Apply(text string, edits []Edit) string {
 
 // WithLineEnds gives a text the line ends that the file's first line has.
 func (f *File) WithLineEnds(text string) string {
+	if !strings.ContainsAny(text, "\r\n") {
+		return text
+	}
 	end := f.Text[f.Line(1).End:f.Line(2).Start]
 	if end == "" {
 		end = "\n"

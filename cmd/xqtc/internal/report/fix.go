@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/xqtc/xqtc/check"
@@ -42,11 +41,13 @@ func fixHelp(fix *check.Fix) string {
 
 // editedLine applies edits that lie within one line.
 func editedLine(edits []check.Edit) string {
-	line := []rune(edits[0].Place.Text)
-	for _, e := range slices.Backward(edits) {
-		line = slices.Replace(line, e.Place.Column-1, e.Place.EndColumn-1, []rune(e.Text)...)
+	var edited strings.Builder
+	line, copied := []rune(edits[0].Place.Text), 0
+	for _, e := range edits {
+		edited.WriteString(string(line[copied:e.Place.Column-1]) + e.Text)
+		copied = e.Place.EndColumn - 1
 	}
-	return string(line)
+	return edited.String() + string(line[copied:])
 }
 
 type jsonFix struct {

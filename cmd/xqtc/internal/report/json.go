@@ -186,7 +186,46 @@ func encodeJSON(value any, indent string) (string, error) {
 	var text strings.Builder
 	encoder := json.NewEncoder(&text)
 	encoder.SetEscapeHTML(false)
-	encoder.SetIndent(indent, "  ")
 	err := encoder.Encode(value)
-	return escapeWith(strings.TrimSuffix(text.String(), "\n"), `\u%04x`, "\n"), err
+	return escapeWith(indented(strings.TrimSuffix(text.String(), "\n"), indent), `\u%04x`, "\n"), err
+}
+
+// indented is json.Indent for compact text. That reads each byte of a string, and most of a report is the strings of witnesses.
+func indented(compact, indent string) string {
+	var text strings.Builder
+	text.Grow(len(compact) + len(compact)/8)
+	for i := 0; i < len(compact); i++ {
+		switch c := compact[i]; {
+		case c == '"':
+			end := closingQuote(compact, i)
+			text.WriteString(compact[i : end+1])
+			i = end
+		case (c == '{' || c == '[') && compact[i+1] == c+2: // {} or []
+			text.WriteString(compact[i : i+2])
+			i++
+		case c == '{' || c == '[':
+			indent += "  "
+			text.WriteString(compact[i:i+1] + "\n" + indent)
+		case c == '}' || c == ']':
+			indent = indent[:len(indent)-2]
+			text.WriteString("\n" + indent + compact[i:i+1])
+		case c == ',':
+			text.WriteString(",\n" + indent)
+		case c == ':':
+			text.WriteString(": ")
+		default:
+			text.WriteByte(c)
+		}
+	}
+	return text.String()
+}
+
+// closingQuote returns the offset of the end of the JSON string that opens at start.
+func closingQuote(text string, start int) int {
+	for end := start; ; {
+		end += 1 + strings.IndexByte(text[end+1:], '"')
+		if backslashes := end - len(strings.TrimRight(text[:end], `\`)); backslashes%2 == 0 {
+			return end
+		}
+	}
 }

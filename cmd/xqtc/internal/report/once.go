@@ -19,6 +19,10 @@ func (r *Run) distinct() *Run {
 		code          string
 		place, schema check.Place
 	}
+	identify := func(f check.Finding) identity {
+		f.Place.Text, f.Schema.Text = "", "" // a line may be the whole file
+		return identity{f.Status, f.Code, f.Place, f.Schema}
+	}
 	type holder struct{ file, standing int }
 	checked, holders := map[string]bool{}, map[identity]holder{}
 	for _, file := range r.Files {
@@ -26,7 +30,7 @@ func (r *Run) distinct() *Run {
 	}
 	for i, file := range r.Files {
 		for _, f := range file.findings() {
-			id, standing := identity{f.Status, f.Code, f.Place, f.Schema}, 2*urgency(f)
+			id, standing := identify(f), 2*urgency(f)
 			if f.Place.File != file.Path {
 				standing++
 			}
@@ -45,7 +49,7 @@ func (r *Run) distinct() *Run {
 			file.Report = new(*file.Report)
 			file.Report.Findings = nil
 			for _, f := range all {
-				if h, shared := holders[identity{f.Status, f.Code, f.Place, f.Schema}]; !shared || h.file == i || file.first() != file.Path {
+				if h, shared := holders[identify(f)]; !shared || h.file == i || file.first() != file.Path {
 					file.Report.Findings = append(file.Report.Findings, f)
 				}
 			}
