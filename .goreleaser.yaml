@@ -6,6 +6,7 @@ builds:
   - main: ./cmd/xqtc
     env: [CGO_ENABLED=0]
     flags: [-trimpath]
+    tags: [urfave_cli_no_docs] # its writer of man pages slows every start
     ldflags: ["-s -w -X main.released={{ .Version }}"]
     mod_timestamp: "{{ .CommitTimestamp }}"
     targets: [linux_amd64, linux_arm64, darwin_amd64, darwin_arm64, windows_amd64, windows_arm64]

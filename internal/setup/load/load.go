@@ -136,6 +136,11 @@ func Queries(paths []string, opts Options) (*Loaded, error) {
 	}
 	l.Strict, l.Effort = l.settings != nil && l.settings.IsStrict(paths...), l.settings.Effort(paths...)
 	l.prefetch(l.given.Or(l.fallback).Out, l.given.Or(l.fallback).In)
+	for _, s := range l.given.Docs {
+		if len(l.given.Docs) == 1 && filepath.Ext(s.Name) != ".xml" { // of several, the query may read few
+			l.prefetch(s)
+		}
+	}
 	l.opts.Libraries = opts.Libraries && len(paths) == 1
 	stages := make([]*stage, len(paths))
 	for i, path := range paths {
