@@ -19,6 +19,9 @@ type analysesKey struct{}
 type analyses struct {
 	kept  []*flow.Analysis // the latest first
 	steps int              // that it took to make them, and those before
+
+	rewrote   *flow.Analysis
+	rewritten *problem.Problem
 }
 
 // analysesSteps returns the work of all the analyses that were made for a context.
@@ -56,5 +59,17 @@ func simplified(ctx context.Context, p *problem.Problem) *problem.Problem {
 	if err != nil {
 		return nil
 	}
-	return simplify.Analysed(a)
+	return rewrite(ctx, a)
+}
+
+// rewrite is simplified for a problem that is analysed. The last answer is kept, so that its own analysis is found again.
+func rewrite(ctx context.Context, a *flow.Analysis) *problem.Problem {
+	all, keeps := ctx.Value(analysesKey{}).(*analyses)
+	if !keeps {
+		return simplify.Analysed(a)
+	}
+	if all.rewrote != a {
+		all.rewrote, all.rewritten = a, simplify.Analysed(a)
+	}
+	return all.rewritten
 }

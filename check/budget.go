@@ -14,14 +14,17 @@ import (
 const (
 	allSteps     = 16_000_000 // to reach a verdict
 	checkSteps   = 18_000_000 // for that, and all further proofs
-	leastSteps   = 20_000     // for one of those, whatever the others have taken
-	furtherSteps = 4_000_000  // for further faults, once one is known
-	asideSteps   = 1_000_000  // to see whether a proof holds with a feature that was left out
-	leastSolve   = 2000       // for a formula, once the query is known to be invalid and many have been too hard
-	glanceAfter  = 200_000    // a query that has taken so many is tried on a few inputs
+	frugalAfter  = 4_000_000  // see spentInVain
+	lostSteps    = 10_000_000
+	leastSteps   = 20_000    // for one of those, whatever the others have taken
+	furtherSteps = 4_000_000 // for further faults, once one is known
+	asideSteps   = 1_000_000 // to see whether a proof holds with a feature that was left out
+	leastSolve   = 2000      // for a formula, once the query is known to be invalid and many have been too hard
+	glanceAfter  = 200_000   // a query that has taken so many is tried on a few inputs
 
 	quickSolve      = solver.DefaultBudget / 5 // for each formula, at first
 	briefSolve      = quickSolve / 20          // for a further model, once the query is known to be invalid
+	frugalSolve     = quickSolve / 10          // for a formula, past frugalAfter
 	longSolve       = 2 * solver.DefaultBudget // for one that a search could not settle
 	variationBudget = 200                      // runs, for each obligation
 	allVariations   = 3000
@@ -95,6 +98,12 @@ func (pr *prover) left() int {
 	return max(min(limit-spent, max(pr.leftOfCheck(spent), pr.times(leastSteps)-spent)), 0)
 }
 
+// spentInVain reports whether a stage cannot be proved, and the check has taken so many steps. Its formulas can then only
+// show a fault. Past frugalAfter each gets little, so that many are tried; past lostSteps the rest is for other forms and for runs.
+func (pr *prover) spentInVain(s *stage, steps int) bool {
+	return s.lost && !pr.sawFault() && pr.spent()+analysesSteps(pr.ctx) > pr.times(steps)
+}
+
 // leftOfCheck returns what remains for all the provers of a check: those of the verdict, the features and the rules.
 func (pr *prover) leftOfCheck(spent int) int {
 	left := pr.times(checkSteps)
@@ -151,6 +160,9 @@ func (pr *prover) learn(r solver.Result, budget int) {
 // invalid it is a small part, so that a few dear goals do not keep the faults of all the others from being found.
 func (pr *prover) share(s *stage, left int) int {
 	const least = 4000
+	if pr.spentInVain(s, frugalAfter) {
+		left = min(left, pr.times(frugalSolve))
+	}
 	if !pr.sawFault() {
 		return left / inferenceStep
 	}

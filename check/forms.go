@@ -3,7 +3,6 @@ package check
 import (
 	"slices"
 
-	"github.com/xqtc/xqtc/check/internal/simplify"
 	"github.com/xqtc/xqtc/internal/codes"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/index"
@@ -28,7 +27,7 @@ func (pr *prover) shortCut(s *stage) bool {
 	}
 	passes := pr.begin("cut into passes", false)
 	pr.provePasses(passes, p)
-	return pr.cite(passes) || pr.proveForm(rewritten, simplify.Analysed(s.analysis), false)
+	return pr.cite(passes) || pr.proveForm(rewritten, rewrite(pr.ctx, s.analysis), false)
 }
 
 // unrolls reports whether a recursive query is not so once it is rewritten. Its own formulas are then both dearer and looser.
@@ -47,7 +46,7 @@ func (pr *prover) unrolls(s *stage) bool {
 	if !walksList {
 		return false
 	}
-	simple := simplify.Analysed(s.analysis)
+	simple := rewrite(pr.ctx, s.analysis)
 	return simple != nil && !index.New(simple.Program, simple.Body).Graph().HasCycles()
 }
 

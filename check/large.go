@@ -88,6 +88,7 @@ func (g *goal) sources() []core.Expr {
 // has none that is optional, and then there is nothing to enlarge.
 func (pr *prover) modelWith(g *goal, sources []core.Expr) (model *witness.Trial) {
 	var formula *logic.Formula
+	g.stage.inference.Ration(pr.share(g.stage, max(pr.left(), pr.times(frugalSolve))))
 	for f := range g.Violations() {
 		formula = f
 	}

@@ -59,6 +59,7 @@ type stage struct {
 
 	unread      func(core.Expr) bool // see isUnread
 	undescribed *undescribed
+	lost        bool // no more work would prove one of its goals
 
 	earlier []*stage         // those whose results are among its inputs
 	safe    []proof          // one for each of inference.Safe

@@ -30,7 +30,7 @@ func (pr *prover) settle(g *goal, budget int) bool {
 		g.refuted, outcome = true, "refuted by an earlier input"
 		return true
 	}
-	if pr.left() == 0 || pr.hopeless == g.stage {
+	if pr.left() == 0 || pr.hopeless == g.stage || pr.spentInVain(g.stage, lostSteps) {
 		g.overBudget = true
 		return false
 	}
@@ -41,6 +41,9 @@ func (pr *prover) settle(g *goal, budget int) bool {
 	ration, blind := pr.share(g.stage, pr.left()), pr.isBlind(g)
 	if blind {
 		budget, ration = min(budget, blindSolve*max(pr.effort, 1)), min(ration, blindSolve*max(pr.effort, 1)/inferenceStep)
+	}
+	if pr.spentInVain(g.stage, frugalAfter) {
+		budget = min(budget, pr.times(frugalSolve))
 	}
 	g.stage.inference.Ration(ration)
 	var last *witness.Trial
@@ -90,6 +93,7 @@ func (pr *prover) settle(g *goal, budget int) bool {
 	if pr.starved {
 		pr.hopeless = g.stage
 	}
+	g.stage.lost = g.stage.lost || !g.overBudget && !g.isUnread() && !acceptsFindings(pr.problem)
 	return false
 }
 

@@ -42,8 +42,11 @@ func (pr *prover) isOwn(g *goal) bool {
 
 // wantsSparing is false where the user has asked for more work, or has accepted findings one by one.
 func wantsSparing(p *problem.Problem, effort int) bool {
-	ignores := func(file *source.File) bool { return strings.Contains(file.Text, ignoreWord) }
-	return effort <= 1 && len(p.Then) == 0 && p.Output == nil && p.Program.Stylesheet == nil && !slices.ContainsFunc(p.Program.Files, ignores)
+	return effort <= 1 && len(p.Then) == 0 && p.Output == nil && p.Program.Stylesheet == nil && !acceptsFindings(p)
+}
+
+func acceptsFindings(p *problem.Problem) bool {
+	return slices.ContainsFunc(p.Program.Files, func(file *source.File) bool { return strings.Contains(file.Text, ignoreWord) })
 }
 
 func (pr *prover) maySpare(s *stage) bool {

@@ -134,7 +134,7 @@ func noFormulas(func(*logic.Formula) bool) {}
 // Examples yields formulas whose models are likelier to be seen to fail than those of the
 // violations: where a rule is inexact, they keep some cases that are sure. They prove nothing.
 func (o *Obligation) Examples() iter.Seq[*logic.Formula] {
-	if o.inner == nil {
+	if o.inner == nil || o.inner.TooLarge && len(o.inner.Suspects) == 0 {
 		return noFormulas
 	}
 	if len(o.inner.Suspects) > 0 {

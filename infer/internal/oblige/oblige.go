@@ -66,6 +66,7 @@ type Obligation struct {
 	Output        bool
 	Count         int
 	Demand        Demand
+	TooLarge      bool // its last formula was given up, so one that says more would be too
 
 	c             *Ledger
 	site          Site
@@ -123,7 +124,8 @@ func (o *Obligation) ViolationsBut(ignored map[core.Expr]bool) iter.Seq[*logic.F
 			for left := -1; left != len(ignored); {
 				c.Gap, left = nil, len(ignored)
 				f := c.B.True()
-				if !c.WithinBudget(func() { f = c.B.And(c.Close(c.AndThen(violation(), admitted)), c.KeysOfInputs().Axiom) }) {
+				o.TooLarge = !c.WithinBudget(func() { f = c.B.And(c.Close(c.AndThen(violation(), admitted)), c.KeysOfInputs().Axiom) })
+				if o.TooLarge {
 					c.Cut, c.Gap = false, &Gap{Span: o.Span, Reason: "is too large to analyse within the work budget"}
 				}
 				if !yield(f) {
@@ -144,7 +146,7 @@ func (o *Obligation) ViolationsBut(ignored map[core.Expr]bool) iter.Seq[*logic.F
 		if o.FromResult != nil && (c.Cut || c.discardable) && !offer(o.FromResult) {
 			return
 		}
-		if c.Folded {
+		if c.Folded && !o.TooLarge {
 			defer c.UnfoldUpTo(FewUnfoldings)
 			c.UnfoldUpTo(MaxUnfoldings)
 			offer(func() *Claim { return c.And(c.Reach(o.site, o.broken), o.suspected()) })

@@ -117,6 +117,27 @@ func TestOperationsAgreeWithTheirDefinitions(t *testing.T) {
 	}
 }
 
+func TestInclusionByFormAgreesWithMembers(t *testing.T) {
+	rng, texts, shown := rand.New(rand.NewPCG(3, 4)), shortStrings("ab ", 5), 0
+	for range 400 {
+		x, y := randomModel(rng, 1).lang, randomModel(rng, 2).lang
+		a := Concat(Repeat(x, 0, 1+rng.IntN(2)), Union(y, randomModel(rng, rng.IntN(2)).lang), y)
+		b, steps := Repeat(Union(x, y), 0, []int{2, 3, 4, -1}[rng.IntN(4)]), glanceBudget
+		if !builtWithin(a, b, &steps) {
+			continue
+		}
+		shown++
+		for _, s := range texts {
+			if a.Has(s) && !b.Has(s) {
+				t.Fatalf("%s has %q, which %s lacks", a, s, b)
+			}
+		}
+	}
+	if shown < 20 {
+		t.Errorf("only %d inclusions were shown", shown)
+	}
+}
+
 func TestLongBounds(t *testing.T) {
 	name := Length(1, 32767)
 	for i, tc := range []struct {

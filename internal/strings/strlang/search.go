@@ -255,21 +255,46 @@ func (m *Meter) Subset(a, b *Lang) bool {
 
 // builtWithin reports whether a ⊆ b follows from how the two are built, as for the text of some children and that of any.
 func builtWithin(a, b *Lang, steps *int) bool {
-	outside := func(s *Lang) bool { return !builtWithin(s, b, steps) }
-	isStar := b.kind == kindRepeat && b.min == 0 && b.max == unbounded
 	switch *steps--; {
 	case *steps < 0:
 		return false
 	case within(a, b):
 		return true
 	case a.kind == kindUnion:
-		return !slices.ContainsFunc(a.subs, outside)
+		return !slices.ContainsFunc(a.subs, func(s *Lang) bool { return !builtWithin(s, b, steps) })
 	case b.kind == kindUnion:
 		return slices.ContainsFunc(b.subs, func(s *Lang) bool { return builtWithin(a, s, steps) })
-	case isStar:
-		return builtWithin(a, b.subs[0], steps) || (a.kind == kindConcat || a.kind == kindRepeat) && !slices.ContainsFunc(a.subs, outside)
+	case b.kind == kindRepeat && b.min == 0:
+		rounds, ok := roundsOf(a, b.subs[0], steps)
+		return ok && rounds <= b.max
 	}
 	return samePreimage(a, b) && builtWithin(a.subs[0], b.subs[0], steps)
+}
+
+// roundsOf returns a number such that each member of a is made of at most so many of body, if builtWithin shows one.
+func roundsOf(a, body *Lang, steps *int) (rounds int, ok bool) {
+	switch {
+	case a == epsilon:
+		return 0, true
+	case builtWithin(a, body, steps):
+		return 1, true
+	case *steps < 0 || a.kind != kindConcat && a.kind != kindUnion && a.kind != kindRepeat:
+		return 0, false
+	}
+	for _, s := range a.subs {
+		n, ok := roundsOf(s, body, steps)
+		switch {
+		case !ok:
+			return 0, false
+		case a.kind == kindConcat:
+			rounds = min(rounds+n, unbounded)
+		case a.kind == kindUnion:
+			rounds = max(rounds, n)
+		default:
+			rounds = times(n, a.max)
+		}
+	}
+	return rounds, true
 }
 
 // Disjoint reports whether a and b certainly have no common member.
