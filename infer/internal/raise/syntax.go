@@ -14,7 +14,7 @@ import (
 )
 
 // parsingSteps is how many steps of abstract parsing take as long as one of inference.
-const parsingSteps = 4
+const parsingSteps = 12
 
 // syntaxObligations adds an obligation for each string that must fit a grammar. Abstract parsing proves
 // it outright, or provided that some suspect values never occur, which is then a question for the solver.

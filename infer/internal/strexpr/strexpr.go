@@ -25,7 +25,7 @@ import (
 const (
 	carefulWork = 60_000
 	maxWork     = 120_000
-	workSteps   = 4 // what a unit of that counts for in a Verdict
+	workSteps   = 12 // what a unit of that counts for in a Verdict
 )
 
 // Prove tries to show that each item of e, as a string, fits a grammar. The origin of each suspect is a core.Expr.
