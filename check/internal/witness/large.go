@@ -119,7 +119,7 @@ func (x *explorer) deepen(model Inputs, depth int) {
 		n := nested.nodes(isInnerElement)[i]
 		if outer := x.enclose(nested, n); outer != nil && x.going() {
 			pump(outer, n, depth)
-			x.offer(nested, func(Inputs) {})
+			x.offer(nested, asItIs)
 		}
 	}
 }

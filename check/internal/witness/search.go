@@ -118,11 +118,19 @@ func (x *explorer) charge(inputs Inputs) { x.budget -= inputs.weight() / workWei
 
 // offer runs a copy of the inputs, after some edits, and returns the copy if it is valid.
 func (x *explorer) offer(inputs Inputs, edits ...func(Inputs)) Inputs {
+	if len(edits) > 0 && inputs != nil && x.going() {
+		inputs = inputs.clone()
+	}
+	return x.offerOwn(inputs, edits...)
+}
+
+// asItIs is the edit that only has inputs repaired.
+func asItIs(Inputs) {}
+
+// offerOwn is offer for inputs that it may change.
+func (x *explorer) offerOwn(inputs Inputs, edits ...func(Inputs)) Inputs {
 	if x.budget--; !x.going() || inputs == nil {
 		return nil
-	}
-	if len(edits) > 0 {
-		inputs = inputs.clone()
 	}
 	for _, edit := range edits {
 		edit(inputs)

@@ -51,7 +51,7 @@ func (r *Runner) Steered(ctx context.Context, target Target, budget int) iter.Se
 		program := r.problem.Stages()[0]
 		x.pinned = map[string]bool{}
 		s := &steering{explorer: x, index: index.New(program, program.Body), reached: map[outcome]bool{}, tried: map[wish]bool{}, grown: map[wish]bool{}}
-		s.attempt(&survey{inputs: start}, func(Inputs) {})
+		s.attempt(&survey{inputs: start}, asItIs)
 		for i := 0; i < len(s.kept) && x.budget > budget/2; {
 			tried := len(s.tried) + len(s.grown)
 			if s.climb(s.kept[i], budget/2); len(s.tried)+len(s.grown) == tried {
@@ -73,7 +73,7 @@ func (s *steering) attempt(from *survey, edit func(Inputs)) *survey {
 		s.budget--
 		return nil
 	}
-	if inputs = s.offer(inputs, func(Inputs) {}); inputs == nil || !s.going() {
+	if inputs = s.offerOwn(inputs, asItIs); inputs == nil || !s.going() {
 		return nil
 	}
 	next, known := s.survey(s.index, inputs, false), len(s.reached)
@@ -90,7 +90,11 @@ func (s *steering) attempt(from *survey, edit func(Inputs)) *survey {
 }
 
 func (in Inputs) same(other Inputs) bool {
-	return slices.EqualFunc(in.nodes(isNode), other.nodes(isNode), func(a, b *xmltree.Node) bool { return a.Name == b.Name && a.Value == b.Value })
+	return slices.EqualFunc(in, other, sameTree)
+}
+
+func sameTree(a, b *xmltree.Node) bool {
+	return a.Name == b.Name && a.Value == b.Value && slices.EqualFunc(a.Attrs, b.Attrs, sameTree) && slices.EqualFunc(a.Children, b.Children, sameTree)
 }
 
 // climb grants the wishes of a run, and of each that gets further: all the missing nodes at once, or else one wish at a time.
@@ -225,7 +229,7 @@ func (x *explorer) vary(f field, change func(in Inputs, n *xmltree.Node)) Inputs
 	if change(inputs, inputs.nodes(isNode)[f.placeOf(f.node)]); inputs.same(f.inputs) {
 		return nil
 	}
-	return x.offer(inputs, func(Inputs) {})
+	return x.offerOwn(inputs, asItIs)
 }
 
 // upset repeats and removes each field that the target reads, and then tries values and sizes, but for the values that were wished for.
