@@ -22,6 +22,7 @@ import (
 // The work allowed for one query, apart from that of its verdict. It counts steps, so fixes do not depend on the machine.
 const (
 	mostTrials     = 40
+	mostHard       = 4 // obligations near the faults that the solver gives up on; past that, no proof of a fix is in reach
 	formulaSteps   = solver.DefaultBudget / 20
 	allSteps       = 2_500_000
 	inferenceStep  = 4
@@ -75,6 +76,7 @@ type fixer struct {
 	effort   int
 	trials   int
 	steps    int
+	hard     int
 }
 
 // Find returns a Fix, or nil, for each fault. It prefers a safe one. The effort multiplies its budget.
@@ -93,7 +95,7 @@ func Find(ctx context.Context, p *problem.Problem, faults []Fault, load Loader, 
 func Together(ctx context.Context, p *problem.Problem, faults []Fault, load Loader, effort int) (fixes []*Fix) {
 	f := search(ctx, p, faults, load, effort, true)
 	batch := f.batch(func(a *attempt) bool { return a.proved })
-	for f.trials, f.steps = 0, 0; len(batch) > 1; batch = batch[:len(batch)/2] {
+	for f.trials, f.steps, f.hard = 0, 0, 0; len(batch) > 1; batch = batch[:len(batch)/2] {
 		if o, ok := f.check(batch); ok && len(o.failed) == 0 {
 			break
 		}
@@ -132,7 +134,9 @@ func (f *fixer) exhausted() bool {
 	return f.trials >= f.effort*mostTrials || f.outOfSteps()
 }
 
-func (f *fixer) outOfSteps() bool { return f.steps >= f.effort*allSteps || f.ctx.Err() != nil }
+func (f *fixer) outOfSteps() bool {
+	return f.steps >= f.effort*allSteps || f.hard >= f.effort*mostHard || f.ctx.Err() != nil
+}
 
 // batch gathers the next proposals of some attempts, as far as their scopes lie apart.
 func (f *fixer) batch(wanted func(*attempt) bool) (batch []*trial) {

@@ -85,6 +85,10 @@ func (f *fixer) isOpen(s *survey, o *infer.Obligation) bool {
 			open = false
 			break
 		}
+		if s == f.before && slices.ContainsFunc(f.attempts, func(a *attempt) bool { return a.mayBreak(dutyOf(o)) }) && result.Status == solver.OutOfBudget {
+			f.hard++
+			break // it has been seen to fail there, and the next formula is dearer still
+		}
 	}
 	s.open[o], f.steps = open, f.steps+inferenceStep*(s.inference.Steps()-before)
 	return open
