@@ -68,8 +68,11 @@ func (pr *prover) isLarge(s *stage) bool {
 }
 
 // sparesForms reports whether the other forms of a query are not worth their analyses: its module is not proved anyway,
-// or it is large and works on what is unknown in every form.
+// it is large and works on what is unknown in every form, or an analysis would take much of the budget that is left.
 func (pr *prover) sparesForms(s *stage) bool {
+	if steps := s.analysis.Steps(); steps > asideSteps && 4*steps > pr.left() {
+		return true
+	}
 	isBlind := func(g *goal) bool { return pr.runner.Blind(g.Expr) }
 	return pr.maySpare(s) && pr.problem.Doubted || pr.isLarge(s) && slices.ContainsFunc(s.goals, isBlind)
 }

@@ -17,6 +17,7 @@ func (a *Analysis) expr(e core.Expr, s *scope) Type {
 	if a.ctx.Err() != nil {
 		return Type{}
 	}
+	a.typed++
 	t := a.tested(s, e, a.rule(e, s))
 	a.types[e] = t
 	t = a.relate(e, t)

@@ -62,6 +62,7 @@ type Analysis struct {
 	allContent   fact
 	pass         int
 	visited      int  // the children of input types that steps have looked at
+	typed        int  // the expressions whose types have been worked out, as often as that was
 	stale        bool // something was read that has grown since
 	finished     bool
 	readAll      bool // the content of every constructor was read
@@ -143,7 +144,7 @@ func lexicalForms(t *xdm.Type) *strlang.Lang {
 func Lexical(t *xdm.Type) bool { return t != xdm.AnyAtomic && t != xdm.Numeric && t != xdm.QName }
 
 // Steps returns the work so far, in units that take as long as a step of the solver.
-func (a *Analysis) Steps() int { return a.visited/16 + a.rows + 8*a.pass*len(a.types) }
+func (a *Analysis) Steps() int { return a.visited/16 + a.rows + 12*a.typed }
 
 // Of returns the type of an expression.
 func (a *Analysis) Of(e core.Expr) Type { return a.types[e] }

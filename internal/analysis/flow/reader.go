@@ -60,20 +60,25 @@ const (
 	maxRows, briefRows = 20_000, 1000
 	allRows            = 100_000
 	rowsPerExpression  = 20
-	lastShare          = 4 // after so many shares, they get nothing
+	mostExpressions    = 8000 // that count for that
+	lastShare          = 4    // after so many shares, they get nothing
 )
 
 var nought, unit = linear.Term{}, linear.Int(1)
 
 func (a *Analysis) reader(e core.Expr) *reader {
 	r := &reader{Analysis: a, closure: a.closureAround(e), facts: &linear.Facts{Work: &a.rows}, symbols: map[symbolKey]linear.Term{}}
-	switch share := allRows + rowsPerExpression*len(a.types); {
+	switch share := a.shareOfRows(); {
 	case a.rows <= share:
 		r.budget, r.until = maxRead, a.rows+maxRows
 	case a.rows <= lastShare*share:
 		r.budget, r.until = briefRead, a.rows+briefRows
 	}
 	return r
+}
+
+func (a *Analysis) shareOfRows() int {
+	return allRows + rowsPerExpression*min(len(a.types), mostExpressions)
 }
 
 func (a *Analysis) closureAround(e core.Expr) core.Expr {

@@ -50,6 +50,9 @@ func (a *Analysis) relate(e core.Expr, t Type) Type {
 	case isCall && call.Func.Relation != 0:
 		return a.decided(call, t)
 	}
+	if a.rows > lastShare*a.shareOfRows() {
+		return t
+	}
 	if _, constant := t.Atoms.Const(); constant || a.IsLongSum(e) && isSum(a.Index.Parent(e)) {
 		return t // the whole sum is read term by term, so its beginnings need not be
 	}
