@@ -25,6 +25,7 @@ type goal struct {
 	hidden      bool           // its models failed, but by other faults
 	hiddenBy    *witness.Fault // one that every input which breaks it meets first
 	seemsHidden bool           // that is what runs suggest, and is not proved
+	tolerated   string         // what the engine does where a run has broken it
 }
 
 func (g *goal) code() codes.Code { return codes.Code(g.Code) }
@@ -98,6 +99,8 @@ func (g *goal) unproven() Finding {
 	switch {
 	case g.isUnread():
 		f.Message, f.Help = f.Message+": nothing reads this value, so only some processors would fail", "remove it, or read it"
+	case g.tolerated != "":
+		f.Message += ": the standard refuses it for some inputs, but eXist-db 4.7 " + g.tolerated + ", and other releases may not"
 	case g.overBudget:
 		f.Message, f.Help = f.Message+": the work budget ran out", "allow more with --effort"
 	case g.mixing() != nil:

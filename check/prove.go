@@ -245,7 +245,7 @@ func (pr *prover) unproven() (findings []Finding) {
 	reported, open := map[key]bool{}, pr.doubts()
 	for _, g := range open {
 		if at := (key{g.Span, g.Code}); !reported[at] && !slices.ContainsFunc(pr.faults.Faults, g.is) {
-			reported[at] = true
+			reported[at], g.tolerated = true, pr.runner.Tolerated(g.Span)
 			findings = append(findings, g.unproven())
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/xqtc/xqtc/internal/files/source"
+	"github.com/xqtc/xqtc/internal/suitetest"
 	"github.com/xqtc/xqtc/xquery"
 )
 
@@ -46,6 +47,19 @@ func TestBaseXAgrees(t *testing.T) {
 	for i, s := range scripts {
 		if results[i] != s.want {
 			t.Errorf("%s: BaseX gives %s, not %s", s.name, results[i], s.want)
+		}
+	}
+}
+
+func TestEXistAgrees(t *testing.T) {
+	db := suitetest.StartEXist(t)
+	db.Store(t, "sample.xml", sample) // with no context item, "/" is the database
+	for _, s := range readScripts(t, "testdata/engines.txt") {
+		if !strings.HasPrefix(s.query, "(: exist 4 :)") {
+			continue
+		}
+		if got, err := db.Run(t, s.query, nil); err != nil || got != s.want {
+			t.Errorf("%s: eXist-db gives %q, %v; want %s", s.name, got, err, s.want)
 		}
 	}
 }

@@ -1,5 +1,5 @@
-// Package suitetest is what the runners of other people's test suites share:
-// where the suites are, and the list of tests that are known to fail.
+// Package suitetest is what the tests against other people's suites and engines share:
+// where those are, and the list of tests that are known to fail.
 package suitetest
 
 import (

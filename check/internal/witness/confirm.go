@@ -11,6 +11,7 @@ import (
 
 	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/internal/codes"
+	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
@@ -239,6 +240,9 @@ func (e *execution) raised(stage int, err error) {
 	case raised.Deliberate:
 		e.Outcome = Passes
 	case !IsFault(e.problem, raised):
+		if raised.Tolerated != "" {
+			e.passed.Store(raised.Span, raised.Tolerated)
+		}
 		e.Why = raised.Message
 	default:
 		f := &Fault{ID: ID{Stage: stage, Code: codes.Code(raised.Code), Span: raised.Span}, Message: raised.Message, Offset: -1, Remark: "the error " + raised.Code}
@@ -248,6 +252,13 @@ func (e *execution) raised(stage int, err error) {
 		}
 		e.fail(f)
 	}
+}
+
+// Tolerated says what the query's engine does at a place where some run has met an error of the standard, or returns "".
+func (r *Runner) Tolerated(at source.Span) string {
+	instead, _ := r.passed.Load(at)
+	text, _ := instead.(string)
+	return text
 }
 
 // IsFault reports whether an error is one that a proof of the problem rules out.

@@ -130,6 +130,7 @@ type Runner struct {
 	shortest sync.Map // the values that shorten has left
 	fixed    sync.Map // see runFixed
 	members  sync.Map // of patterns; see matching
+	passed   sync.Map // see Tolerated
 
 	mutex      sync.Mutex
 	trials     map[string]*Trial

@@ -25,6 +25,7 @@ type Program struct {
 	Oracle     bool            // whether File is in Oracle's dialect
 	Engine     *engine.Engine  // that File is written for; nil if it is not XQuery
 	Lacks      []*source.Error // the forms in File that its engine or its declared version lacks
+	Refused    []*source.Error // what is read for its engine, though a release of that does not compile it
 	Space      *SpaceOption    // nil unless the query says how documents are parsed
 	Request    *Request        // nil unless the query reads what a visitor has sent
 	Installed  *Installation   // nil unless it is a part of an application that lies in a database

@@ -90,6 +90,8 @@ const (
 	SkipsUnread
 	// GuessesPrefixes: the usual prefix of any vendor's module needs no declaration in a call.
 	GuessesPrefixes
+	// Tolerates: some of its releases let values pass that the standard refuses, and give errors other codes than the standard's.
+	Tolerates
 )
 
 // A Variable says where the value of one of an engine's own variables comes from.
@@ -157,7 +159,7 @@ var (
 	}
 	EXist = &Engine{
 		Name: "exist", Title: "eXist-db", Syntax: standard | DraftForms | EXistForms,
-		Habits:     LooseProlog | StoresModules | ResolvesLate | NarrowsIntegers | RootsInDatabase,
+		Habits:     LooseProlog | StoresModules | ResolvesLate | NarrowsIntegers | RootsInDatabase | Tolerates,
 		Collations: []string{"?", "http://exist-db.org/collation"},
 		Variables: map[string]Variable{
 			"exist:path": Sent, "exist:resource": Sent, "exist:controller": Sent, "exist:prefix": Sent, "exist:root": Sent,

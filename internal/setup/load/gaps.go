@@ -12,12 +12,15 @@ import (
 
 // This file lists what stylesheets and updates do that no rule of a proof describes.
 
-// gaps notes what keeps a stylesheet, or a query with updates, from being proved.
+// gaps notes what keeps a stylesheet, a query with updates, or one that its engine may not compile, from being proved.
 func (l *loader) gaps(s *stage) {
 	if s.Stylesheet != nil {
 		for _, missing := range s.Stylesheet.Unsupported {
 			l.Gaps = append(l.Gaps, problem.Gap{Span: missing.Span, Message: missing.Message})
 		}
+	}
+	for _, refused := range s.Refused {
+		l.Gaps = append(l.Gaps, problem.Gap{Span: refused.Span, Message: refused.Message})
 	}
 	if s.Update != nil {
 		for _, skipped := range s.Update.Skipped {

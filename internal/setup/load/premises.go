@@ -43,6 +43,7 @@ func (l *loader) trust(s *stage) {
 	}
 	const bySignature = " keeps to its signature and raises no error"
 	visit := func(e core.Expr) bool {
+		l.departure(s.Engine, e)
 		if call, ok := e.(*core.Call); ok && call.Func.Impl == nil {
 			claim := bySignature
 			if call.Func.ID == fn.BeaUuid {

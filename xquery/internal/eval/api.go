@@ -80,6 +80,8 @@ type Error struct {
 	Limit      bool // a limit was reached
 	External   bool // a function that is never run was called, or something outside the Inputs was read
 	Avoidable  bool // with Inputs.Confirm: another processor might not raise it
+	// Tolerated is set, with Avoidable, if the query's own engine may not raise it. It says what the engine does instead.
+	Tolerated string
 
 	cause    *xdm.Error
 	born     int  // only a try expression numbered this or lower may catch it

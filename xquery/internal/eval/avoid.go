@@ -221,6 +221,8 @@ func (m *machine) rescueCall(e *core.Call, f frame, args []xdm.Sequence, i int, 
 		return nil, m.avoid(err, always) // the value is known without the node
 	case id == fn.Serialize && i == 0:
 		return nil, m.written(err)
+	case (id == fn.Subsequence || id == fn.Remove) && i > 0 && m.tolerates():
+		return nil, m.toleratePosition(args[0], err)
 	case id == fn.Subsequence || id == fn.DeepEqual || id == fn.Tail || id == fn.Remove:
 		return nil, m.avoid(err, func(s shape) bool { return s.sized || s.late || len(args[i]) > 0 && id != fn.Tail })
 	case id != fn.Concat && slices.ContainsFunc(args[:i], isNothing):

@@ -86,7 +86,7 @@ func (m *machine) runBuiltin(e *core.Call, f frame, args []xdm.Sequence) (xdm.Se
 	if opened, ok := m.served(e, args); ok {
 		return opened, nil
 	}
-	if err = locate(e, err); m.maySkip(err) && e.Func.Is(fn.General) {
+	if err = m.tolerateCall(e, args, locate(e, err)); m.maySkip(err) && e.Func.Is(fn.General) {
 		return m.anyPair(e, f, args, err)
 	}
 	if e.Func.ID == fn.Tokenize && isNothing(args[0]) {
@@ -103,15 +103,17 @@ func (m *machine) runBuiltin(e *core.Call, f frame, args []xdm.Sequence) (xdm.Se
 
 // operand evaluates and converts argument i of a built-in function.
 func (m *machine) operand(e *core.Call, i int, f frame) (xdm.Sequence, error) {
-	value, err := m.eval(e.Args[i], f)
-	value, err = m.coerce(value, err, e.Func.Param(i))
+	given, err := m.eval(e.Args[i], f)
+	value, err := m.coerce(given, err, e.Func.Param(i))
 	if _, mismatched := err.(*xdm.Error); !mismatched {
 		return value, err
 	}
 	if e.Func.Is(fn.Operator) {
-		return value, explain(e, e.Args[i].Span(), err, "operand %d", i+1)
+		err = explain(e, e.Args[i].Span(), err, "operand %d", i+1)
+	} else {
+		err = explain(e, e.Args[i].Span(), err, "argument %d of %s", i+1, e.Func.ID)
 	}
-	return value, explain(e, e.Args[i].Span(), err, "argument %d of %s", i+1, e.Func.ID)
+	return value, m.tolerateOperand(e, i, given, err)
 }
 
 // coerce converts the outcome of an evaluation. With an error, it returns the items before that.
@@ -214,7 +216,9 @@ func (m *machine) argument(e *core.Apply, i int, f frame) (xdm.Sequence, error) 
 	evaluated := err == nil
 	if value, err = m.coerce(value, err, e.Func.Types[i]); err != nil {
 		err = explain(e, e.Args[i].Span(), err, "argument %d of %s", i+1, functionName(e.Func))
-		m.promise(err, e.Func.Types[i])
+		if m.promise(err, e.Func.Types[i]); evaluated {
+			err = m.tolerateArgument(e.Args[i], e.Func.Types[i], err)
+		}
 		m.confirming(err).nameless = evaluated && isNameless(e.Func.Types[i].Item.Node)
 	}
 	return value, err
@@ -274,9 +278,12 @@ func (m *machine) typedResult(e *core.Apply, inner frame, to sink) error {
 	if err == nil && want.Item.Func == nil && xdm.Matches(value, want) {
 		return body.send(to)
 	}
+	evaluated := err == nil
 	if value, err = m.coerce(value, err, want); err != nil {
 		err = explain(e, e.Func.Body.Span(), err, "the result of %s", functionName(e.Func))
-		m.promise(err, want)
+		if m.promise(err, want); evaluated {
+			err = m.tolerateResult(want, err)
+		}
 	}
 	// A processor may well convert the whole result first, and so meet a later fn:error.
 	if len(value) > 0 && (err == nil || skippable(err)) {
@@ -311,13 +318,16 @@ func (m *machine) closure(e *core.Closure, f frame) *xdm.Function {
 		for i, arg := range args {
 			value, err := m.coerce(arg, nil, code.Types[i])
 			if err != nil {
-				return nil, explain(e, code.ParamSpans[i], err, "argument %d of %s", i+1, functionName(code))
+				return nil, m.tolerateArgument(nil, code.Types[i], explain(e, code.ParamSpans[i], err, "argument %d of %s", i+1, functionName(code)))
 			}
 			inner = inner.with(code.Params[i], value)
 		}
 		result, err := m.eval(code.Body, inner)
-		if result, err = m.coerce(result, err, code.Result); err != nil {
+		if err != nil {
 			return nil, explain(e, code.Body.Span(), err, "the result of %s", functionName(code))
+		}
+		if result, err = m.coerce(result, nil, code.Result); err != nil {
+			return nil, m.tolerateResult(code.Result, explain(e, code.Body.Span(), err, "the result of %s", functionName(code)))
 		}
 		return result, nil
 	}

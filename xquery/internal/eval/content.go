@@ -19,6 +19,7 @@ type builder struct {
 	text       *xmltree.Node // the last child, while it is text that may grow
 	merged     strings.Builder
 	afterValue bool            // whether the last item of this part was atomic
+	before     int             // how many children the parts before this one gave
 	copies     []*xmltree.Node // the children that must not inherit namespaces
 }
 
@@ -34,7 +35,7 @@ func (m *machine) fill(n *xmltree.Node, e *core.Construct, f frame) error {
 	}
 	add := b.add
 	for _, part := range e.Content {
-		b.afterValue = false
+		b.afterValue, b.before = false, len(n.Children)
 		if err := m.stream(part, f, add); err != nil {
 			return err
 		}
@@ -48,7 +49,7 @@ func (m *machine) fill(n *xmltree.Node, e *core.Construct, f frame) error {
 func (b *builder) add(items xdm.Sequence, from core.Expr) error {
 	for _, item := range items {
 		if err := b.addItem(item, from); err != nil {
-			return explain(b.expr, from.Span(), err, "the content of %s", b.describe())
+			return b.tolerateLate(explain(b.expr, from.Span(), err, "the content of %s", b.describe()))
 		}
 	}
 	return nil

@@ -125,6 +125,7 @@ func (m *machine) order(e *core.Sort, all []*tuple) (err error) {
 			if order, err = compareKeys(a.keys[i], b.keys[i], e.Orders[i], collations[i]); err != nil {
 				err = explain(a.leaf, a.leaf.(*core.Keyed).Keys[i].Span(), err, "sort keys")
 				m.confirming(err).sized = true
+				err = m.tolerate(err, "sorts keys of different types")
 			} else {
 				err = m.Spend(1, 0)
 			}

@@ -63,7 +63,7 @@ func (m *machine) treat(e *core.Treat, f frame) (xdm.Sequence, error) {
 		if xdm.Matches(value, e.Type) {
 			return value, nil
 		}
-		err = mismatch(e, e.Code, value, e.Type)
+		err = m.tolerateTreat(e, mismatch(e, e.Code, value, e.Type))
 	}
 	fit := 0
 	for m.Confirm && e.Type.Max < 0 && fit < len(value) && e.Type.Item.Matches(value[fit]) {
@@ -90,7 +90,7 @@ func (m *machine) cast(e *core.Cast, f frame) (xdm.Sequence, error) {
 	if _, failed := xdm.Catchable(err); e.Test && (failed || err == nil) {
 		return boolean(!failed, nil)
 	}
-	return result, err
+	return result, m.tolerateCast(e, atoms, err)
 }
 
 func (m *machine) validate(e *core.Validate, f frame) (xdm.Sequence, error) {

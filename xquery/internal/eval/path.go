@@ -188,7 +188,10 @@ func (m *machine) keepByValue(items xdm.Sequence, predicate core.Expr, f frame) 
 		return nil, nil
 	}
 	if holds, err := xdm.EffectiveBoolean(value); !holds {
-		return nil, locate(predicate, err)
+		if err = locate(predicate, err); err != nil && isNumber(value[0]) {
+			err = m.tolerate(err, "takes several numbers as positions")
+		}
+		return nil, err
 	}
 	return items, nil
 }
@@ -231,7 +234,7 @@ func (m *machine) path(e *core.Path, f frame) (xdm.Sequence, error) {
 	case len(all):
 		return m.byTree(inDocumentOrder(all)), m.charge(all, pending)
 	}
-	return nil, xdm.Errorf("XPTY0018", "the last step of a path gives both nodes and other items")
+	return nil, m.tolerate(fail(e, "XPTY0018", "the last step of a path gives both nodes and other items"), "lets a path give both")
 }
 
 func byOrder(a, b xdm.Item) int { return cmp.Compare(a.(*xmltree.Node).Order, b.(*xmltree.Node).Order) }

@@ -60,8 +60,11 @@ func (s *scope) callee(written syntax.Name, arity int) callee {
 	if ok {
 		return c
 	}
-	if !s.mayAssume(key.name) && !s.resolvesLate(written) {
-		s.failCall(written, key)
+	if !s.mayAssume(key.name) {
+		if !s.resolvesLate(written) {
+			s.failCall(written, key)
+		}
+		s.refused(written.Source, "a module that calls a function which nothing declares")
 	}
 	if s.assumed[key] == nil {
 		s.doubt(written, key)

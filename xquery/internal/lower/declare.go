@@ -76,6 +76,8 @@ func (m *module) checkFunctionName(name xmltree.Name, written syntax.Name) {
 		fail(written.Source, "XQST0060", hint, "the function %s is in no namespace", written)
 	case reserved(name.Space) && !m.isLoose() && !m.isUnprefixed(written):
 		fail(written.Source, "XQST0045", hint, "%s is in the reserved namespace %q", written, name.Space)
+	case reserved(name.Space):
+		m.refused(written.Source, "a function in a reserved namespace")
 	}
 	m.checkTarget(name, written)
 }

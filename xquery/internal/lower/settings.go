@@ -68,6 +68,16 @@ func (m *module) setUp() {
 		m.newScope().resolve(o.Name, xqueryNamespace)
 	}
 	m.applyOptions()
+	for _, at := range m.syntax.Late {
+		m.refused(at, "this declaration after that of a variable, a function or an option")
+	}
+}
+
+// refused notes a form that is read for eXist-db, and that its release 4.7 does not compile.
+func (m *module) refused(at source.Span, form string) {
+	if m.syntax.Engine == engine.EXist {
+		m.program.Refused = append(m.program.Refused, source.Errorf(at, "eXist-db 4.7 does not compile %s", form))
+	}
 }
 
 func (m *module) isLoose() bool { return m.syntax.Oracle || m.does(engine.LooseProlog) }
@@ -94,6 +104,8 @@ func (m *module) bindPrefixes() {
 		}
 		if seen[n.Prefix] && !m.isLoose() {
 			fail(n.Source, "XQST0033", "", "the prefix %s is declared twice", n.Prefix)
+		} else if target := m.syntax.Target; seen[n.Prefix] && (target == nil || target.Prefix != n.Prefix) {
+			m.refused(n.Source, "a prefix that is declared twice")
 		}
 		seen[n.Prefix] = true
 		m.static.Scope = append(m.static.Scope, xmltree.Binding{Prefix: n.Prefix, URI: n.URI})

@@ -339,6 +339,7 @@ type Module struct {
 	Engine    *engine.Engine
 	Version   string          // as it is declared, or empty
 	Lacks     []*source.Error // the first use of each form that the engine or the version lacks
+	Late      []source.Span   // the settings that come after a variable, a function or an option
 	Then      *Module         // MarkLogic's next statement in the file, or nil
 	Types     []Name          // those that it declares
 	Oracle    bool            // whether the text is in Oracle's dialect

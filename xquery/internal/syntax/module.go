@@ -2,6 +2,7 @@ package syntax
 
 import (
 	"slices"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/xqtc/xqtc/internal/files/source"
@@ -143,6 +144,8 @@ func (p *parser) prolog() {
 			return
 		case late && !p.module.Oracle && !p.module.Engine.Does(engine.LooseProlog):
 			p.failAt(p.from(start).Source, "XPST0003", "move it up", "this must come before the declarations of variables, functions and options")
+		case late && !strings.HasPrefix(p.from(start).Source.Text(), "import"):
+			p.module.Late = append(p.module.Late, p.from(start).Source)
 		}
 	}
 }

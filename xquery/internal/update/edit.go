@@ -77,6 +77,22 @@ func (m maker) nothingOf(e core.Expr) core.Expr {
 
 func kindOf(edit *core.Call) Kind { return edit.Func.Derived.(Edit).Kind }
 
+// wrongTarget returns the code of the error for a target that an edit does not take.
+func (k Kind) wrongTarget() string {
+	return [...]string{
+		Delete: "XUTY0007", First: "XUTY0005", Last: "XUTY0005", Before: "XUTY0006", After: "XUTY0006",
+		Replace: "XUTY0008", Value: "XUTY0008", Rename: "XUTY0012",
+	}[k]
+}
+
+// refuse raises an error if a node is of one of some kinds.
+func (m maker) refuse(node *core.Var, code string, kinds ...xmltree.Kind) (all core.Expr) {
+	for _, kind := range kinds {
+		all = m.sequence(all, must(m.step(m.ref(node), xdm.Self, xdm.NodeTest{Kind: kind}), xdm.SequenceType{}, code))
+	}
+	return all
+}
+
 // checked replaces an edit by the checks of its operands, which give nothing.
 func checked(e core.Expr) core.Expr {
 	edit, ok := marked[Edit](e)
@@ -85,21 +101,15 @@ func checked(e core.Expr) core.Expr {
 	}
 	call := e.(*core.Call)
 	m, target, source := maker{call.At, call.Static}, call.Args[0], call.Args[1]
-	if edit.AtOnce || edit.Kind == Delete {
+	if edit.AtOnce {
+		return m.checkedAtOnce(edit.Kind, target, source)
+	} else if edit.Kind == Delete {
 		return m.sequence(m.nothingOf(must(target, nodes(anyNode, 0, -1), "XUTY0007")), &core.Map{At: m.at, Left: source, Right: m.sequence()})
 	}
-	code := map[Kind]string{First: "XUTY0005", Last: "XUTY0005", Before: "XUTY0006", After: "XUTY0006", Rename: "XUTY0012"}[edit.Kind]
-	if code == "" {
-		code = "XUTY0008"
-	}
+	code := edit.Kind.wrongTarget()
 	one := must(must(target, xdm.SequenceType{Min: 1, Max: -1}, "XUDY0027"), nodes(anyNode, 1, 1), code)
 	return m.each(one, func(t *core.Var) core.Expr {
-		refuse := func(kinds ...xmltree.Kind) (all core.Expr) {
-			for _, kind := range kinds {
-				all = m.sequence(all, must(m.step(m.ref(t), xdm.Self, xdm.NodeTest{Kind: kind}), xdm.SequenceType{}, code))
-			}
-			return all
-		}
+		refuse := func(kinds ...xmltree.Kind) core.Expr { return m.refuse(t, code, kinds...) }
 		parent := func(code string) core.Expr {
 			return m.nothingOf(must(m.step(m.ref(t), xdm.Parent, anyNode), nodes(anyNode, 1, 1), code))
 		}

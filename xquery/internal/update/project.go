@@ -143,7 +143,7 @@ func (r *rebuilder) narrowed(loop *core.For, edits []*core.Call, node *core.Var)
 // of returns the edits of some kinds whose target may be of a sort.
 func (r *rebuilder) of(target sort, kinds ...Kind) []*core.Call {
 	return slices.DeleteFunc(slices.Clone(r.sites), func(edit *core.Call) bool {
-		return !slices.Contains(kinds, kindOf(edit)) || r.sortOf(edit.Args[0])&target == 0
+		return !slices.Contains(kinds, r.effectOf(edit)) || r.sortOf(edit.Args[0])&target == 0
 	})
 }
 
@@ -166,8 +166,13 @@ func (r *rebuilder) hits(node *core.Var, edits []*core.Call) core.Expr {
 
 // inserted gives the attributes, or else the other nodes, that some edits put at a node.
 func (r *rebuilder) inserted(node *core.Var, edits []*core.Call, wanted sort) core.Expr {
-	edits = slices.DeleteFunc(edits, func(edit *core.Call) bool { return r.sortOf(edit.Args[1])&wanted == 0 })
+	edits = slices.DeleteFunc(edits, func(edit *core.Call) bool {
+		return r.sortOf(edit.Args[1])&wanted == 0 && (!r.atOnce || wanted == attributes)
+	})
 	return r.ask(question{node, edits, func(edit *core.Call) core.Expr {
+		if r.atOnce {
+			return r.contentAtOnce(edit, wanted)
+		}
 		source := edit.Args[1]
 		m, given := maker{core.At{Source: source.Span()}, r.static}, r.sortOf(source)
 		if given&^wanted != 0 && wanted == attributes { // an element refuses attributes that do not come first

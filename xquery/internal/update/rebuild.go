@@ -41,6 +41,10 @@ func (x *expander) newRebuilder(modify core.Expr, copies []*core.Var) *rebuilder
 	for _, edit := range r.sites {
 		r.static, r.atOnce = edit.Static, r.atOnce || edit.Func.Derived.(Edit).AtOnce
 	}
+	if target := r.unsure(); target != nil {
+		x.skip(target.Span(), "what this update does to a target that may be no element")
+		return nil
+	}
 	r.assumeNoClash()
 	core.Walk(r.modify, func(e core.Expr) bool {
 		if r.inside[e] = true; r.focus == nil && index.UsesFocus(e) && r.index.Focused(e) == r.modify {
@@ -188,6 +192,9 @@ func (r *rebuilder) named(node *core.Var, kind xmltree.Kind, content func() []co
 	return r.when(r.hits(node, edits), r.source(node, edits, func(edit *core.Call) core.Expr {
 		made := r.like(node, kind, content()...).(*core.Construct)
 		made.At, made.NameExpr, made.Scope, made.CopiesNamespaces = edit.At, edit.Args[1], edit.Static.Scope, false
+		if r.atOnce {
+			made.NameExpr = r.first(edit.Args[1])
+		}
 		if kind == xmltree.Element {
 			made.Content = slices.Insert(made.Content, 0, r.namespaces(node))
 		}
@@ -203,11 +210,14 @@ func (r *rebuilder) namespaces(node *core.Var) core.Expr {
 	})
 }
 
-// valued gives a text node with the value that an edit gives a node, if one does, and otherwise the old content.
+// valued gives the value that an edit gives a node, if one does, and otherwise the old content.
 func (r *rebuilder) valued(node *core.Var, of sort, old core.Expr) core.Expr {
 	edits := r.of(of, Value)
 	return r.when(r.hits(node, edits), r.source(node, edits, func(edit *core.Call) core.Expr {
-		return &core.Construct{At: core.At{Source: edit.Args[1].Span()}, Kind: xmltree.Text, Content: edit.Args[1:]}
+		if r.atOnce {
+			return r.valueAtOnce(edit, of)
+		}
+		return r.text(edit.Args[1])
 	}), old)
 }
 
@@ -218,7 +228,9 @@ func (r *rebuilder) element(node *core.Var, descend func(*core.Var) core.Expr) c
 			own = r.each(own, func(a *core.Var) core.Expr { return r.surviving(a, attributes, r.attribute(a)) })
 		}
 		var beside core.Expr
-		if slices.ContainsFunc(r.of(anySort, Before, After), func(edit *core.Call) bool { return r.sortOf(edit.Args[1])&attributes != 0 }) {
+		if r.atOnce {
+			beside = r.sequence(r.inserted(node, r.of(elements, Value), attributes), r.replacing(node))
+		} else if slices.ContainsFunc(r.of(anySort, Before, After), func(edit *core.Call) bool { return r.sortOf(edit.Args[1])&attributes != 0 }) {
 			beside = r.each(r.step(r.ref(node), xdm.Child, anyNode), func(child *core.Var) core.Expr {
 				return r.inserted(child, r.of(anySort, Before, After), attributes)
 			})
@@ -265,6 +277,6 @@ func (r *rebuilder) children(node *core.Var, descend func(*core.Var) core.Expr) 
 	const content, child = anySort &^ attributes, elements | leaves
 	return r.sequence(r.inserted(node, r.of(elements, First), content), r.each(r.step(r.ref(node), xdm.Child, anyNode), func(c *core.Var) core.Expr {
 		left := r.choose(r.is(r.ref(c), xmltree.Element), r.when(r.mayChange(c), descend(c), r.ref(c)), r.leaf(c))
-		return r.sequence(r.inserted(c, r.of(child, Before), content), r.surviving(c, child, left), r.inserted(c, r.of(child, After), content))
+		return r.sequence(r.inserted(c, r.of(child, Before), content), r.surviving(c, child, left), r.following(c, r.of(child, After), content))
 	}), r.inserted(node, r.of(elements, Last), content))
 }
