@@ -1,6 +1,8 @@
 package flow
 
 import (
+	"slices"
+
 	"github.com/xqtc/xqtc/btt"
 	"github.com/xqtc/xqtc/internal/analysis/values"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
@@ -108,7 +110,11 @@ func (t Type) Passing(test xdm.ItemType, want bool) Type {
 		return m.Yes
 	}
 	x := matcherOf(test.Node)
-	t.Nodes = keep(t.Nodes, func(n *btt.Node) bool { return stays(x.passes(n.Kind, &n.Names)) })
+	if x.named {
+		t.Nodes = keep(t.Nodes, func(n *btt.Node) bool { return stays(x.passes(n.Kind, &n.Names)) })
+	} else {
+		t.Nodes = keepKinds(t.Nodes, func(kind xmltree.Kind) bool { return stays(x.passes(kind, nil)) })
+	}
 	t.Built = keep(t.Built, func(c *core.Construct) bool {
 		var names xmltree.NameSet
 		if x.named {
@@ -163,6 +169,24 @@ var kindTests = func() (tests [16]xdm.NodeTest) {
 	}
 	return tests
 }()
+
+// keepKinds is keep for a test of kinds. It asks once for each run of a kind, since a large schema has thousands of types.
+func keepKinds(nodes []*btt.Node, want func(xmltree.Kind) bool) []*btt.Node {
+	var runs [][]*btt.Node
+	kept := 0
+	for start, end := 0, 0; start < len(nodes); start = end {
+		for kind := nodes[start].Kind; end < len(nodes) && nodes[end].Kind == kind; {
+			end++
+		}
+		if want(nodes[start].Kind) {
+			runs, kept = append(runs, nodes[start:end]), kept+end-start
+		}
+	}
+	if kept == len(nodes) {
+		return nodes
+	}
+	return slices.Concat(runs...)
+}
 
 // OfKind returns the items of t that may be nodes of a kind.
 func (t Type) OfKind(kind xmltree.Kind) Type {

@@ -218,8 +218,17 @@ func Common(a, b []*btt.Node) []*btt.Node {
 	if len(a) > len(b) {
 		a, b = b, a
 	}
+	if len(a) > 0 && &a[0] == &b[0] {
+		return a
+	}
 	return keep(a, func(n *btt.Node) bool {
-		_, found := slices.BinarySearchFunc(b, n, byID)
+		i, found := 0, len(b) > 0 && b[0] == n
+		if !found {
+			i, found = slices.BinarySearchFunc(b, n, byID)
+		}
+		if b = b[i:]; found {
+			b = b[1:]
+		}
 		return found
 	})
 }
