@@ -155,6 +155,7 @@ func (x *exploration) pair(content, theirs *grammar.Pattern) []*goal {
 type standing struct {
 	states []*term.Term
 	longer map[*term.Term]*standing
+	first  map[term.Letter]bool // see isRefusedAgain
 }
 
 // A trail is a sequence of children, last first.
@@ -187,6 +188,7 @@ type search struct {
 	found     bool
 	names     map[*grammar.Element][]xmltree.Name // of the wildcards
 	met       map[*goal]bool
+	leapt     map[*grammar.Element]bool // it was refused, and a lone rival has a place for it further on
 }
 
 // recoveryCost puts the trails that hold a flaw behind those that do not.
@@ -201,7 +203,7 @@ const (
 // product searches for children that the content allows and the rivals' models do not, and reports whether it found any.
 func (x *exploration) product(start opening, content *grammar.Pattern, theirs []*grammar.Pattern) bool {
 	s := &search{exploration: x, start: start, costs: map[pairingKey]int{}, letters: make([]*index[*grammar.Element], len(x.rivals))}
-	s.names, s.met = map[*grammar.Element][]xmltree.Name{}, map[*goal]bool{}
+	s.names, s.met, s.leapt = map[*grammar.Element][]xmltree.Name{}, map[*goal]bool{}, map[*grammar.Element]bool{}
 	states := make([]*term.Term, len(x.rivals))
 	for i, p := range theirs {
 		states[i], s.letters[i] = x.to.terms.Compile(p), &x.to.alphabet(p).elements
@@ -333,6 +335,9 @@ func (s *search) text(p pairing, pos *nfa.Pos, cost int) {
 }
 
 func (s *search) child(p pairing, m nfa.Move, name xmltree.Name, cost int) {
+	if s.isRefusedAgain(p, m, name) {
+		return
+	}
 	from, terms := s.shape.schema, s.to.terms
 	s.steps += childSteps
 	var candidates []*grammar.Element
@@ -395,6 +400,9 @@ func (s *search) refused(p pairing, m nfa.Move, name xmltree.Name, cost int) {
 	s.flawed(flaw{kind: string(codes.UnexpectedElement), name: name, tree: s.tree(longer, m.Next)})
 	next := s.after(p.standing, func(i int, t *term.Term) *term.Term {
 		if ahead := term.Leap(terms, t, s.named(s.letters[i], from, name, m.Element.Prefix)...); ahead != term.None {
+			if _, single := m.Element.Names.Single(); single && len(s.rivals) == 1 {
+				s.leapt[m.Element] = true
+			}
 			return ahead
 		}
 		return t
@@ -402,6 +410,18 @@ func (s *search) refused(p pairing, m nfa.Move, name xmltree.Name, cost int) {
 	if cost < recoveryCost*maxRecoveries {
 		s.push(pairing{pairingKey{m.Next, next, true}, longer}, cost+recoveryCost)
 	}
+}
+
+// isRefusedAgain reports whether a child comes too early, as it has before. That flaw is known, and so is what lies behind it.
+// Where many fields have become required, each would come too early for each of those before it.
+func (s *search) isRefusedAgain(p pairing, m nfa.Move, name xmltree.Name) bool {
+	if !s.leapt[m.Element] {
+		return false
+	}
+	if p.standing.first == nil {
+		p.standing.first = p.standing.states[0].First()
+	}
+	return !slices.ContainsFunc(s.named(s.letters[0], s.shape.schema, name, m.Element.Prefix), func(e *grammar.Element) bool { return p.standing.first[e] })
 }
 
 // maxRecoveries bounds the flaws on one trail.
