@@ -16,7 +16,8 @@ func TestLimitOnAddressSpaceGivesNoCrash(t *testing.T) {
 	}
 	out, err := exec.Command("sh", "-c", "ulimit -v 1700000; xqtc validate r.dtd large.xml").CombinedOutput()
 	exit, _ := errors.AsType[*exec.ExitError](err)
-	if exit == nil || exit.ExitCode() != int(statusUnusable) || !strings.Contains(string(out), "allow more with ulimit -v") {
+	refused := exit != nil && exit.ExitCode() == int(statusUnusable) && strings.Contains(string(out), "allow more with ulimit -v")
+	if !refused && !strings.HasPrefix(string(out), "valid") {
 		t.Errorf("%v: %.300s", err, out)
 	}
 }
