@@ -55,11 +55,24 @@ func (e *execution) noteUnknowns(run *xquery.Trace) {
 // isUpset reports whether a result that the real run may not share could have caused an error. The names of stored
 // documents are part of the input. But xqtc makes them up, so it reports no error in a value that may come from one.
 func (e *execution) isUpset(raised *xquery.Error) bool {
-	if e.lookedUp { // what such a function is given is not followed
+	if e.lookedUp || e.mayBeDeclared(raised) { // what a function that was looked up is given is not followed
 		return true
 	} else if len(e.named) == 0 || !codes.Is(raised.Code, codes.XPTY0004) {
 		return e.mayDiffer(func(t *taint) bool { return t.affectsError(raised) }, func() bool { return e.sent().causes(raised) })
 	}
 	open := slices.DeleteFunc(slices.Clone(e.improvised), func(call core.Expr) bool { return e.named[call] })
 	return e.web().trace(append(lostValues(e.problem), open...)...).affectsError(raised)
+}
+
+// mayBeDeclared reports whether an error is about a prefix, in a run that has called a function which binds one.
+func (e *execution) mayBeDeclared(raised *xquery.Error) bool {
+	if !codes.Is(raised.Code, "FONS0004", "XQDY0074") {
+		return false
+	}
+	for call := range e.answers {
+		if c, ok := call.(*core.Call); ok && e.problem.Program.Engine.BindsPrefix(c.Func.Name) {
+			return true
+		}
+	}
+	return false
 }

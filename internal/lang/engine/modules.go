@@ -79,6 +79,11 @@ func (e *Engine) Spelling(name xmltree.Name) string {
 	return ""
 }
 
+// BindsPrefix reports whether a function of the engine declares a namespace while a query runs.
+func (e *Engine) BindsPrefix(name xmltree.Name) bool {
+	return e == EXist && slices.Contains([]string{"util:import-module", "util:declare-namespace"}, e.Spelling(name))
+}
+
 const (
 	w3c            = "http://www.w3.org/"
 	errorNamespace = w3c + "2005/xqt-errors"

@@ -116,20 +116,21 @@ var expectsError = sync.OnceValue(func() *regexp.Regexp { return regexp.MustComp
 
 // isEntryPoint reports whether a framework calls a function: RESTXQ, eXist's templates, or a test runner.
 func isEntryPoint(f *core.Function) bool {
-	return isTemplate(f) || IsTest(f) || slices.ContainsFunc(f.Annotations, func(a xmltree.Name) bool {
-		switch a.Space {
-		case "http://exquery.org/ns/restxq", "http://exist-db.org/xquery/templates", "http://exist-db.org/xquery/html-templating":
-			return true
-		}
-		return false
-	})
+	return isTemplate(f) || isWrapped(f) || IsTest(f) || isAnnotated(f, "http://exquery.org/ns/restxq")
+}
+
+// isWrapped reports whether a function has an annotation of eXist's templates, which pass it a node and a model first.
+func isWrapped(f *core.Function) bool {
+	return isAnnotated(f, "http://exist-db.org/xquery/templates", "http://exist-db.org/xquery/html-templating")
+}
+
+func isAnnotated(f *core.Function, namespaces ...string) bool {
+	return slices.ContainsFunc(f.Annotations, func(a xmltree.Name) bool { return slices.Contains(namespaces, a.Space) })
 }
 
 // IsTest reports whether a function has an annotation of XQSuite, of BaseX's unit or of xray.
 func IsTest(f *core.Function) bool {
-	return slices.ContainsFunc(f.Annotations, func(a xmltree.Name) bool {
-		return a.Space == "http://exist-db.org/xquery/xqsuite" || a.Space == "http://basex.org/modules/unit" || a.Space == "http://github.com/robwhitby/xray/test"
-	})
+	return isAnnotated(f, "http://exist-db.org/xquery/xqsuite", "http://basex.org/modules/unit", "http://github.com/robwhitby/xray/test")
 }
 
 // isTemplate reports whether a function takes a template's node and model, and more.
@@ -144,7 +145,7 @@ func (l *loader) argumentOf(s *stage, f *core.Function, i int, entry bool) core.
 	item := declared.Item
 	concrete := item.Atomic != nil && !item.Atomic.IsAbstract() && item.Atomic != xdm.TypeNamed("QName")
 	exact := concrete && declared.Max == 1 && !testsSubtype(s.Program, f, item.Atomic)
-	text := item == xdm.ItemType{} && !isRequestBody(f, i) || item.Atomic == xdm.TypeNamed("anyAtomicType")
+	text := item == xdm.ItemType{} && !isRequestBody(f, i) && (i > 1 || !isWrapped(f)) || item.Atomic == xdm.TypeNamed("anyAtomicType")
 	if !exact && (!entry || !concrete && !text || declared.Max == 0 || !core.Reads(f.Body, f.Params[i])) {
 		unknown := &core.Function{Name: xmltree.Name{Local: "$" + f.Params[i].Name.Local}, Result: *declared, Span: at.Source, ResultSpan: at.Source}
 		s.Functions = append(s.Functions, unknown)
