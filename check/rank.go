@@ -156,7 +156,7 @@ func (r *Report) findNeeds(ctx context.Context, p *problem.Problem, runner *witn
 		for one := range f.Needs.Each() {
 			without := p.Features() &^ one
 			if runners[without] == nil {
-				runners[without] = witness.New(p.Having(without))
+				runners[without] = runner.Fresh(p.Having(without))
 			}
 			f.mendWithout(ctx, p, runners[without], one)
 		}
@@ -212,7 +212,7 @@ func (pr *prover) plainer(p *problem.Problem, exotic []*Finding) []Finding {
 		}
 	}
 	again := newProver(pr.ctx, p)
-	again.triedShortCut, again.glanced, again.solve = true, true, rationed(plainSteps)
+	again.triedShortCut, again.glanced, again.solve, again.runner = true, true, rationed(plainSteps), pr.runner.Fresh(p)
 	if len(p.Then) > 0 {
 		again.provePipeline(again.written)
 	} else if s := again.addStage(again.written, 0, p); s != nil {

@@ -162,6 +162,15 @@ func New(p *problem.Problem) *Runner {
 	return r
 }
 
+// Fresh returns a Runner for a variant of the problem, which gives up long runs as soon as this one does.
+func (r *Runner) Fresh(p *problem.Problem) *Runner {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	fresh := New(p)
+	fresh.longest, fresh.overran = r.longest, r.overran || len(r.lightest.Faults) > 0
+	return fresh
+}
+
 // Try repairs a copy of the inputs, and runs it. Where an input is nil, the smallest stands in.
 func (r *Runner) Try(ctx context.Context, inputs Inputs) *Trial {
 	inputs = inputs.clone()
