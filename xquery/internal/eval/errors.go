@@ -9,6 +9,7 @@ import (
 	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/core"
+	"github.com/xqtc/xqtc/internal/lang/engine"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
 )
 
@@ -57,6 +58,17 @@ func mismatch(e core.Expr, code string, value xdm.Sequence, want xdm.SequenceTyp
 		return newError(e, xdm.Mismatch(code, want, value[i]))
 	}
 	return fail(e, code, "expected %s, found %s", want, describeCount(value))
+}
+
+// misdeclared is mismatch for the value of a variable or a treat expression. MarkLogic's applications give functions
+// looser types than their signatures allow, so there an error that rests on a signature alone confirms nothing.
+func (m *machine) misdeclared(e core.Expr, code string, value xdm.Sequence, want xdm.SequenceType) *Error {
+	err, loose := mismatch(e, code, value, want), want
+	if f := want.Item.Func; f != nil && m.program.Engine == engine.MarkLogic {
+		loose.Item.Func = &xdm.FuncTest{Kind: f.Kind, Any: true}
+	}
+	err.Avoidable = m.Confirm && xdm.Matches(value, loose)
+	return err
 }
 
 func describeCount(value xdm.Sequence) string {

@@ -63,7 +63,7 @@ func (m *machine) treat(e *core.Treat, f frame) (xdm.Sequence, error) {
 		if xdm.Matches(value, e.Type) {
 			return value, nil
 		}
-		err = m.tolerateTreat(e, mismatch(e, e.Code, value, e.Type))
+		err = m.tolerateTreat(e, m.misdeclared(e, e.Code, value, e.Type))
 	}
 	fit := 0
 	for m.Confirm && e.Type.Max < 0 && fit < len(value) && e.Type.Item.Matches(value[fit]) {

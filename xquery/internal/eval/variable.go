@@ -92,7 +92,7 @@ func (m *machine) global(g *core.Global, reader *core.VarRef) (xdm.Sequence, err
 	}
 	value, err := m.eval(g.Value, m.initial)
 	if err == nil && g.Type != nil && !xdm.Matches(value, *g.Type) {
-		return nil, mismatch(g.Value, "XPTY0004", value, *g.Type)
+		return nil, m.misdeclared(g.Value, "XPTY0004", value, *g.Type)
 	}
 	return value, err
 }
