@@ -170,6 +170,8 @@ func (m *machine) tolerateCall(e *core.Call, args []xdm.Sequence, err error) err
 		return err
 	}
 	switch id := e.Func.ID; {
+	case id == fn.Replace && failure.Code == "FORX0003":
+		return m.tolerate(err, "takes a pattern that matches the empty string")
 	case id == fn.Replace && failure.Code == "FORX0004" && !m.replaces(e, args):
 		return m.tolerate(err, "reads the replacement only if the pattern matches")
 	case id == fn.Filter && failure.Expr == e:
