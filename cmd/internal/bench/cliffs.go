@@ -74,3 +74,32 @@ func (b *bench) marc() ([]line, error) {
 		target: "a fault in 20 s of CPU", met: u.cpu < 20*time.Second && u.status == statusInvalid,
 	}}, err
 }
+
+// hardestFiles are among the slowest of some 4,000 public queries and stylesheets, when each is checked with no flags.
+var hardestFiles = []string{
+	"lcnetdev+marc2bibframe/xsl/MODS2BIBFRAME.xsl",
+	"lcnetdev+marc2bibframe/xbin/saxon.xqy",
+	"Edirom+WeGA-WebApp/xsl/diaries.xsl",
+	"BaseXdb+basex/basex-examples/src/main/resources/xq/higher-order/red-black-tree.xq",
+	"BaseXdb+basex/basex-api/src/main/webapp/dba/stores/stores-ws.xqm",
+}
+
+// hardest measures what the budget of one query comes to.
+func (b *bench) hardest() ([]line, error) {
+	if b.repos == "" {
+		return nil, errors.New("this row needs -repos")
+	}
+	var usages []usage
+	for _, name := range hardestFiles {
+		u, _, err := b.report(command{args: []string{b.xqtc, "check", filepath.Join(b.repos, name)}})
+		if err != nil {
+			return nil, err
+		}
+		usages = append(usages, u)
+	}
+	u := worst(usages)
+	return []line{{
+		work: "the hardest public files, worst", ours: u, result: fmt.Sprintf("%d files", len(usages)),
+		target: "under 10 s and 1 GiB", met: u.wall < 10*time.Second && u.peak < 1024*mebibyte,
+	}}, nil
+}

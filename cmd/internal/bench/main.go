@@ -52,6 +52,7 @@ var rows = []row{
 	{"cliffs", (*bench).cliffs},
 	{"growth", (*bench).growth},
 	{"marc", (*bench).marc},
+	{"hardest", (*bench).hardest},
 	{"editor", (*bench).editor},
 	{"inferred", (*bench).inferred}, // only when it is named: its figures have a page of their own
 }
