@@ -3,9 +3,12 @@ package report
 import (
 	"bufio"
 	"encoding/json"
+	"errors"
 	"io"
 	"iter"
+	"runtime"
 	"strings"
+	"sync"
 
 	"github.com/xqtc/xqtc/check"
 )
@@ -154,7 +157,7 @@ func witnessJSON(w *check.Witness) *jsonWitness {
 }
 
 // writeJSON writes a value that has an empty list under a key, with the items in that list.
-// They are encoded one at a time, since a project may have very many.
+// They are encoded a batch at a time, since a project may have very many.
 func writeJSON[T any](w io.Writer, value any, key string, items iter.Seq[T]) error {
 	text, err := encodeJSON(value, "")
 	if err != nil {
@@ -171,15 +174,51 @@ func writeJSON[T any](w io.Writer, value any, key string, items iter.Seq[T]) err
 	}
 	write(before, opening)
 	comma, end := "", ""
-	for item := range items {
-		if text, err = encodeJSON(item, indent+"  "); err != nil {
+	for batch := range batches(items) {
+		texts, err := encodeEach(batch, indent+"  ")
+		if err != nil {
 			return err
 		}
-		write(comma, "\n  ", indent, text)
-		comma, end = ",", "\n"+indent
+		for _, text := range texts {
+			write(comma, "\n  ", indent, text)
+			comma, end = ",", "\n"+indent
+		}
 	}
 	write(end, after, "\n")
 	return out.Flush()
+}
+
+const batchSize = 512
+
+func batches[T any](items iter.Seq[T]) iter.Seq[[]T] {
+	return func(yield func([]T) bool) {
+		var batch []T
+		for item := range items {
+			if batch = append(batch, item); len(batch) == batchSize {
+				if !yield(batch) {
+					return
+				}
+				batch = nil
+			}
+		}
+		yield(batch)
+	}
+}
+
+// encodeEach shares the items of a long list among the cores.
+func encodeEach[T any](items []T, indent string) ([]string, error) {
+	const fewest = 32 // for one core
+	texts, errs := make([]string, len(items)), make([]error, len(items))
+	var workers sync.WaitGroup
+	for first, n := 0, min(runtime.GOMAXPROCS(0), 1+len(items)/fewest); first < n; first++ {
+		workers.Go(func() {
+			for i := first; i < len(items); i += n {
+				texts[i], errs[i] = encodeJSON(items[i], indent)
+			}
+		})
+	}
+	workers.Wait()
+	return texts, errors.Join(errs...)
 }
 
 func encodeJSON(value any, indent string) (string, error) {
