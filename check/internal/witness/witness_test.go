@@ -79,6 +79,9 @@ func TestOutcomes(t *testing.T) {
 		`doc(string(//note))`:                           "cannot tell",
 		`declare function local:f($n) { local:f($n + 1) + 1 }; local:f(1)`: "cannot tell",
 
+		`<ack><n>{ if (namespace-uri(element { QName("u ", "a") } {}) = "u") then 1 else "x" }</n></ack>`: "cannot tell",
+		`<ack><n>{ if (namespace-uri(element { QName("v", "a") } {}) = "u") then 1 else "x" }</n></ack>`:  `invalid-value <n>{ if (namespace-uri(element { QName("v", "a") } {}) = "u") then 1 else "x" }</n>`,
+
 		`<ack><n>x</n><text>{ local:far() }</text></ack>`:                                  "invalid-value <n>x</n>",
 		`<ack><n>x</n><text>{ xs:date(local:far()) }</text></ack>`:                         "invalid-value <n>x</n>",
 		`<ack><n>x{ local:far() }</n></ack>`:                                               "cannot tell",

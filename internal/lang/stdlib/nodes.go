@@ -274,6 +274,7 @@ func makeQName(c call) (xdm.Sequence, error) {
 	if prefix != "" && c.text(0) == "" {
 		return nil, xdm.Errorf("FOCA0002", "%s has a prefix but no namespace", c.text(1))
 	}
+	improviseIf(c, strings.TrimFunc(c.text(0), xdm.IsSpace) != c.text(0)) // some trim the namespace
 	return one(xdm.NewQName(xmltree.Name{Space: c.text(0), Local: local}, prefix))
 }
 
