@@ -32,6 +32,6 @@ func (pr *prover) sighted() []*goal {
 
 // isUnswayed reports whether a goal fares alike on all inputs, as one about the clock does, and some input has passed.
 func (pr *prover) isUnswayed(g *goal) bool {
-	return g.passed && g.stage.index == 0 && !g.Output && g.stage.analysis.Index.Parent(g.Expr) != nil &&
-		!pr.runner.Sways(g.stage.analysis.Index.Parent(g.Expr))
+	x := g.stage.analysis.Index
+	return g.passed && g.stage.index == 0 && !g.Output && x.Parent(g.Expr) != nil && !pr.runner.Sways(x, x.Parent(g.Expr))
 }

@@ -55,7 +55,7 @@ func (s *survey) obstacles(goal core.Expr) (all []core.Expr) {
 		if s.saw(e) && i > 0 && !s.saw(goal) {
 			continue
 		}
-		for _, next := range s.consumers(e) {
+		for _, next := range consumers(s.index, e) {
 			if !slices.Contains(todo, next) {
 				todo = append(todo, next)
 			}
@@ -91,11 +91,11 @@ func gateOf(parent, child core.Expr) core.Expr {
 func otherOf(pair []core.Expr, one core.Expr) core.Expr { return pair[1-slices.Index(pair, one)] }
 
 // consumers returns the expressions whose evaluation asks for that of e.
-func (s *survey) consumers(e core.Expr) (all []core.Expr) {
+func consumers(x *index.Index, e core.Expr) (all []core.Expr) {
 	var bound *core.Var
-	switch parent := s.index.Parent(e).(type) {
+	switch parent := x.Parent(e).(type) {
 	case nil:
-		for _, call := range s.index.Calls(s.index.BodyOf(e)) {
+		for _, call := range x.Calls(x.BodyOf(e)) {
 			all = append(all, call)
 		}
 		return all
@@ -110,9 +110,9 @@ func (s *survey) consumers(e core.Expr) (all []core.Expr) {
 	default:
 	}
 	if bound == nil {
-		return []core.Expr{s.index.Parent(e)}
+		return []core.Expr{x.Parent(e)}
 	}
-	for _, use := range s.index.Uses(bound) {
+	for _, use := range x.Uses(bound) {
 		all = append(all, use)
 	}
 	return all

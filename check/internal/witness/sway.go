@@ -10,9 +10,21 @@ import (
 )
 
 // Sways reports whether the inputs may have a say in what an expression gives, or in whether it is evaluated.
-func (r *Runner) Sways(e core.Expr) bool {
-	t := r.swayed()
-	return t.decides(e) || t.holds(e)
+// The value of a variable or an argument is evaluated only where it is read, so its readers count too.
+func (r *Runner) Sways(x *index.Index, e core.Expr) bool {
+	t, seen := r.swayed(), map[core.Expr]bool{e: true}
+	for todo := []core.Expr{e}; len(todo) > 0; todo = todo[1:] {
+		at := todo[0]
+		if inProlog := x.Parent(at) == nil && x.BodyOf(at) == nil && at != x.All()[0]; inProlog || t.decides(at) {
+			return true
+		}
+		for _, next := range consumers(x, at) {
+			if !seen[next] {
+				seen[next], todo = true, append(todo, next)
+			}
+		}
+	}
+	return t.holds(e)
 }
 
 // traceInputs finds the taint in which the inputs are unknown.

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/xqtc/xqtc/internal/files/xmltree"
+	"github.com/xqtc/xqtc/internal/lang/index"
 	"github.com/xqtc/xqtc/internal/setup/load"
 )
 
@@ -176,22 +177,27 @@ func TestOneOfManyModelsLosesOnlyItsFreeValues(t *testing.T) {
 func TestSways(t *testing.T) {
 	const cast = `xs:byte(hours-from-time(current-time()))`
 	for query, want := range map[string]bool{
-		`<ack><n>{ %s }</n>{ //note }</ack>`:                                          false,
-		`<ack><n>{ if (//note) then %s else 1 }</n></ack>`:                            true,
-		`declare function local:f() { %s }; <ack><n>{ //part ! local:f() }</n></ack>`: true,
-		`declare function local:f() { %s }; <ack><n>{ local:f() + //id }</n></ack>`:   false,
-		`<ack><n>{ if (local:far()) then %s else 1 }</n></ack>`:                       true,
+		`<ack><n>{ %s }</n>{ //note }</ack>`:                                                      false,
+		`<ack><n>{ if (//note) then %s else 1 }</n></ack>`:                                        true,
+		`declare function local:f() { %s }; <ack><n>{ //part ! local:f() }</n></ack>`:             true,
+		`declare function local:f() { %s }; <ack><n>{ local:f() + //id }</n></ack>`:               false,
+		`let $x := %s return <ack><n>{ $x + //id }</n></ack>`:                                     false,
+		`let $x := %s return <ack><n>{ if (//note) then $x else 1 }</n></ack>`:                    true,
+		`declare variable $x := %s; <ack><n>{ if (//note) then $x else 1 }</n></ack>`:             true,
+		`declare function local:f($x, $y) { $y ! $x }; <ack><n>{ local:f(%s, //note) }</n></ack>`: true,
+		`<ack><n>{ if (local:far()) then %s else 1 }</n></ack>`:                                   true,
 	} {
 		r, found := runner(t, orderSchema, fmt.Sprintf(query, cast)), false
-		for e := range r.web().exprs {
+		x := index.New(r.problem.Program, r.problem.Body)
+		for _, e := range x.All() {
 			if e.Span().Text() == cast {
-				if found = true; r.Sways(e) != want {
+				if found = true; r.Sways(x, e) != want {
 					t.Errorf("%s: got %v", query, !want)
 				}
 			}
 		}
 		if !found {
-			t.Errorf("%s: the cast is not in the web", query)
+			t.Errorf("%s: the cast is not in the index", query)
 		}
 	}
 }

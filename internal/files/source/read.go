@@ -106,10 +106,10 @@ func (f *File) decodeLegacy(data []byte, name string, at Span) error {
 		return &Error{Span: at, Message: fmt.Sprintf("unknown encoding %q", name), Hint: "save the file as UTF-8"}
 	}
 	f.Encoding = name
-	if isASCII(f.Text) && !strings.Contains(f.Text, "\x1b") {
+	if IsASCII(f.Text) && !strings.Contains(f.Text, "\x1b") {
 		return nil
 	}
-	if !isASCII(f.Text) && utf8.ValidString(f.Text) {
+	if !IsASCII(f.Text) && utf8.ValidString(f.Text) {
 		f.Doubt = Errorf(at, "the encoding is ambiguous: the file is read as %s, as it declares, but its bytes look like UTF-8", name)
 	}
 	return f.decode(data)
@@ -219,7 +219,8 @@ func IsEncodingName(name string) bool {
 	return name != ""
 }
 
-func isASCII(text string) bool {
+// IsASCII reports whether a text has no other characters.
+func IsASCII(text string) bool {
 	return !strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf })
 }
 

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/language"
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/xqtc/xqtc/internal/files/source"
 	"github.com/xqtc/xqtc/internal/files/xmltree"
 	"github.com/xqtc/xqtc/internal/lang/fn"
 	"github.com/xqtc/xqtc/internal/lang/xdm"
@@ -186,20 +187,18 @@ func normalized(s, form string) (string, error) {
 }
 
 func upperCase(s string) string {
-	if isASCII(s) {
+	if source.IsASCII(s) {
 		return strings.ToUpper(s)
 	}
 	return cases.Upper(language.Und).String(s)
 }
 
 func lowerCase(s string) string {
-	if isASCII(s) {
+	if source.IsASCII(s) {
 		return strings.ToLower(s)
 	}
 	return cases.Lower(language.Und).String(s)
 }
-
-func isASCII(s string) bool { return !strings.ContainsFunc(s, func(r rune) bool { return r > '\x7f' }) }
 
 // lower is fn:lower-case. Saxon does not know the final sigma.
 func lower(c call) (xdm.Sequence, error) {
